@@ -1,0 +1,1 @@
+"""From reactions to closed equations, with SymPy alone."""

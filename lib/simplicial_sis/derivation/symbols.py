@@ -1,0 +1,31 @@
+"""The symbols of the paper's notation."""
+
+from typing import Any
+
+import sympy as sp
+
+mu, beta, beta_delta = sp.symbols("mu beta beta_Delta", positive=True)
+k, k_delta, phi = sp.symbols("k k_Delta phi", positive=True)
+lam, lam_delta = sp.symbols("lambda lambda_Delta", positive=True)
+Pi, Psi, rho = sp.symbols("Pi Psi rho", positive=True)
+
+#: The infection rates in terms of the rescaled ones.
+RESCALE = {beta: lam * mu / k, beta_delta: lam_delta * mu / k_delta}
+
+
+class Density(sp.Symbol):
+    """The share of nodes, pairs or motifs that are in given states."""
+
+    def _latex(self, printer: Any) -> str:
+        states, _, shape = self.name.partition(":")
+        names = states.split("-")
+        if all(len(name) == 1 for name in names):
+            body = "".join(names)
+        else:
+            body = r"\,".join(rf"\mathit{{{name}}}" for name in names)
+        return rf"\langle {body}\rangle" + (r"_{\Delta}" if shape == "triangle" else "")
+
+
+def density(*states: str) -> Density:
+    """The density of nodes in one state, or of ordered pairs in two. ⟨SI⟩ is ⟨IS⟩."""
+    return Density("-".join(sorted(states, reverse=True)), positive=True)

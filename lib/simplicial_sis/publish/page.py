@@ -1,0 +1,50 @@
+"""What a notebook uses to put results on its page, and into the folder ``downloads``."""
+
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+import sympy as sp
+from IPython.display import HTML, Latex, display
+from myst_nb import glue
+
+from ..derivation.typeset import aligned
+from ..files import write_csv
+
+
+def quote(**values: Any) -> None:
+    """Offer numbers and words to the prose, as ``{glue:text}`name:.3f```, and list them."""
+    for name, value in values.items():
+        value = value if isinstance(value, str) else float("nan" if value is None else value)
+        glue(name, value, display=False)
+        print(f"{name} = {value}" if isinstance(value, str) else f"{name} = {value:.4g}")
+
+
+def formulas(rows: dict[Any, sp.Expr]) -> None:
+    """Typeset ``left = right``, where the left is LaTeX or a SymPy expression."""
+    pairs = [(x if isinstance(x, str) else sp.latex(x), right) for x, right in rows.items()]
+    display(Latex(aligned(pairs)))
+
+
+def table(rows: Any, digits: int = 3) -> None:
+    """Show anything that ``pandas.DataFrame`` accepts. Text in it is never markup or maths."""
+
+    def text(value: Any) -> str:
+        if value is None or value != value:
+            return "–"
+        return f"{value:z.{digits}f}".replace("-", "−") if isinstance(value, float) else str(value)
+
+    with pd.option_context("display.max_colwidth", None):
+        markup = pd.DataFrame(rows).map(text).to_html(index=False, border=0, justify="left")
+    classes = "results tex2jax_ignore mathjax_ignore"
+    display(HTML(f'<div class="{classes}" style="overflow-x: auto">{markup}</div>'))
+
+
+def download_path(name: str) -> Path:
+    Path("downloads").mkdir(exist_ok=True)
+    return Path("downloads", name)
+
+
+def save(rows: Any, name: str) -> None:
+    """Write anything that ``pandas.DataFrame`` accepts to ``downloads/name.csv``."""
+    write_csv(download_path(f"{name}.csv"), pd.DataFrame(rows).to_dict("records"))

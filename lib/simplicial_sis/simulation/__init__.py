@@ -1,0 +1,1 @@
+"""Exact stochastic simulation of a whole grid of parameters at once."""

@@ -1,0 +1,73 @@
+"""What an ensemble of runs measured."""
+
+from dataclasses import dataclass
+from itertools import product
+
+import numpy as np
+from scipy.special import betaincinv
+
+
+@dataclass(frozen=True)
+class Ensemble:
+    """The result of :func:`simulate`. Summaries are arrays with axes (λ, λΔ, ρ0).
+
+    ``stationary`` and ``final`` hold each run's ρ* and its prevalence at ``t_max``, with the run as
+    a first axis. ``trajectories`` has ``times`` as a further, last axis. The points of one run
+    share their noise, so errors are taken across runs.
+    """
+
+    lam: np.ndarray
+    lam_delta: np.ndarray
+    rho0: np.ndarray
+    times: np.ndarray
+    stationary: np.ndarray
+    final: np.ndarray
+    trajectories: np.ndarray
+
+    @property
+    def survivors(self) -> np.ndarray:
+        """The number of runs alive at the end."""
+        return np.count_nonzero(self.final, axis=0)
+
+    @property
+    def survival(self) -> np.ndarray:
+        """Their share of all runs."""
+        return self.survivors / len(self.final)
+
+    @property
+    def rho(self) -> np.ndarray:
+        """The mean ρ* of the runs alive at the end, or 0 if there are none."""
+        return self.stationary.sum(axis=0, where=self.final > 0) / self.survivors.clip(1)
+
+    @property
+    def rho_stderr(self) -> np.ndarray:
+        """The standard error of ``rho``: 0 with no survivor, and NaN with only one."""
+        alive = self.survivors
+        squares = ((self.stationary - self.rho) ** 2).sum(axis=0, where=self.final > 0)
+        return np.where(alive == 1, np.nan, np.sqrt(squares / (alive * (alive - 1)).clip(1)))
+
+    @property
+    def rho_all(self) -> np.ndarray:
+        """The mean ρ* of all runs, dead or alive."""
+        return self.stationary.mean(axis=0)
+
+    @property
+    def rho_final(self) -> np.ndarray:
+        """The mean prevalence of all runs exactly at ``t_max``."""
+        return self.final.mean(axis=0)
+
+    def survival_interval(self) -> tuple[np.ndarray, np.ndarray]:
+        """The exact (Clopper–Pearson) 95% interval of the survival probability."""
+        alive, dead = self.survivors, len(self.final) - self.survivors
+        low = np.where(alive > 0, betaincinv(alive.clip(1), dead + 1, 0.025), 0)
+        return low, np.where(dead > 0, betaincinv(alive + 1, dead.clip(1), 0.975), 1)
+
+    def points(self) -> list[dict[str, float | None]]:
+        """One record for each grid point, ready for JSON or ``pandas.DataFrame``."""
+        grid = np.array(list(product(self.lam, self.lam_delta, self.rho0))).T
+        columns = dict(zip(("lam", "lam_delta", "rho0"), grid))
+        for name in "rho", "rho_stderr", "rho_all", "rho_final", "survival":
+            columns[name] = getattr(self, name)
+        columns["survival_low"], columns["survival_high"] = self.survival_interval()
+        rows = zip(*(column.ravel().tolist() for column in columns.values()))
+        return [{name: None if x != x else x for name, x in zip(columns, row)} for row in rows]

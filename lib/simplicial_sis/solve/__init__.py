@@ -1,0 +1,1 @@
+"""Numbers from the derived equations, and the group model."""

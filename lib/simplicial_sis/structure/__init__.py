@@ -1,0 +1,1 @@
+"""Who meets whom: complexes, random ones, and the files that hold them."""
