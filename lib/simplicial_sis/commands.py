@@ -85,10 +85,8 @@ def simulate(arguments: Namespace) -> None:
             raise InputError("--threshold chooses its own small seed. Drop --rho0.")
         estimate = sis.estimate_threshold(*grid, **options)
         rows = zip(arguments.lam_delta, estimate.threshold.tolist(), estimate.stderr.tolist())
-        key, records = (
-            "thresholds",
-            [dict(zip(("lam_delta", "threshold", "stderr"), r)) for r in rows],
-        )
+        names = "lam_delta", "threshold", "stderr"
+        key, records = "thresholds", [dict(zip(names, row)) for row in rows]
     else:
         ensemble = sis.simulate(*grid, arguments.rho0, t_max=arguments.t_max, **options)
         key, records = "points", ensemble.points()

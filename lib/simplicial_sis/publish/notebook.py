@@ -62,10 +62,8 @@ class Notebook:
             for name, node in reversed(self._lines.items()):
                 if values[name] != self.defaults[name]:
                     first, last = node.lineno - 1, (node.end_lineno or 0) - 1
-                    before, after = (
-                        lines[first][: node.col_offset],
-                        lines[last][node.end_col_offset :],
-                    )
+                    before = lines[first][: node.col_offset]
+                    after = lines[last][node.end_col_offset :]
                     lines[first : last + 1] = [before + repr(values[name]).encode() + after]
             cell.source = b"\n".join(lines).decode()
 
@@ -79,7 +77,7 @@ def parameters_cell(content: nbformat.NotebookNode) -> nbformat.NotebookNode | N
 
 
 def _convert(value: Any, kind: str) -> Any:
-    """``value`` as the annotated type. Text from the command line is parsed as the type requires."""
+    """``value`` as the annotated type. Text from the command line is parsed to suit it."""
     if kind.endswith(" | None"):
         absent = value is None or (isinstance(value, str) and value in ("None", "null"))
         return None if absent else _convert(value, kind.removesuffix(" | None"))

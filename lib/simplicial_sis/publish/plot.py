@@ -66,7 +66,7 @@ def branch(axes: Axes, states: Branch, **style: Any) -> None:
     """An endemic branch: the stable part in ``style``, the unstable part dotted."""
     stable = states.stable | np.append(False, states.stable[:-1])
     axes.plot(states.lam, np.where(stable, states.rho, np.nan), **style)
-    dotted = style | {"linestyle": ":", "label": None, "linewidth": 1.2}
+    dotted: dict[str, Any] = style | {"linestyle": ":", "label": None, "linewidth": 1.2}
     axes.plot(states.lam, np.where(states.stable, np.nan, states.rho), **dotted)
 
 

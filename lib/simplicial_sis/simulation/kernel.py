@@ -130,7 +130,7 @@ def advance(
                 x = first_link + (u - link_start) * link_scale if u >= link_start else x
                 y = first_triangle + (u - triangle_start) * triangle_scale
                 x = y if u >= triangle_start else x
-                rows[e] = min(np.int64(x), last)
+                rows[e] = min(int(x), last)
                 marks[e] = x - np.int64(x)
                 kind = np.int64(x >= first_link) + np.int64(x >= first_triangle)
                 buckets[e] = kind * BUCKETS + np.int64(marks[e] * BUCKETS)

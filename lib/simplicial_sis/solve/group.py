@@ -145,11 +145,11 @@ class GroupModel:
         return Clusters.conditionals(*self._clusters.independent(rho)[1:])
 
     def threshold(self, lam_delta: float) -> float | None:
-        """λ*, where the endemic branch meets ρ = 0. 0 if triangles suffice, None if nothing does."""
+        """λ*, where the endemic branch meets ρ = 0. 0 if triangles suffice, None if no λ does."""
         if self.structure.k == 0:
             return None
         lam, rest = self._pinned(VANISHING, lam_delta, self._uniform(VANISHING))
-        # On a lone triangle the links' distributions can sustain each other, but no node is at risk.
+        # On a lone triangle the links' distributions can sustain each other, with no node at risk.
         held = self._risks(self._equilibria(rest, *self._rates(lam, lam_delta))).mean()
         return float(lam) if lam < 0.999 * LAM_RANGE[1] and held > 1e-6 * VANISHING else None
 

@@ -116,9 +116,9 @@ class MeanFieldModel:
         Where the endemic state survives down to λ = 0 it is negative, or 0 if λ has no minimum.
         """
         ahead = np.zeros(1)
-        for here, (ahead, way) in pairwise(self._walk(lam_delta, 2, FOLD_MIN_RHO)):
+        for (point, heading), (ahead, way) in pairwise(self._walk(lam_delta, 2, FOLD_MIN_RHO)):
             if way[-1] > 0:
-                return self._refine_fold(self._curve(lam_delta), *here, ahead)
+                return self._refine_fold(self._curve(lam_delta), point, heading, ahead)
         return 0.0 if ahead[-1] < 0 else None
 
     @staticmethod

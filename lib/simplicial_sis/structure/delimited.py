@@ -50,7 +50,8 @@ def read_table(
         if any(len(cells) > len(layout.columns) for _, cells in sample[layout.skip :]):
             assembly.notes.append(f"Columns {used} were read, and the others ignored.")
     if layout.format == "contacts" and layout.columns:
-        assembly.add_contacts(*_contacts(body, layout.columns, assembly), window)
+        times, pairs = _contacts(body, layout.columns, assembly)
+        assembly.add_contacts(times, pairs, window)
     else:
         assembly.add_groups(_groups(body, layout.columns, assembly))
     return layout.format

@@ -1,0 +1,33 @@
+# Build with `simplicial-sis build`, which runs the notebooks and then calls Jupyter Book.
+title: Simplicial contagion
+author: the simplicial-sis developers
+copyright: "2026"
+only_build_toc_files: true
+exclude_patterns: [".*", ".*/**", _build, _compare]
+
+execute:
+  execute_notebooks: "off"
+
+parse:
+  myst_enable_extensions: [colon_fence, deflist, dollarmath]
+
+# Set `repository: {url: https://github.com/OWNER/NAME}` for Binder and Colab buttons.
+
+sphinx:
+  extra_extensions:
+    - simplicial_sis.publish.extension
+    - sphinx-mathjax-offline
+    - sphinx.ext.autodoc
+  recursive_update: true
+  config:
+    html_static_path: [book/_static]
+    html_css_files: [book.css]
+    html_favicon: book/_static/icon.svg
+    html_theme_options:
+      navbar_persistent: []
+    autodoc_typehints: none
+    autodoc_member_order: bysource
+    myst_heading_anchors: 3
+    nb_merge_streams: true
+    nb_code_prompt_show: "Show {type}"
+    nb_code_prompt_hide: "Hide {type}"

@@ -1,0 +1,43 @@
+format: jb-book
+root: book/index
+parts:
+  - caption: The paper
+    chapters:
+      - file: notebooks/section_1
+      - file: notebooks/figure_1
+      - file: notebooks/section_2a
+      - file: notebooks/section_2b
+      - file: notebooks/section_3a
+      - file: notebooks/section_3b
+      - file: notebooks/figure_2
+      - file: notebooks/section_4a
+      - file: notebooks/section_4b
+      - file: notebooks/figure_3
+      - file: notebooks/figure_4
+      - file: notebooks/section_5
+      - file: notebooks/appendix_a
+      - file: notebooks/figure_5
+      - file: notebooks/appendix_b
+      - file: notebooks/figure_6
+  - caption: Check
+    chapters:
+      - file: notebooks/simulator
+      - file: notebooks/claims
+      - file: notebooks/misprints
+  - caption: Go further
+    chapters:
+      - file: notebooks/explore
+      - file: notebooks/group_model
+      - file: notebooks/your_own_data
+      - file: notebooks/extend
+      - file: book/references
+  - caption: Manual
+    chapters:
+      - file: book/manual/install
+      - file: book/manual/rerun
+      - file: book/manual/commands
+      - file: book/manual/files
+      - file: book/manual/api
+      - file: book/manual/performance
+      - file: book/manual/architecture
+      - file: book/manual/record
