@@ -18,7 +18,7 @@ lab: $(VENV)/installed
 	$(BIN)/jupyter lab notebooks $(FLAGS)
 
 bench: $(VENV)/installed
-	$(BIN)/python -m pip install --quiet --constraint requirements.txt --editable ".[bench]"
+	$(BIN)/python -m pip install --quiet --editable ".[bench]"
 	$(BIN)/python tests/benchmarks/simulator.py
 
 $(VENV)/installed: requirements.txt pyproject.toml

@@ -70,9 +70,17 @@ def test_the_fold_bounds_the_endemic_state_over_the_whole_range(k, phi):
         assert 0.3 < high < 1
         assert model.growth_rate(0.99 * threshold, 2) < 0 < model.growth_rate(1.01 * threshold, 2)
         if fold is not None and 0.01 < fold < threshold:
-            assert (
-                model.stationary(fold - 0.005, 2, 1) < 0.01 < model.stationary(fold + 0.005, 2, 1)
-            )
+            below, above = (model.stationary(fold + side, 2, 1) for side in (-0.005, 0.005))
+            assert above > 0.01
+            if (k, phi, motifs) == (8, 0.6, "binomial"):
+                # Here the bent branch has a second stable part, onto which the state drops.
+                branch = model.branch(2)
+                low = branch.stable & (branch.rho < 0.1)
+                assert below == pytest.approx(
+                    np.interp(fold - 0.005, branch.lam[low][::-1], branch.rho[low][::-1]), abs=1e-3
+                )
+            else:
+                assert below < 0.01
 
 
 def test_a_closure_that_breaks_down_says_so():

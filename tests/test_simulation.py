@@ -61,6 +61,13 @@ def test_large_rsc_against_the_reference():
     assert ensemble.rho.ravel() == pytest.approx([r["rho"] for r in rows], abs=0.004)
 
 
+def test_rates_from_the_expected_degrees():
+    # On three nodes, one infected, the first infection comes at rate β·2p with p = k/2.
+    options = {"runs": 20_000, "t_max": 0.01, "own_degrees": False, "jobs": 1}
+    final = sis.simulate(sis.RSC(3, 0.5, 0), 5, 0, 1 / 3, **options).final
+    assert (final > 0.5).mean() == pytest.approx(5 * 0.01, rel=0.15)
+
+
 def test_the_seed_alone_decides_the_result():
     def result(seed, jobs):
         return sis.simulate(
@@ -84,7 +91,7 @@ def test_summaries_keep_survivors_apart():
 
 
 def test_threshold_from_growth():
-    estimate = sis.estimate_threshold(sis.RSC(100_000), np.linspace(0.7, 1.1, 9), [0, 3], runs=6)
+    estimate = sis.estimate_threshold(sis.RSC(200_000), np.linspace(0.7, 1.1, 9), [0, 3], runs=16)
     assert estimate.threshold == pytest.approx([0.975, 0.83], abs=0.02)
     assert (estimate.stderr > 0).all() and (estimate.stderr < 0.01).all()
 
@@ -108,10 +115,10 @@ def test_refusals(structure, options, cause):
 def test_rsc_has_the_degrees_and_clustering_asked_for():
     rsc = sis.RSC()
     drawn = [rsc.sample(seed) for seed in range(20)]
-    for name in "k", "k_delta", "phi":
-        assert np.mean([getattr(c, name) for c in drawn]) == pytest.approx(
-            getattr(rsc, name), rel=0.03
-        )
+    # A node has k² + 2kΔ ordered pairs of neighbours on average, not the paper's k(k − 1).
+    for name, expected in ("k", 20), ("k_delta", 6), ("phi", 12 / 412 + 400 / 412 * 20 / 2000):
+        assert np.mean([getattr(c, name) for c in drawn]) == pytest.approx(expected, rel=0.03)
+    assert rsc.phi == pytest.approx(0.04210526)
     graph = nx.Graph(drawn[0].links.tolist())
     assert drawn[0].phi == pytest.approx(nx.transitivity(graph))
     assert all(graph.has_edge(*side) for t in drawn[0].triangles for side in combinations(t, 2))

@@ -17,6 +17,7 @@ __all__ = [
     "PairModel",
     "Process",
     "Reaction",
+    "analysis",
     "build",
     "compare",
     "density",
@@ -25,7 +26,9 @@ __all__ = [
     "individual_closure",
     "integrate",
     "motif_rule",
+    "page",
     "pair_closure",
+    "plot",
     "read",
     "simulate",
     "symbols",
@@ -34,12 +37,15 @@ __all__ = [
 
 # Names load on first use, so that a command pays only for the libraries that it needs.
 _HOMES = {
+    "derivation.analysis": "analysis",
     "derivation.closure": "individual_closure motif_rule pair_closure",
     "derivation.equations": "Motif derive",
     "derivation.reactions": "Process Reaction SIS",
     "derivation.symbols": "density symbols",
     "errors": "BuildError ConvergenceError InputError ModelWarning",
     "publish.book": "build",
+    "publish.page": "page",
+    "publish.plot": "plot",
     "publish.report": "compare",
     "simulation.ensemble": "simulate",
     "simulation.growth": "estimate_threshold",
@@ -57,7 +63,7 @@ def __getattr__(name: str) -> Any:
     for home, names in _HOMES.items():
         if name in names.split():
             module = import_module(f"{__name__}.{home}")
-            return module if name == "symbols" else getattr(module, name)
+            return module if name in ("analysis", "page", "plot", "symbols") else getattr(module, name)
     raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
 
 

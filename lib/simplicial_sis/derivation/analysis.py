@@ -1,4 +1,7 @@
-"""What the closed SIS equations imply: steady states, fast variables, growth rate, Jacobian."""
+"""What the closed SIS equations imply: steady states, fast variables, growth rate, Jacobian.
+
+``S``, ``I``, ``SS``, ``SI`` and ``II`` are the five densities.
+"""
 
 from functools import cache
 

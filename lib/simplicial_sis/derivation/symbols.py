@@ -1,4 +1,8 @@
-"""The symbols of the paper's notation."""
+"""The paper's notation, as SymPy symbols.
+
+They are ``mu``, ``beta``, ``beta_delta``, ``k``, ``k_delta``, ``phi``, ``lam``, ``lam_delta``,
+``Pi``, ``Psi`` and ``rho``. Substituting ``RESCALE`` writes β and βΔ in terms of λ and λΔ.
+"""
 
 from typing import Any
 

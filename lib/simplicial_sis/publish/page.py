@@ -11,6 +11,9 @@ from myst_nb import glue
 from ..derivation.typeset import aligned
 from ..files import write_csv
 
+#: Passes through pandas, which would print a newline as a backslash and an n.
+LINE_BREAK = "\u2028"
+
 
 def quote(**values: Any) -> None:
     """Offer numbers and words to the prose, as ``{glue:text}`name:.3f```, and list them."""
@@ -32,10 +35,13 @@ def table(rows: Any, digits: int = 3) -> None:
     def text(value: Any) -> str:
         if value is None or value != value:
             return "–"
-        return f"{value:z.{digits}f}".replace("-", "−") if isinstance(value, float) else str(value)
+        if isinstance(value, float):
+            return f"{value:z.{digits}f}".replace("-", "−")
+        return str(value).replace("\n", LINE_BREAK)
 
     with pd.option_context("display.max_colwidth", None):
         markup = pd.DataFrame(rows).map(text).to_html(index=False, border=0, justify="left")
+    markup = markup.replace(LINE_BREAK, "<br>")
     classes = "results tex2jax_ignore mathjax_ignore"
     display(HTML(f'<div class="{classes}" style="overflow-x: auto">{markup}</div>'))
 

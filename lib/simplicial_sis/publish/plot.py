@@ -55,6 +55,17 @@ def panels(
     return figure, axes
 
 
+def legend(figure: Figure, axes: Axes, **options: Any) -> None:
+    """The legend of one panel, in a row above them all."""
+    handles, labels = axes.get_legend_handles_labels()
+    figure.legend(handles, labels, loc="outside upper center", ncols=len(labels), **options)
+
+
+def shades(count: int) -> np.ndarray:
+    """Colours for an ordered set of curves, such as growing values of λΔ."""
+    return plt.colormaps["magma"](np.linspace(0.72, 0.1, count))
+
+
 def show(figure: Figure, name: str | None = None) -> None:
     """Show a figure. With a name, save it in ``downloads`` too, as PDF and PNG."""
     for ending in ("pdf", "png") if name else ():

@@ -18,7 +18,7 @@ def _fingerprint(plan: Plan) -> str:
     s = plan.structure
     parts: list = [plan.lam, plan.lam_delta, plan.rho0, plan.times]
     parts += [s.links, s.triangles] if isinstance(s, Complex) else [[s.k, s.k_delta, s.hypergraph]]
-    parts.append([s.n, plan.t_max, plan.discrete * plan.mu])
+    parts.append([s.n, plan.t_max, plan.discrete * plan.mu, plan.own_degrees])
     digests = [hashlib.sha256(np.asarray(part, "<f8").tobytes()).hexdigest() for part in parts]
     return hashlib.sha256(" ".join([str(plan.seed), *digests]).encode()).hexdigest()
 

@@ -33,6 +33,7 @@ def simulate(
     times: ArrayLike = (),
     discrete: bool = False,
     mu: float = 0.05,
+    own_degrees: bool = True,
     seed: int = 0,
     jobs: int | None = None,
     scheduler: str | None = None,
@@ -43,7 +44,8 @@ def simulate(
 
     An :class:`RSC` is drawn anew for each run. ``t_max``, and the ``times`` at which to keep the
     prevalence, are in units of 1/μ. With ``discrete``, all nodes update at once, and ``mu``, β and
-    βΔ are probabilities for each step.
+    βΔ are probabilities for each step. β and βΔ follow from each drawn complex's own mean degrees,
+    or without ``own_degrees`` from those that the RSC has on average.
 
     Runs go to ``jobs`` threads (default: all cores) or to the Dask cluster at ``scheduler``, with
     the same result. Finished runs are kept in the file ``checkpoint``, and a second call resumes.
@@ -59,6 +61,7 @@ def simulate(
         _axis("times", times, t_max) if np.size(times) else np.empty(0),
         discrete,
         check_positive("mu", mu),
+        own_degrees,
         check_count("seed", seed, 0),
     )
     runs = check_count("runs", runs)

@@ -31,6 +31,7 @@ class Plan:
     times: np.ndarray
     discrete: bool
     mu: float
+    own_degrees: bool
     seed: int
 
     @property
@@ -50,7 +51,8 @@ def run_once(plan: Plan, number: int, cancelled: Event | None = None) -> np.ndar
     """Prevalence by grid point, in rows: the stationary mean, at ``t_max``, then at ``times``."""
     rng = np.random.default_rng(np.random.SeedSequence(plan.seed, spawn_key=(number,)))
     structure = plan.structure.sample(rng) if isinstance(plan.structure, RSC) else plan.structure
-    rates = [np.ones(1), *structure.rates(plan.lam, plan.lam_delta)]
+    scale = structure if plan.own_degrees else plan.structure
+    rates = [np.ones(1), *scale.rates(plan.lam, plan.lam_delta)]
     if plan.discrete:
         rates = [_poisson_rate(rate, plan.mu) for rate in rates]
     tries, order = _tries(structure), rng.permutation(structure.n)

@@ -76,6 +76,8 @@ def _find_header(rows: list[list[str]], columns: Sequence[str] | None) -> tuple[
         listed = names in (["members"], ["nodes"]) or known == ["members"]
         if (len(known) >= 2 and unlike or listed) and _fits(row, body, listed):
             return index + 1, row
+        if not below & set(names) and _heads_numbers(row, body):
+            return index + 1, row
     # Otherwise, words above a column of numbers are a title or a header.
     lead = next((i for i, row in enumerate(rows[:10]) if _is_value(row[0]) or _numeric(row)), 0)
     body = rows[lead:]
@@ -92,7 +94,15 @@ def _numeric(row: list[str]) -> bool:
 
 
 def _fits(header: list[str], body: list[list[str]], listed: bool) -> bool:
-    return listed or not body or len(header) + 1 >= len(body[0])
+    # Rows may lack a few empty cells at their end. A far longer first line is a large group.
+    too_long = len(header) > max(map(len, body), default=0) + 20
+    return not too_long and (listed or not body or len(header) + 1 >= len(body[0]))
+
+
+def _heads_numbers(row: list[str], body: list[list[str]]) -> bool:
+    """Whether these words stand above a table as wide as they are, with a column of numbers."""
+    wide = len(row) == max(map(len, body), default=0) > 3
+    return wide and any(all(map(_is_value, column)) for column in zip(*body))
 
 
 def _position(column: str, header: list[str]) -> int:

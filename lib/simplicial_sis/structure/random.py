@@ -55,7 +55,7 @@ class RSC:
 
     @property
     def phi(self) -> float:
-        """The expected clustering coefficient: triples closed by chance, and by triangles."""
+        """The paper's estimate of the clustering coefficient, which takes every degree to be k."""
         if self.k <= 1:
             raise InputError(f"The clustering formula needs k above 1, not {self.k:g}.")
         return clustering(self.n, self.k, 0 if self.hypergraph else self.k_delta)
