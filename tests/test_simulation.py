@@ -55,6 +55,18 @@ def test_points_of_a_run_are_ordered_by_their_rates():
     assert (np.diff(final, axis=1) >= 0).all() and (np.diff(final, axis=2) >= 0).all()
 
 
+@pytest.mark.parametrize("discrete", [False, True])
+def test_dropping_extinct_points_changes_no_other(discrete):
+    # Grids with the same largest rates share their events, and one of 50 points is never narrowed.
+    axis, options = np.linspace(0, 1.6, 41), {"t_max": 45, "times": [5, 20], "discrete": discrete}
+    whole, part = (
+        sis.simulate(sis.RSC(200), x, x, [0.01, 0.8], runs=4, **options) for x in (axis, axis[::10])
+    )
+    assert 0 < whole.survival.mean() < 0.4
+    assert (whole.stationary[:, ::10, ::10] == part.stationary).all()
+    assert (whole.trajectories[:, ::10, ::10] == part.trajectories).all()
+
+
 def test_large_rsc_against_the_reference():
     rows = [r for r in reference("rsc-simulation") if r["lam_delta"] == 3]
     ensemble = sis.simulate(sis.RSC(50_000), [r["lam"] for r in rows], 3, runs=6, t_max=40)

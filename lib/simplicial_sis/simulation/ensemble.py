@@ -20,6 +20,8 @@ from .run import CHECK_EVERY, RECORDS, TILE, Plan, row_words
 from .workers import on_cluster, on_threads
 
 MAX_EVENTS = 1e14
+#: The kernel numbers the tries with 32 bits.
+MAX_TRIES = 2e9
 
 
 def simulate(
@@ -114,3 +116,5 @@ def _check_size(plan: Plan, runs: int, jobs: int) -> None:
     # Summaries take a copy of the results, and the table a record for each point.
     needed = runs * (2 * result + 100) + jobs * each_run + 1000 * points
     require_memory(needed, "This simulation", "Lower n, runs, jobs or the number of grid points.")
+    if structure.n * (1 + structure.k + structure.k_delta) > MAX_TRIES:
+        raise InputError(f"n·(1 + k + k_delta) is past the limit of {MAX_TRIES:g}. Lower n.")

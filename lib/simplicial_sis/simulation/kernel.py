@@ -101,7 +101,8 @@ def _uniform(counter: np.uint64) -> float:
     """SplitMix64 (Steele, Lea and Flood, 2014). A draw depends on its counter alone."""
     z = (counter ^ (counter >> U(30))) * U(0xBF58476D1CE4E5B9)
     z = (z ^ (z >> U(27))) * U(0x94D049BB133111EB)
-    return np.int64((z ^ (z >> U(31))) >> U(11)) * 2.0**-53
+    # Read as the digits of a float in [1, 2), since only AVX-512 converts 64-bit integers in bulk.
+    return U((z ^ (z >> U(31))) >> U(12) | U(0x3FF0000000000000)).view(np.float64) - 1
 
 
 @njit(nogil=True, cache=True)
@@ -116,9 +117,9 @@ def advance(
     tries, starts, firsts, scales, levels, masks, lookup = stream
     n, words = old.shape
     link_start, triangle_start = starts[1], starts[2]
-    first_link, first_triangle, last = firsts[1], firsts[2], len(tries) - 1
+    first_link, first_triangle, last = firsts[1], firsts[2], len(tries) - 1.0
     recovery_scale, link_scale, triangle_scale = scales[0], scales[1], scales[2]
-    rows, buckets = np.empty(BATCH, np.int64), np.empty(BATCH, np.int64)
+    rows, buckets = np.empty(BATCH, np.int32), np.empty(BATCH, np.int32)
     marks, state = np.empty(BATCH), counter[0]
     for events in steps:
         for done in range(0, events, BATCH):
@@ -130,17 +131,17 @@ def advance(
                 x = first_link + (u - link_start) * link_scale if u >= link_start else x
                 y = first_triangle + (u - triangle_start) * triangle_scale
                 x = y if u >= triangle_start else x
-                rows[e] = min(int(x), last)
-                marks[e] = x - np.int64(x)
-                kind = np.int64(x >= first_link) + np.int64(x >= first_triangle)
-                buckets[e] = kind * BUCKETS + np.int64(marks[e] * BUCKETS)
+                rows[e] = np.int32(min(x, last))
+                marks[e] = x - np.floor(x)
+                kind = 2.0 if x >= first_triangle else 1.0 if x >= first_link else 0.0
+                buckets[e] = np.int32(kind * BUCKETS + np.floor(marks[e] * BUCKETS))
             state += U(size) * GOLDEN
             for e in range(min(size, 32)):
                 prefetch(tries, 3 * rows[e])
             for e in range(size):
                 # A large complex does not fit the cache: fetch the row, then its nodes, early.
                 prefetch(tries, 3 * rows[U(min(e + 32, size - 1))])
-                if n * words > 2**17:
+                if n * words > 2**15:
                     for member in range(3):
                         prefetch(old, tries[U(rows[U(min(e + 12, size - 1))]), member] * words)
                 row, level = U(rows[e]), U(lookup[U(buckets[e])])
@@ -153,6 +154,17 @@ def advance(
             for index in range(len(source)):
                 target[index] = source[index]
     counter[0] = state
+
+
+@njit(nogil=True, cache=True)
+def copy_bits(source: np.ndarray, bits: np.ndarray, target: np.ndarray) -> None:
+    """Fill each row of ``target`` with these ``bits`` of the same row of ``source``."""
+    for row in range(len(source)):
+        for first in range(0, len(bits), 64):
+            word = U(0)
+            for place, bit in enumerate(bits[first : first + 64]):
+                word |= (source[row, U(bit >> 6)] >> U(bit & 63) & U(1)) << U(place)
+            target[row, first // 64] = word
 
 
 @njit(nogil=True, cache=True)

@@ -9,13 +9,13 @@ import numpy as np
 from ..errors import InputError
 from ..structure.complex import Complex
 from ..structure.random import ALMOST_ONE, RSC
-from .kernel import BLOCK, BUCKETS, MAX_BLOCKS, Stream, advance, count_infected
+from .kernel import BLOCK, BUCKETS, MAX_BLOCKS, Stream, advance, copy_bits, count_infected
 
 #: A larger grid is simulated in tiles of this many points, so that memory stays linear in it.
 TILE = 64 * BLOCK * MAX_BLOCKS
 #: ρ* is the mean of the last RECORDS values, INTERVAL/μ apart, or a step apart in discrete time.
 RECORDS, INTERVAL = 100, 0.05
-#: How often, in units of 1/μ, a run checks whether every point is extinct.
+#: How often, in units of 1/μ, a run drops the points that are extinct.
 CHECK_EVERY = 10.0
 
 
@@ -81,7 +81,9 @@ def _tries(structure: Complex) -> np.ndarray:
         structure.links.take([0, 1, 1, 1, 0, 0], axis=1).ravel(),
         structure.triangles.take([0, 1, 2, 1, 2, 0, 2, 0, 1], axis=1).ravel(),
     ]
-    return np.concatenate(kinds, dtype=np.int32).reshape(-1, 3)
+    # Short numbers leave more of the cache to the state.
+    kind = np.uint16 if structure.n <= 2**16 else np.int32
+    return np.concatenate(kinds, dtype=kind, casting="unsafe").reshape(-1, 3)
 
 
 def _aligned(rows: int, words: int) -> np.ndarray:
@@ -98,6 +100,18 @@ def _pack(flags: np.ndarray) -> np.ndarray:
     octets = np.packbits(flags, axis=1, bitorder="little")
     packed.view(np.uint8)[:, : octets.shape[1]] = octets
     return packed
+
+
+def _narrowed(rows: np.ndarray, bits: np.ndarray) -> np.ndarray:
+    narrow = _aligned(len(rows), row_words(len(bits)))
+    copy_bits(rows, bits, narrow)
+    return narrow
+
+
+def _living(state: np.ndarray) -> np.ndarray:
+    """The bits that are set at any node."""
+    anywhere = np.bitwise_or.reduce(state, axis=0)
+    return np.flatnonzero(np.unpackbits(anywhere.view(np.uint8), bitorder="little"))
 
 
 def _stream(tries: np.ndarray, sizes: np.ndarray, rates: list) -> tuple[Stream, float]:
@@ -144,20 +158,28 @@ def _evolve(
         wanted = np.floor(wanted / plan.mu + 1e-9)
     stops, place = np.unique(wanted, return_inverse=True)
     recorded = place[: len(window) + len(plan.times)]
-    counted, gaps = set(recorded.tolist()), np.diff(stops, prepend=0)
+    counted, checked = set(recorded.tolist()), set(place[len(recorded) :].tolist())
     new = state
     if plan.discrete:
         new = _aligned(*state.shape)
         new[:] = state
     counter = rng.integers(2**64, size=1, dtype=np.uint64)
     infected = np.zeros((len(stops), 64 * state.shape[1]), np.int32)
-    for stop, gap in enumerate(gaps):
+    points = np.arange(infected.shape[1])  # the grid point that each bit stands for
+    for stop, gap in enumerate(np.diff(stops, prepend=0)):
         steps, length = (int(gap), plan.mu) if plan.discrete else (1, gap)
         advance(state, new, stream, rng.poisson(total * length, steps), counter)
         if stop in counted:
-            count_infected(state, infected[stop])
-        elif not state.max():
-            break
+            totals = np.zeros(64 * state.shape[1], np.int32)
+            count_infected(state, totals)
+            infected[stop, points] = totals[: len(points)]
+        if stop in checked:
+            if not len(alive := _living(state)):
+                break
+            if row_words(len(alive)) <= 0.8 * state.shape[1]:
+                points, state = points[alive], _narrowed(state, alive)
+                new = _narrowed(new, alive) if plan.discrete else state
+                stream = stream._replace(masks=_narrowed(stream.masks, alive))
         if cancelled and cancelled.is_set():
             raise InterruptedError
     last, series = np.split(infected[recorded], [len(window)])
