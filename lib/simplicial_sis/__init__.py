@@ -63,7 +63,9 @@ def __getattr__(name: str) -> Any:
     for home, names in _HOMES.items():
         if name in names.split():
             module = import_module(f"{__name__}.{home}")
-            return module if name in ("analysis", "page", "plot", "symbols") else getattr(module, name)
+            return (
+                module if name in ("analysis", "page", "plot", "symbols") else getattr(module, name)
+            )
     raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
 
 

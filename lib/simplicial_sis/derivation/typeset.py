@@ -13,8 +13,10 @@ def aligned(rows: Sequence[tuple[str, sp.Expr]]) -> str:
     blocks = []
     for left, right in rows:
         lines, used = [""], 0
-        terms = [(bool(t.could_extract_minus_sign()), t) for t in sp.S(right).as_ordered_terms()]
-        for negative, term in sorted(terms, key=lambda signed: _width(sp.latex(signed[1]))):
+        terms = [(False, right)]
+        if isinstance(right, sp.Add):
+            terms = [(bool(t.could_extract_minus_sign()), t) for t in right.as_ordered_terms()]
+        for negative, term in sorted(terms, key=_short_and_positive_first):
             text = sp.latex(-term if negative else term)
             if used and used + _width(text) > LINE_WIDTH:
                 lines.append("")
@@ -24,6 +26,10 @@ def aligned(rows: Sequence[tuple[str, sp.Expr]]) -> str:
             used += _width(text) + 2
         blocks.append(f"{left} &={lines[0]}" + "".join(rf" \\ &\quad{x}" for x in lines[1:]))
     return "$$\n\\begin{aligned}\n" + " \\\\[1ex]\n".join(blocks) + "\n\\end{aligned}\n$$"
+
+
+def _short_and_positive_first(signed: tuple[bool, sp.Expr]) -> tuple[int, bool]:
+    return _width(sp.latex(signed[1])) // 8, signed[0]
 
 
 def _width(latex: str) -> int:

@@ -22,6 +22,8 @@ from .notebook import Notebook, tags
 RESULT = "result.ipynb"
 #: Prefer this environment's kernel, and keep sums independent of the number of cores.
 ENVIRONMENT = {"JUPYTER_PREFER_ENV_PATH": "1", "OPENBLAS_NUM_THREADS": "1", "PYTHONUTF8": "1"}
+#: With JupyterLab comes an optional checker of URLs, whose import costs each process seconds.
+PRELUDE = "import sys; sys.modules['rfc3987_syntax'] = None; "
 
 
 @dataclass
@@ -74,7 +76,7 @@ def _start(job: Job) -> subprocess.Popen:
     )
     with (job.folder / "log.txt").open("wb") as log:
         return subprocess.Popen(
-            [sys.executable, "-c", run], cwd=job.folder, env=os.environ | ENVIRONMENT,
+            [sys.executable, "-c", PRELUDE + run], cwd=job.folder, env=os.environ | ENVIRONMENT,
             stdin=subprocess.DEVNULL, stdout=log, stderr=log, start_new_session=True,
         )  # fmt: skip
 

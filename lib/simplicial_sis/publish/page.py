@@ -6,11 +6,11 @@ from typing import Any
 import pandas as pd
 import sympy as sp
 from IPython.display import HTML, Latex, display
-from myst_nb import glue
 
 from ..derivation.typeset import aligned
 from ..files import write_csv
 
+GLUE_PREFIX = "application/papermill.record/"
 #: Passes through pandas, which would print a newline as a backslash and an n.
 LINE_BREAK = "\u2028"
 
@@ -19,7 +19,11 @@ def quote(**values: Any) -> None:
     """Offer numbers and words to the prose, as ``{glue:text}`name:.3f```, and list them."""
     for name, value in values.items():
         value = value if isinstance(value, str) else float("nan" if value is None else value)
-        glue(name, value, display=False)
+        # What myst_nb.glue records, without the seconds that importing it takes.
+        scrapbook = {"name": name, "mime_prefix": GLUE_PREFIX}
+        display(
+            {f"{GLUE_PREFIX}text/plain": repr(value)}, raw=True, metadata={"scrapbook": scrapbook}
+        )
         print(f"{name} = {value}" if isinstance(value, str) else f"{name} = {value:.4g}")
 
 

@@ -11,7 +11,6 @@ from typing import Any
 
 import nbformat
 from markdown_it import MarkdownIt
-from myst_nb.ext.glue import GLUE_PREFIX
 
 from ..errors import InputError, check_count, check_number
 from ..files import write_whole
@@ -69,7 +68,7 @@ def _body(content: nbformat.NotebookNode) -> str:
     """The prose and outputs of the cells tagged ``report``."""
     outputs = [output for cell in content.cells for output in cell.get("outputs", [])]
     glued = {
-        output.metadata.scrapbook.name: output.data[f"{GLUE_PREFIX}text/plain"]
+        output.metadata.scrapbook.name: next(iter(output.data.values()))
         for output in outputs
         if "scrapbook" in output.get("metadata", {})
     }

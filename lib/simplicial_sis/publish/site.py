@@ -15,7 +15,7 @@ import yaml
 
 from ..errors import BuildError, InputError
 from .cache import versions
-from .execute import RESULT, stop
+from .execute import PRELUDE, RESULT, stop
 from .notebook import Notebook
 from .sources import copy_sources, read_yaml
 
@@ -135,7 +135,7 @@ def _configure(config: dict, runs: dict[Notebook, dict | None], repository: str 
 
 
 def _jupyter_book(stage: Path) -> None:
-    command = [sys.executable, "-c", "from jupyter_book.cli.main import main; main()"]
+    command = [sys.executable, "-c", PRELUDE + "from jupyter_book.cli.main import main; main()"]
     process = subprocess.Popen(
         [*command, "build", ".", "-W", "--keep-going", "-q"], cwd=stage, stdout=subprocess.PIPE,
         stderr=subprocess.STDOUT, env=os.environ | {"PYTHONUTF8": "1"}, start_new_session=True,
