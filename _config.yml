@@ -23,6 +23,8 @@ sphinx:
     html_static_path: [book/_static]
     html_css_files: [book.css]
     html_favicon: book/_static/icon.svg
+    html_context:
+      default_mode: auto
     html_theme_options:
       navbar_persistent: []
     autodoc_typehints: none

@@ -32,4 +32,4 @@ class Density(sp.Symbol):
 
 def density(*states: str) -> Density:
     """The density of nodes in one state, or of ordered pairs in two. ⟨SI⟩ is ⟨IS⟩."""
-    return Density("-".join(sorted(states, reverse=True)), positive=True)
+    return Density("-".join(sorted(states, key=lambda s: (s != "S", s))), positive=True)

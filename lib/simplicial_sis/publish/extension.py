@@ -1,4 +1,4 @@
-"""A Sphinx extension that refuses to build the book from notebooks that were never run."""
+"""A Sphinx extension: it refuses notebooks that were never run, and drops unused scripts."""
 
 from typing import Any
 
@@ -13,7 +13,14 @@ def _require_runs(_: Any, config: Any) -> None:
         )
 
 
+def _drop_thebe(_: Any, page: str, template: str, context: dict, tree: Any) -> None:
+    """Thebe would run code from a CDN. Jupyter Book adds it twice, which is a script error."""
+    scripts = context["script_files"]
+    scripts[:] = [s for s in scripts if "thebe" not in f"{s.filename}{s.attributes}"]
+
+
 def setup(app: Any) -> dict[str, bool]:
     app.add_config_value("notebooks_were_run", False, "env")
     app.connect("config-inited", _require_runs)
+    app.connect("html-page-context", _drop_thebe)
     return {"parallel_read_safe": True}

@@ -119,7 +119,8 @@ function threshold(model, p) {
   return (low + high) / 2;
 }
 
-const TIMES = Array.from({ length: 121 }, (_, i) => i / 2);
+// Closer together at the start, where the prevalence changes fastest.
+const TIMES = Array.from({ length: 121 }, (_, i) => (i * i) / 120);
 
 function analyse(model, p, rho0) {
   const path = evolve(model, p, rho0, TIMES, 2e-6)?.map(prevalence) ?? null;

@@ -51,7 +51,7 @@ function update() {
     `<tr><th>${name}</th><td>${r.regime}</td><td>${show(r.threshold)}</td>` +
     `<td>${show(r.fold)}</td><td>${show(r.path?.at(-1))}</td></tr>`).join("");
   const [course, diagram] = root.querySelectorAll(".plots svg");
-  draw(course, TIMES.at(-1), [0, 20, 40, 60], "time μt", "prevalence ρ", (line) =>
+  draw(course, TIMES.at(-1), [0, 40, 80, 120], "time μt", "prevalence ρ", (line) =>
     results.map(([name, r]) => line((r.path ?? []).map((rho, i) => [TIMES[i], rho]), name)));
   draw(diagram, 2, [0, 0.5, 1, 1.5, 2], "link infectivity λ", "stationary prevalence ρ*", (line, dot) => [
     line([[lam, 0], [lam, 1]], "now"),
