@@ -72,7 +72,7 @@ def _start(job: Job) -> subprocess.Popen:
     run = (
         "import json, papermill; papermill.execute_notebook('source.ipynb', 'run.ipynb', "
         "json.load(open('values.json')), kernel_name='python3', language='python', "
-        "progress_bar=False, request_save_on_cell_execute=False)"
+        "progress_bar=False, request_save_on_cell_execute=False, shutdown_kernel='immediate')"
     )
     with (job.folder / "log.txt").open("wb") as log:
         return subprocess.Popen(

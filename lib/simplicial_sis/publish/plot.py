@@ -46,7 +46,7 @@ def panels(
 ) -> tuple[Figure, Any]:
     """A figure as wide as the page, with ``x`` and ``y`` as the outer panels' labels."""
     plt.rcParams.update(STYLE)
-    set_matplotlib_formats("retina")
+    set_matplotlib_formats("retina", bbox_inches=None)
     figure, axes = plt.subplots(rows, columns, figsize=(7.2, height), **options)
     for panel in np.reshape(axes, (rows, columns))[-1]:
         panel.set_xlabel(x)
@@ -66,10 +66,11 @@ def shades(count: int) -> np.ndarray:
     return plt.colormaps["magma"](np.linspace(0.72, 0.1, count))
 
 
-def show(figure: Figure, name: str | None = None) -> None:
-    """Show a figure. With a name, save it in ``downloads`` too, as PDF and PNG."""
-    for ending in ("pdf", "png") if name else ():
-        figure.savefig(download_path(f"{name}.{ending}"), dpi=200)
+def show(figure: Figure, *files: str) -> None:
+    """Show a figure, and save it in ``downloads`` under each of these names, such as "a.pdf"."""
+    for name in files:
+        figure.savefig(download_path(name), dpi=200)
+        figure.set_layout_engine("none")  # laid out once is enough
     plt.show()
 
 

@@ -1,0 +1,45 @@
+import os
+import shutil
+
+import pytest
+from support import ROOT, run
+
+QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-sync"]
+
+
+@pytest.fixture(scope="session")
+def site(tmp_path_factory):
+    """The quick build of the whole book."""
+    out = tmp_path_factory.mktemp("book")
+    result = run("build", "--quick", "--out", out, cwd=ROOT)
+    assert result.returncode == 0, result.stderr
+    return out / "html"
+
+
+@pytest.fixture(scope="session")
+def browser():
+    names = "chromium", "chromium-browser", "google-chrome"
+    if not (program := next(filter(None, map(shutil.which, names)), None)):
+        stop = pytest.fail if os.environ.get("REQUIRE_BROWSER") else pytest.skip
+        stop("The browser tests need Chromium or Chrome on the PATH")
+    from playwright.sync_api import sync_playwright
+
+    with sync_playwright() as playwright:
+        yield playwright.chromium.launch(executable_path=program, args=[*QUIET, "--disable-quic"])
+
+
+@pytest.fixture
+def tab(browser):
+    """A phone-sized tab with no network, which fails the test on any error or failed request."""
+    context = browser.new_context(viewport={"width": 375, "height": 740}, has_touch=True)
+    page, problems = context.new_page(), []
+    context.route(
+        lambda url: not url.startswith(("file:", "http://127.0.0.1:")), lambda route: route.abort()
+    )
+    page.on("console", lambda m: m.type == "error" and problems.append((page.url, m.text)))
+    page.on("pageerror", lambda error: problems.append((page.url, str(error))))
+    page.on("requestfailed", lambda request: problems.append((page.url, request.url)))
+    yield page
+    found = list(problems)
+    context.close()
+    assert found == []

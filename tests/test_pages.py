@@ -1,0 +1,65 @@
+"""Every page of the quick book, in a real browser."""
+
+from functools import partial
+from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
+from pathlib import Path
+from threading import Thread
+from urllib.parse import unquote, urlsplit
+
+import pytest
+
+pytestmark = pytest.mark.site
+INSPECT = """async () => {
+  await window.MathJax?.startup?.promise;
+  document.querySelectorAll("details").forEach((folded) => (folded.open = true));
+  await document.fonts.ready;
+  const all = (query) => [...document.querySelectorAll(query)];
+  const prose = (document.querySelector("article") ?? document.body).cloneNode(true);
+  prose.querySelectorAll("pre, code, script, style, mjx-container").forEach((x) => x.remove());
+  return {
+    links: all("a[href]").map((a) => a.href),
+    ids: all("[id]").map((x) => x.id),
+    faults: [
+      ...(prose.textContent.match(/\\\\[a-zA-Z(\\[]+|\\$|\\{glue|\\*\\*|\\bnan\\b/g) ?? []),
+      ...all("mjx-merror, mjx-mtext[style*=red]").map((x) => `maths: ${x.textContent}`),
+      ...all("article img").filter((x) => !x.naturalWidth || !x.alt).map((x) => x.src),
+      ...(document.documentElement.scrollWidth > innerWidth ? ["sideways scroll"] : []),
+    ],
+  };
+}"""
+
+
+def test_every_page_from_disk(site, tab):
+    paths = [p for p in site.rglob("*.html") if "_static" not in p.parts and p.parent != site]
+    pages = {}
+    for path in [*paths, site / "search.html", site / "genindex.html"]:
+        tab.goto(path.as_uri())
+        pages[path] = tab.evaluate(INSPECT)
+    assert len(pages) > 30
+    assert {path.name: page["faults"] for path, page in pages.items() if page["faults"]} == {}
+    for path, page in pages.items():
+        for link in (x for x in map(urlsplit, page["links"]) if x.scheme == "file"):
+            target = Path(unquote(link.path))
+            assert target.is_file() and target.is_relative_to(site), (path.name, link)
+            assert not link.fragment or unquote(link.fragment) in pages[target]["ids"], (path, link)
+        if path.parent.name == "notebooks":
+            assert any(link.endswith(f"{path.stem}.ipynb") for link in page["links"])
+
+
+def test_the_site_under_a_sub_path(site, tab):
+    handler = partial(SimpleHTTPRequestHandler, directory=site.parent)
+    with ThreadingHTTPServer(("127.0.0.1", 0), handler) as server:
+        Thread(target=server.serve_forever, daemon=True).start()
+        base = f"http://127.0.0.1:{server.server_port}/{site.name}"
+        try:
+            tab.goto(f"{base}/")
+            tab.wait_for_url(f"{base}/book/index.html")
+            assert tab.evaluate(INSPECT)["faults"] == []
+            tab.click("article >> text=I. Why groups matter")
+            tab.wait_for_url(f"{base}/notebooks/section_1.html")
+            assert tab.evaluate(INSPECT)["faults"] == []
+            tab.goto(f"{base}/search.html?q=Kirkwood")
+            tab.wait_for_selector("#search-results a[href*=section_2b]")
+            tab.wait_for_load_state("networkidle")
+        finally:
+            server.shutdown()
