@@ -38,8 +38,9 @@ def tab(browser):
     )
     page.on("console", lambda m: m.type == "error" and problems.append((page.url, m.text)))
     page.on("pageerror", lambda error: problems.append((page.url, str(error))))
-    page.on("requestfailed", lambda request: problems.append((page.url, request.url)))
+    page.on("requestfailed", lambda request: problems.append((request.url, request.failure)))
     yield page
-    found = list(problems)
+    # Leaving a page cancels what it still loads, such as its icon. A blocked request says FAILED.
+    found = [problem for problem in problems if problem[1] != "net::ERR_ABORTED"]
     context.close()
     assert found == []

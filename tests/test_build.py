@@ -15,7 +15,7 @@ from support import COMMAND, ROOT, run
 import simplicial_sis as sis
 
 pytestmark = pytest.mark.site
-PARAMETERS = 'size: int = 2  # a count\nlams: list[float] = [1]\nfile: str = ""\nmode: str = ""'
+PARAMETERS = 'size: int = 2  # a count\nlams: list[float] = [1.0]\nfile: str = ""\nmode: str = ""'
 BODY = """import pathlib, time, warnings
 if mode == "fail":
     raise ZeroDivisionError("the cause")

@@ -10,6 +10,8 @@ from IPython.display import HTML, Latex, display
 from ..derivation.typeset import aligned
 from ..files import write_csv
 
+__all__ = ["download_path", "formulas", "quote", "save", "table"]
+
 GLUE_PREFIX = "application/papermill.record/"
 #: Passes through pandas, which would print a newline as a backslash and an n.
 LINE_BREAK = "\u2028"
@@ -51,6 +53,7 @@ def table(rows: Any, digits: int = 3) -> None:
 
 
 def download_path(name: str) -> Path:
+    """The path of a file in ``downloads``, which is made if needed."""
     Path("downloads").mkdir(exist_ok=True)
     return Path("downloads", name)
 

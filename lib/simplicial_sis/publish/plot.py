@@ -1,4 +1,9 @@
-"""One style for every figure, in the colour-blind-safe palette of Okabe and Ito."""
+"""One style for every figure, in the colour-blind-safe palette of Okabe and Ito.
+
+``MODELS`` holds each model's line style, and ``STATES`` each state's colour. The colours are
+``BLUE``, ``ORANGE``, ``GREEN``, ``RED``, ``PURPLE`` and ``GREY``. The labels of axes are ``LAM``,
+``LAM_DELTA``, ``TIME``, ``RHO`` and ``RHO_STAR``.
+"""
 
 from collections.abc import Sequence
 from typing import Any

@@ -47,7 +47,7 @@ const gone = (y) => y[1] < Math.log(1e-10);
 const prevalence = (y) => (gone(y) ? 0 : Math.exp(y[1]));
 
 function evolve(model, p, rho0, times, tolerance) {
-  const [s, i] = [1 - rho0, rho0].map((share) => Math.log(Math.max(share, 1e-11)));
+  const [s, i] = [Math.max(1 - rho0, 1e-6), Math.max(rho0, 1e-11)].map(Math.log);
   const start = model === "individual" ? [s, i] : [s, i, 2 * s, s + i, 2 * i];
   return integrate(EQUATIONS[model], p, start, times, tolerance, gone);
 }
