@@ -65,6 +65,8 @@ def test_counts(read, content, options, links, triangles):
         "My study\n\nTIME;I;J\n" + CONTACTS.replace(" ", ";"),
         "# comment\n" + CONTACTS.replace(" ", "\t").replace("\n", "\r\n"),
         ",j,t,i\n0,2,20,1\n1,3,20,2\n2,3,20,1\n3,4,40,3\n4,4,60,1\n",
+        "sep=;\n```\nt;i;j\n" + CONTACTS.replace(" ", ";") + "```\n",
+        CONTACTS.replace(" 1 ", " 1.000e+00 "),
         "t i j\n60 1 4\n20 2 3\n40 3 4\n20 1 3\n20 1 2\n",
         CONTACTS.replace("\n", " A B\n"),
         "".join(f"2024-03-01 09:{line}\n" for line in CONTACTS.replace("60", "59").splitlines()),
@@ -77,6 +79,7 @@ def test_spellings_of_contacts(read, content):
 
 
 def test_changes_are_reported(read):
+    assert "look alike" in " ".join(read("Ann Bo\nann Cy\n").notes)
     notes = " ".join(read("a b c\nc b a\nd d\n").notes)
     assert "Links added as sides of triangles: 3" in notes
     assert "Repeats of a triangle merged: 1" in notes
@@ -94,6 +97,7 @@ def test_changes_are_reported(read):
         ("t,i,j\n20,1,2\nnoon,2,3\n", "Line 3"),
         ("h1,m1,h2,m2,duration,day,hour\nE,1,E,2,20,1,7\n", "household"),
         (" ".join(f"p{i}" for i in range(5000)), "limit is 200"),
+        ('// saved\n{"incidences": [{"edge": 1, "node": 2}]}', "not valid JSON"),
         (b"\x1f\x8b broken", "cannot be read"),
     ],
     ids=lambda value: str(value)[:20],

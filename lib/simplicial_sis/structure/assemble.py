@@ -2,6 +2,7 @@
 
 import math
 import re
+import unicodedata
 from array import array
 from collections import defaultdict
 from collections.abc import Hashable, Iterable
@@ -107,10 +108,19 @@ class Assembly:
             raise InputError("It holds no contacts. Each row needs at least two different nodes.")
         self.count("Repeats of a link merged", len(self._links) - len(links))
         self.count("Repeats of a triangle merged", len(self._triangles) - len(triangles))
+        self._note_lookalikes(labels)
         if not hypergraph:
             listed, links = len(links), with_sides(links, triangles, n)
             self.count("Links added as sides of triangles", len(links) - listed)
         return Complex(labels, links, triangles, hypergraph, format, tuple(self.notes))
+
+    def _note_lookalikes(self, labels: list[Hashable]) -> None:
+        first: dict[str, Hashable] = {}
+        for label in labels:
+            plain = unicodedata.normalize("NFKC", str(label)).casefold().strip(" .")
+            if (other := first.setdefault(plain, label)) != label:
+                self.notes.append(f"Labels that look alike are kept apart: {other!r}, {label!r}.")
+                return
 
 
 def _natural(label: Hashable) -> tuple:

@@ -6,6 +6,7 @@ import unicodedata
 from array import array
 from collections.abc import Iterator, Sequence
 from datetime import UTC, datetime
+from decimal import Decimal
 from functools import lru_cache
 from itertools import chain, islice
 from pathlib import Path
@@ -19,14 +20,17 @@ from .table import Row, rows_of
 from .text import lines_of, open_text
 
 BENSON = re.compile(r"(.*)-(?:nverts|simplices|times)(\..*)?")
-MISSING = {"", "NA", "N/A", "#N/A", "NaN", "nan", "NULL", "null", "None"}
+MISSING = {"", "NA", "N/A", "#N/A", "NaN", "nan", "NULL", "null", "None", "n/a"}
+MISSING |= {"#DIV/0!", "#VALUE!", "#REF!", "#NAME?", "#NUM!"}
 
 
 @lru_cache(maxsize=2**18)
 def _label(cell: str) -> str:
-    """One spelling for each label: pandas writes 7 as 7.0, and macOS writes é as e + ´."""
+    """One spelling for each label: 7 may come as 7.0 or 7.0e+00, and é as e + ´."""
     if re.fullmatch(r"-?\d+[.,]0+", cell):
         return re.split("[.,]", cell)[0]
+    if re.fullmatch(r"\d(\.\d+)?[eE]\+\d\d", cell) and (number := Decimal(cell)) == int(number):
+        return str(int(number))
     return "" if cell in MISSING else " ".join(unicodedata.normalize("NFC", cell).split())
 
 

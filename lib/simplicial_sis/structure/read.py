@@ -14,6 +14,8 @@ from .hif import read_hif
 from .text import lines_of, open_text
 
 FORMATS = ("contacts", "groups", "hif", "benson")
+#: JSON below a comment is not valid, but is no table either.
+JSON = re.compile(r'(?:\s*+[#/`].*+)*+\s*+(\{\s*["}]|\[\s*[\[{])')
 
 
 def read(
@@ -59,7 +61,7 @@ def _read_file(
         read_benson(path, assembly)
         return "benson"
     with open_text(path, assembly.notes) as text:
-        is_json = re.match(r'\s*(\{\s*["}]|\[\s*[\[{])', text.read(4096))
+        is_json = JSON.match(text.read(4096))
         text.seek(0)
         if format == "hif" or (format is None and is_json):
             read_hif(text, assembly)

@@ -11,7 +11,7 @@ from ..errors import InputError
 Row = tuple[int, list[str]]
 SAMPLE = 1000
 #: A `#` or `%` that starts a word, as in a hashtag, is a comment only at the top of the file.
-COMMENT = re.compile(r"""["']?(?:[#%]+(?:[\s,;]|$)|//)""")
+COMMENT = re.compile(r"""["']?(?:[#%]+(?:[\s,;]|$)|//|```|sep=.?["']?$)""")
 DATE_THEN_TIME = re.compile(r"(\d{4}-\d\d-\d\d) (?=\d\d?:\d\d)")
 
 
@@ -25,7 +25,7 @@ def rows_of(lines: Iterator[str], notes: list[str]) -> Iterator[Row]:
     comments, first_mark = 0, "%" if hashtags else "#%"
     for number, line in enumerate(chain(head, lines), 1):
         start = line.lstrip(" \t\ufeff")[:1]
-        if start in '#%/"' and start and (start in first_mark or COMMENT.match(line.strip())):
+        if start in '#%/"`s' and start and (start in first_mark or COMMENT.match(line.strip())):
             comments += 1
             continue
         if " # " in line and '"' not in line:
