@@ -27,6 +27,7 @@ sphinx:
       default_mode: auto
     html_theme_options:
       navbar_persistent: []
+    add_module_names: false
     autodoc_typehints: none
     autodoc_member_order: bysource
     myst_heading_anchors: 3

@@ -12,7 +12,7 @@ from simplicial_sis.structure.synthetic import synthetic_contacts
 pytestmark = pytest.mark.install
 
 
-def test_the_wheel_works_outside_the_checkout_and_never_writes_to_itself(tmp_path):
+def test_the_wheel_works_outside_the_checkout_and_leaves_no_files_in_the_package(tmp_path):
     home = tmp_path / "mes données é"
     home.mkdir()
     environment = os.environ | {"PYTHONDONTWRITEBYTECODE": "1"}

@@ -23,6 +23,8 @@ INSPECT = """async () => {
       ...(prose.textContent.match(/\\\\[a-zA-Z(\\[]+|\\$|\\{glue|\\*\\*|\\bnan\\b/g) ?? []),
       ...all("mjx-merror, mjx-mtext[style*=red]").map((x) => `maths: ${x.textContent}`),
       ...all("article img").filter((x) => !x.naturalWidth || !x.alt).map((x) => x.src),
+      ...all("article img").filter((x) => Math.abs(
+        x.width / x.height / (x.naturalWidth / x.naturalHeight) - 1) > 0.05).map(() => "squashed"),
       ...(document.documentElement.scrollWidth > innerWidth ? ["sideways scroll"] : []),
     ],
   };

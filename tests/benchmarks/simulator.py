@@ -91,7 +91,7 @@ def vector_instructions():
     (signature,) = kernel.advance.signatures
     code = numba.njit(signature)(kernel.advance.py_func).inspect_asm(signature)
     found = re.findall(r"\b(v\w*(?:and|or|ternlog)\w*)\s.*%([yz]mm)", code)
-    print("Vector logic in the loop:", *sorted({" ".join(x) for x in found}) or ["none"], sep="; ")
+    print("Vector logic in the loop:", ", ".join(sorted(map(" ".join, set(found)))) or "none")
 
 
 if __name__ == "__main__":

@@ -6,7 +6,7 @@ const field = (name) => form.elements[name];
 const show = (x) => (x === null || x === undefined ? "none" : x.toFixed(3).replace("-", "−"));
 
 function draw(svg, xMax, xTicks, xLabel, yLabel, marks) {
-  const width = svg.getBoundingClientRect().width || 340, height = 250;
+  const { width, height } = svg.getBoundingClientRect();
   const x = (v) => (46 + (width - 58) * Math.max(0, Math.min(v / xMax, 1))).toFixed(1);
   const y = (v) => (height - 42 - (height - 52) * v).toFixed(1);
   const line = (points, kind) => {
@@ -53,7 +53,7 @@ function update() {
   const [course, diagram] = root.querySelectorAll(".plots svg");
   draw(course, TIMES.at(-1), [0, 40, 80, 120], "time μt", "prevalence ρ", (line) =>
     results.map(([name, r]) => line((r.path ?? []).map((rho, i) => [TIMES[i], rho]), name)));
-  draw(diagram, 2, [0, 0.5, 1, 1.5, 2], "link infectivity λ", "stationary prevalence ρ*", (line, dot) => [
+  draw(diagram, 2, [0, 0.5, 1, 1.5, 2], "link infectivity λ", "steady state ρ*", (line, dot) => [
     line([[lam, 0], [lam, 1]], "now"),
     ...results.flatMap(([name, r]) => [
       line([[0, 0], [r.threshold ?? 2, 0]], name),
