@@ -60,6 +60,9 @@ def test_the_site_under_a_sub_path(site, tab):
             tab.click("article >> text=I. Why groups matter")
             tab.wait_for_url(f"{base}/notebooks/section_1.html")
             assert tab.evaluate(INSPECT)["faults"] == []
+            tab.tap(".primary-toggle >> visible=true")
+            tab.tap("nav.bd-links >> text=Figure 2")
+            tab.wait_for_url(f"{base}/notebooks/figure_2.html")
             tab.goto(f"{base}/search.html?q=Kirkwood")
             tab.wait_for_selector("#search-results a[href*=section_2b]")
             tab.wait_for_load_state("networkidle")
