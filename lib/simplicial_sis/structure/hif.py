@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import Any, TextIO
 
 from ..errors import InputError
+from ..files import write_whole
 from .assemble import Assembly
 from .complex import Complex
 
@@ -78,4 +79,4 @@ def write_hif(structure: Complex, path: str | Path) -> None:
         "nodes": [{"node": label} for label in labels],
         "incidences": [{"edge": e, "node": labels[i]} for e, g in enumerate(groups) for i in g],
     }
-    Path(path).write_text(json.dumps(document), encoding="utf-8")
+    write_whole(Path(path), json.dumps(document).encode())
