@@ -15,7 +15,11 @@ from .errors import ConvergenceError as ConvergenceError
 from .errors import InputError as InputError
 from .errors import ModelWarning as ModelWarning
 from .errors import SweepError as SweepError
+from .process.built_in import SEIR as SEIR
+from .process.built_in import SIR as SIR
+from .process.built_in import SIRS as SIRS
 from .process.built_in import SIS as SIS
+from .process.files import read_process as read_process
 from .process.reactions import Process as Process
 from .process.reactions import Reaction as Reaction
 from .publish import page as page
@@ -37,6 +41,9 @@ from .structure.random import RSC as RSC
 
 __all__ = [
     "RSC",
+    "SEIR",
+    "SIR",
+    "SIRS",
     "SIS",
     "BuildError",
     "Complex",
@@ -67,6 +74,7 @@ __all__ = [
     "pair_closure",
     "plot",
     "read",
+    "read_process",
     "simulate",
     "snapshots",
     "symbols",

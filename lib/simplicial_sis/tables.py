@@ -1,7 +1,7 @@
 """What results share: each gives a pandas table, and shows the start of it in Jupyter."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Mapping
+from collections.abc import Hashable, Mapping, Sequence
 from html import escape
 from typing import TYPE_CHECKING, Any
 
@@ -16,6 +16,19 @@ def as_plain_html(table: str) -> str:
     """Keep MathJax out of a table, since a label may hold dollars, and let a wide one scroll."""
     classes = "results tex2jax_ignore mathjax_ignore"
     return f'<div class="{classes}" style="overflow-x: auto">{table}</div>'
+
+
+def node_table(
+    labels: Sequence[Hashable], points: Mapping[str, Any], chances: Mapping[str, Any]
+) -> "pd.DataFrame":
+    """A row for each point and node. Each state's ``chances`` have the nodes as their last axis."""
+    import numpy as np
+    import pandas as pd
+
+    settings = {name: np.repeat(values, len(labels)) for name, values in points.items()}
+    table = pd.DataFrame(settings | {state: np.ravel(x) for state, x in chances.items()})
+    table.insert(0, "node", list(labels) * (len(table) // len(labels)))
+    return table
 
 
 class Tabular(ABC):

@@ -18,7 +18,7 @@ import simplicial_sis as sis
         ("S -> S", 1, "changes 0"),
         ("S + -> I", 1, "not a term"),
         ("I -> S", -1, "at least 0"),
-        ("I -> S", "mu", "SymPy symbol"),
+        ("I -> S", None, "SymPy symbol"),
         ("I -> R", 1, "uses R"),
     ],
 )

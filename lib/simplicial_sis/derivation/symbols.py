@@ -8,9 +8,9 @@ from typing import Any
 
 import sympy as sp
 
-from ..process.rates import BETA, BETA_DELTA, MU
+from ..process.rates import BETA, BETA_DELTA, MU, symbol
 
-mu, beta, beta_delta = MU.symbol, BETA.symbol, BETA_DELTA.symbol
+mu, beta, beta_delta = symbol(MU), symbol(BETA), symbol(BETA_DELTA)
 k, k_delta, phi = sp.symbols("k k_Delta phi", positive=True)
 lam, lam_delta = sp.symbols("lambda lambda_Delta", positive=True)
 Pi, Psi, rho = sp.symbols("Pi Psi rho", positive=True)
@@ -22,9 +22,12 @@ RESCALE = {beta: lam * mu / k, beta_delta: lam_delta * mu / k_delta}
 class Density(sp.Symbol):
     """The share of nodes, pairs or motifs that are in given states."""
 
+    @property
+    def states(self) -> list[str]:
+        return self.name.partition(":")[0].split("-")
+
     def _latex(self, printer: Any) -> str:
-        states, _, shape = self.name.partition(":")
-        names = states.split("-")
+        names, shape = self.states, self.name.partition(":")[2]
         if all(len(name) == 1 for name in names):
             body = "".join(names)
         else:

@@ -1,6 +1,7 @@
 """States, reactions and rates. SymPy is loaded only when a rate is asked for as an expression."""
 
-from .built_in import SIS
+from .built_in import SEIR, SIR, SIRS, SIS
+from .files import ProcessLike, read_process
 from .reactions import Process, Reaction
 
-__all__ = ["SIS", "Process", "Reaction"]
+__all__ = ["SEIR", "SIR", "SIRS", "SIS", "Process", "ProcessLike", "Reaction", "read_process"]

@@ -1,14 +1,35 @@
 """The processes that come with the library."""
 
-from .rates import BETA, BETA_DELTA, MU
 from .reactions import Process, Reaction
 
+BY_LINK = Reaction("S + I -> 2I", "beta")
+BY_TRIANGLE = Reaction("S + 2I -> 3I", "beta_delta")
+IMMUNITY = Reaction("I -> R", "mu")
+
 #: Simplicial SIS, the process of the paper.
-SIS = Process(
-    states=["S", "I"],
-    reactions=[
-        Reaction("I -> S", MU),
-        Reaction("S + I -> 2I", BETA),
-        Reaction("S + 2I -> 3I", BETA_DELTA),
-    ],
+SIS = Process(["S", "I"], [Reaction("I -> S", "mu"), BY_LINK, BY_TRIANGLE])
+
+#: Recovery gives immunity for good.
+SIR = Process(["S", "I", "R"], [IMMUNITY, BY_LINK, BY_TRIANGLE])
+
+#: Immunity wanes.
+SIRS = Process(
+    states=SIR.states,
+    reactions=[*SIR.reactions, Reaction("R -> S", "omega")],
+    parameters={"omega": 0.3},
 )
+
+#: A new case is exposed for a while before it can infect.
+SEIR = Process(
+    states=["S", "E", "I", "R"],
+    reactions=[
+        IMMUNITY,
+        Reaction("S + I -> E + I", "beta"),
+        Reaction("S + 2I -> E + 2I", "beta_delta"),
+        Reaction("E -> I", "sigma"),
+    ],
+    infected=["I", "E"],
+    parameters={"sigma": 1},
+)
+
+BUILT_IN = {"sis": SIS, "sir": SIR, "sirs": SIRS, "seir": SEIR}

@@ -1,59 +1,133 @@
-"""A reaction's rate, held so that a built-in process has no need of SymPy."""
+"""A reaction's rate, held so that a built-in process or a file has no need of SymPy."""
 
 import math
+import re
+from collections import Counter
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, TypeAlias
+from functools import cache
+from typing import TYPE_CHECKING, Any, TypeAlias
 
 from ..errors import InputError
 
 if TYPE_CHECKING:
     import sympy as sp
 
+#: The rates that every process knows. μ is the unit, and β and βΔ follow from λ and λΔ.
+MU, BETA, BETA_DELTA = KNOWN = "mu", "beta", "beta_delta"
+#: SymPy prints this spelling with the paper's capital Δ.
+PRINTED_BETA_DELTA = "beta_Delta"
+
+NAME = re.compile(r"[A-Za-z][A-Za-z0-9_]*")
+NUMBER = re.compile(r"([0-9]+\.?[0-9]*|\.[0-9]+)([eE][+-]?[0-9]+)?")
+OPERATOR = re.compile(r"([*/])")
+#: Longer text is no rate, and is refused unread.
+MAX_LENGTH = 200
+
 
 @dataclass(frozen=True)
-class Parameter:
-    """A positive rate that is known by its name."""
+class Product:
+    """A number, times whole powers of named parameters."""
 
-    name: str
+    factor: float
+    powers: tuple[tuple[str, int], ...]
 
     def __str__(self) -> str:
-        return self.name
-
-    @property
-    def symbol(self) -> "sp.Symbol":
-        import sympy as sp
-
-        return sp.Symbol(self.name, positive=True)
+        text = "1" if self.factor == 1 else f"{self.factor:.15g}"
+        for name, power in self.powers:
+            text += f" {'*' if power > 0 else '/'} {name}" * abs(power)
+        return text.removeprefix("1 * ")
 
 
-MU = Parameter("mu")
-BETA = Parameter("beta")
-BETA_DELTA = Parameter("beta_Delta")
+Rate: TypeAlias = "Product | float | sp.Expr"
 
-Rate: TypeAlias = "Parameter | float | sp.Expr"
+
+def symbol(name: str) -> "sp.Symbol":
+    import sympy as sp
+
+    return sp.Symbol(PRINTED_BETA_DELTA if name == BETA_DELTA else name, positive=True)
+
+
+def _name_of(symbol: "sp.Symbol") -> str:
+    return BETA_DELTA if symbol.name == PRINTED_BETA_DELTA else symbol.name
 
 
 def check_rate(rate: object, reaction: str) -> Rate:
     """The rate in its plainest form, so that equal rates compare equal however they were given."""
-    if isinstance(rate, Parameter):
-        return rate
+    if isinstance(rate, str):
+        return _parse(rate, reaction)
     if isinstance(rate, int | float) and not isinstance(rate, bool) and 0 <= rate < math.inf:
         return rate
 
     import sympy as sp
 
-    if isinstance(rate, sp.Symbol) and rate == Parameter(rate.name).symbol:
-        return Parameter(rate.name)
+    if isinstance(rate, sp.Symbol) and rate == symbol(_name_of(rate)):
+        return Product(1, ((_name_of(rate), 1),))
     if isinstance(rate, sp.Expr):
         unreal = rate.is_number and not rate.is_real
         if not (rate.is_negative or unreal):
             return float(rate) if rate.is_Float else rate
     raise InputError(
-        f"The rate of {reaction!r} must be a SymPy symbol or a number of at least 0, not {rate!r}."
+        f"The rate of {reaction!r} must be a number of at least 0, a name or a SymPy symbol, "
+        f"not {rate!r}."
     )
+
+
+def _parse(text: str, reaction: str) -> Product | float:
+    """Text is only ever matched against these patterns. None of it is run."""
+    about = f"The rate {text[:MAX_LENGTH]!r} of {reaction!r}"
+    if len(text) > MAX_LENGTH:
+        raise InputError(f"{about} is longer than {MAX_LENGTH} characters.")
+    pieces = ["*", *(piece.strip() for piece in OPERATOR.split(text))]
+    factor = 1.0
+    powers: Counter[str] = Counter()
+    for operator, piece in zip(pieces[::2], pieces[1::2]):
+        if NAME.fullmatch(piece):
+            powers[piece] += 1 if operator == "*" else -1
+        elif not NUMBER.fullmatch(piece):
+            fault = "is negative" if piece.startswith("-") else "cannot be read"
+            raise InputError(
+                f"{about} {fault}. A rate is a number of at least 0, a name, or a product or "
+                "quotient of these, such as '0.1 * beta'."
+            )
+        elif operator == "*":
+            factor *= float(piece)
+        else:
+            factor = factor / float(piece) if float(piece) else math.inf
+    if not math.isfinite(factor):
+        raise InputError(f"{about} is not finite.")
+    named = tuple(sorted((name, power) for name, power in powers.items() if power))
+    return Product(factor, named) if named else factor
+
+
+def names_in(rate: Rate) -> set[str]:
+    if isinstance(rate, Product):
+        return {name for name, _ in rate.powers}
+    return set(map(_name_of, getattr(rate, "free_symbols", ())))
 
 
 def as_expression(rate: Rate) -> "sp.Expr":
     import sympy as sp
 
-    return rate.symbol if isinstance(rate, Parameter) else sp.sympify(rate)
+    if not isinstance(rate, Product):
+        return sp.sympify(rate)
+    factor = int(rate.factor) if rate.factor % 1 == 0 else rate.factor
+    return sp.Mul(factor, *(symbol(name) ** power for name, power in rate.powers))
+
+
+def evaluate(rate: Rate, values: Mapping[str, Any]) -> Any:
+    """The rate's value, given a number or an array for each name in it."""
+    if isinstance(rate, Product):
+        return rate.factor * math.prod(values[name] ** power for name, power in rate.powers)
+    if isinstance(rate, int | float):
+        return rate
+    names, function = _as_function(rate)
+    return function(*(values[name] for name in names))
+
+
+@cache
+def _as_function(rate: "sp.Expr") -> tuple[list[str], Callable]:
+    import sympy as sp
+
+    symbols = list(rate.free_symbols)
+    return list(map(_name_of, symbols)), sp.lambdify(symbols, rate, dummify=True)

@@ -43,7 +43,10 @@ def only_bits(rows: np.ndarray, bits: np.ndarray) -> np.ndarray:
     return narrow
 
 
-def bits_in_use(rows: np.ndarray) -> np.ndarray:
-    """The bits that are set in any row."""
-    anywhere = np.bitwise_or.reduce(rows, axis=0)
-    return np.flatnonzero(np.unpackbits(anywhere.view(np.uint8), bitorder="little"))
+def anywhere(rows: np.ndarray) -> np.ndarray:
+    """One row, with the bits that are set in any."""
+    return np.bitwise_or.reduce(rows, axis=0)
+
+
+def set_bits(row: np.ndarray) -> np.ndarray:
+    return np.flatnonzero(np.unpackbits(row.view(np.uint8), bitorder="little"))

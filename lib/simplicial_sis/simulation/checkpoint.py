@@ -2,9 +2,9 @@
 
 The file is SQLite. Its table ``sweep`` holds the format's version and the plan's fingerprint.
 ``runs`` holds each run's number and result, and from format 2 on its random stream and a checksum.
+A result is the bytes of one record of the plan's ``result_type``.
 """
 
-import math
 import sqlite3
 import warnings
 import zlib
@@ -22,8 +22,6 @@ from .version import stream_version
 FORMAT_VERSION = 2
 #: Format 1 recorded no stream. This is the one of the release that wrote it.
 FORMAT_1_STREAM = b"1-a3a02270"
-#: Results are little-endian doubles.
-FLOAT = np.dtype("<f8")
 INSERT = "INSERT OR REPLACE INTO runs VALUES (?, ?, ?, ?)"
 # Damage can change the type of a value, or remove it.
 SELECT = """SELECT number, CAST(ifnull(result, '') AS BLOB), CAST(ifnull(stream, '') AS BLOB),
@@ -53,7 +51,7 @@ class Checkpoint:
         for number, blob, stream, checksum in rows:
             if checksum == _checksum(number, blob, stream) and self._is_result(blob):
                 foreign += stream != stream_version().encode()
-                yield number, np.frombuffer(blob, FLOAT).reshape(self._plan.result_shape)
+                yield number, np.frombuffer(blob, self._plan.result_type)[0]
             else:
                 damaged += 1
         if damaged:
@@ -65,13 +63,14 @@ class Checkpoint:
             )
 
     def _is_result(self, blob: bytes) -> bool:
-        if len(blob) != FLOAT.itemsize * math.prod(self._plan.result_shape):
+        if len(blob) != self._plan.result_type.itemsize:
             return False
-        shares = np.frombuffer(blob, FLOAT)
-        return bool(((shares >= 0) & (shares <= 1)).all())
+        result = np.frombuffer(blob, self._plan.result_type)
+        parts = result["stationary"], result["shares"], result["square"]
+        return all(((shares >= 0) & (shares <= 1)).all() for shares in parts)
 
     def save(self, number: int, result: np.ndarray) -> None:
-        row = number, result.astype(FLOAT).tobytes(), stream_version().encode()
+        row = number, result.tobytes(), stream_version().encode()
         try:
             with self._file:
                 self._file.execute(INSERT, [*row, _checksum(*row)])

@@ -13,7 +13,7 @@ from typing import Any
 from ..errors import InputError, SweepError
 from .plan import Plan
 from .threads import Finished
-from .version import stream_version
+from .version import PLAN_VERSION, stream_version
 
 #: In seconds: to reach the scheduler, to take leave of it, and between looks at its workers.
 CONNECT, CLOSE, LOOK = 10, 2, 1
@@ -86,10 +86,10 @@ class Conversation:
         # As a task's result, unlike scattered data, the plan outlives the worker that holds it.
         # As bytes, it means nothing to a worker until that has shown its version.
         packed = self._client.submit(bytes, pickle.dumps(plan), pure=False)
-        task, stream = _make_task(), stream_version()
+        task, versions = _make_task(), (stream_version(), PLAN_VERSION)
         running = {}
         for number in numbers:
-            future = self._client.submit(task, packed, number, stream, pure=False)
+            future = self._client.submit(task, packed, number, versions, pure=False)
             running[future] = number
             future.add_done_callback(self._ended.put)
         fetching: dict[Future, int] = {}
@@ -131,22 +131,23 @@ class Conversation:
 def _make_task() -> Callable:
     """Dask sends an inner function whole, so a worker with any version, or none, can run it."""
 
-    def simulate(packed_plan: bytes, number: int, stream: str) -> object:
+    def simulate(packed_plan: bytes, number: int, versions: tuple[str, int]) -> object:
         """The run's result, or the reason for refusing this worker."""
         import pickle
 
         from distributed import get_worker
 
+        describe = "random stream {} and plans of version {}".format
         try:
-            from simplicial_sis.simulation.version import stream_version
+            from simplicial_sis.simulation.version import PLAN_VERSION, stream_version
         except ImportError:
             found = "an older simplicial-sis, or none"
         else:
-            found = f"random stream {stream_version()}"
-        if found != f"random stream {stream}":
+            found = describe(stream_version(), PLAN_VERSION)
+        if found != describe(*versions):
             return (
                 f"The Dask worker at {get_worker().address} has {found}, and this machine has "
-                f"random stream {stream}. Install the same simplicial-sis and NumPy on both."
+                f"{describe(*versions)}. Install the same simplicial-sis and NumPy on both."
             )
 
         from simplicial_sis.simulation.run import run_once

@@ -1,21 +1,22 @@
 """Many runs over a grid of parameters."""
 
-import math
-import warnings
+from collections.abc import Mapping
 from functools import partial
 from pathlib import Path
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..checks import check_count, check_number, check_positive
-from ..errors import InputError, ModelWarning
+from ..checks import check_count, check_positive
 from ..machine import cores
+from ..process import SIS, ProcessLike
+from ..process.start import RHO0, Start
 from ..structure.complex import Complex
 from ..structure.random import RSC
+from .arguments import make_plan, warn_of_surprises
 from .cluster import on_cluster
 from .limits import check_size
-from .plan import FINAL, FIRST_TIME, STATIONARY, Plan
+from .plan import Plan
 from .results import Ensemble
 from .sweep import Sweep
 from .threads import on_threads
@@ -25,11 +26,17 @@ def simulate(
     structure: RSC | Complex,
     lam: ArrayLike,
     lam_delta: ArrayLike,
-    rho0: ArrayLike = 0.8,
+    rho0: ArrayLike = RHO0,
     *,
+    process: ProcessLike = SIS,
+    parameters: Mapping[str, ArrayLike] | None = None,
+    start: Start | None = None,
+    weights: bool = False,
     runs: int = 100,
     t_max: float = 300,
     times: ArrayLike = (),
+    nodes: bool = False,
+    quasi_stationary: bool = False,
     discrete: bool = False,
     mu: float = 0.05,
     own_degrees: bool = True,
@@ -40,7 +47,7 @@ def simulate(
     checkpoint: str | Path | None = None,
     progress: bool = False,
 ) -> Ensemble:
-    """Simulate simplicial SIS exactly, at every combination of ``lam``, ``lam_delta`` and ``rho0``.
+    """Simulate a process exactly, at every combination of ``lam``, ``lam_delta`` and ``rho0``.
 
     Parameters
     ----------
@@ -49,17 +56,32 @@ def simulate(
     lam, lam_delta
         The infectivities λ of links and λΔ of triangles: each a number or a list.
     rho0
-        The share of nodes that start infected: a number or a list.
+        The share of nodes that are made seeds at random: a number or a list.
+    process
+        A :class:`Process`, or a name or file that :func:`read_process` takes.
+    parameters
+        Values for its parameters. A list adds an axis to the grid, after that of ``rho0``.
+    start
+        For some states, the labels of the nodes that start in them, as in ``{"I": ["Ana"]}``. If
+        one is infected, there are no random seeds unless ``rho0`` is given.
+    weights
+        Whether to multiply the rates of each link and triangle by its weight.
     runs
         The number of runs at each point.
     t_max
         The length of a run, in units of 1/μ.
     times
-        When to keep the prevalence, for ``Ensemble.trajectories``.
+        When to keep the states' shares, for ``Ensemble.course`` and ``Ensemble.trajectories``.
+    nodes
+        Whether to keep each node's state at the end, for ``Ensemble.nodes``.
+    quasi_stationary
+        If true, a run that dies out goes on from one of its earlier states, and ρ* is the mean
+        over its second half. This gives ``Ensemble.susceptibility``.
     discrete
-        If true, all nodes update at once, and μ, β and βΔ are probabilities for each step.
+        If true, all nodes update at once, and the rates are probabilities for each step.
     mu
-        That chance of recovery. In continuous time μ is the unit, and its value changes nothing.
+        That chance of recovery, which scales the other rates too. In continuous time μ is the
+        unit, and its value changes nothing.
     own_degrees
         If false, β and βΔ follow from the RSC's mean degrees, and not each drawn complex's own.
     seed
@@ -83,47 +105,72 @@ def simulate(
     0  0.3  0.0       0.0
     1  1.5  0.7       1.0
     """
-    if not isinstance(structure, RSC | Complex):
-        raise InputError("The structure must be an RSC or a Complex. read() makes a Complex.")
-    plan = Plan(
-        structure=structure,
-        lam=_axis("lam", lam),
-        lam_delta=_axis("lam_delta", lam_delta),
-        rho0=_axis("rho0", rho0, high=1),
-        t_max=check_number("t_max", t_max),
-        times=_axis("times", times, high=t_max) if np.size(times) else np.empty(0),
-        discrete=discrete,
-        mu=check_positive("mu", mu),
+    mu = check_positive("mu", mu)
+    plan = make_plan(
+        structure,
+        lam=lam,
+        lam_delta=lam_delta,
+        rho0=rho0,
+        process=process,
+        parameters=parameters,
+        start=start,
+        weights=weights,
+        t_max=t_max,
+        times=times,
+        step=mu if discrete else None,
         own_degrees=own_degrees,
-        seed=check_count("seed", seed, low=0),
+        nodes=nodes,
+        quasi_stationary=quasi_stationary,
+        seed=seed,
     )
     runs = check_count("runs", runs)
     jobs = min(runs, cores() if jobs is None else check_count("jobs", jobs))
     wait = check_positive("wait", wait)
     check_size(plan, runs, jobs=0 if scheduler else jobs)
-    rounds_to_nobody = (plan.rho0 > 0) & (np.rint(plan.rho0 * structure.n) == 0)
-    if rounds_to_nobody.any():
-        message = f"ρ0 is less than one of the {structure.n} nodes, so one node starts infected."
-        warnings.warn(message, ModelWarning, stacklevel=2)
+    warn_of_surprises(plan)
 
     if scheduler:
-        start = partial(on_cluster, plan, address=scheduler, wait=wait)
+        begin = partial(on_cluster, plan, address=scheduler, wait=wait)
     else:
-        start = partial(on_threads, plan, jobs=jobs)
+        begin = partial(on_threads, plan, jobs=jobs)
     sweep = Sweep(plan, runs)
-    sweep.collect(start, Path(checkpoint) if checkpoint else None, progress)
+    sweep.collect(begin, Path(checkpoint) if checkpoint else None, progress)
+    return _ensemble(plan, sweep.results)
+
+
+def _ensemble(plan: Plan, results: np.ndarray) -> Ensemble:
+    """Give the results the grid's axes, and the first state the nodes that are in no other."""
+    process, n, shape = plan.process, plan.structure.n, (len(results), *plan.shape)
+    # Axes: state, run, those of the grid, and last the end and the times.
+    others = np.rint(results["shares"] * n).transpose(1, 0, 3, 2)
+    others = others.reshape(len(others), *shape, 1 + len(plan.times))
+    counts = np.concatenate([n - others.sum(axis=0, keepdims=True), others])
+    prevalence = counts[process.infected_numbers].sum(axis=0) / n
+    means = dict(zip(process.states, counts.mean(axis=1) / n))
+    lam, lam_delta, rho0, *_ = plan.axes.values()
     return Ensemble(
-        lam=plan.lam,
-        lam_delta=plan.lam_delta,
-        rho0=plan.rho0,
+        lam=lam,
+        lam_delta=lam_delta,
+        rho0=rho0,
         times=plan.times,
-        stationary=sweep.results[:, STATIONARY],
-        final=sweep.results[:, FINAL],
-        trajectories=np.moveaxis(sweep.results[:, FIRST_TIME:], source=1, destination=-1),
+        stationary=results["stationary"].reshape(shape),
+        final=prevalence[..., 0],
+        trajectories=prevalence[..., 1:],
+        parameters={name: axis for name, axis in plan.axes.items() if name in process.parameters},
+        shares={state: mean[..., 0] for state, mean in means.items()},
+        course={state: mean[..., 1:] for state, mean in means.items()},
+        nodes=_node_chances(plan, results["nodes"]) if plan.nodes else {},
+        squares=results["square"].reshape(shape) if plan.quasi_stationary else None,
+        labels=plan.structure.labels,
     )
 
 
-def _axis(name: str, values: ArrayLike, high: float = math.inf) -> np.ndarray:
-    if np.size(values) == 0 or np.ndim(values) > 1:
-        raise InputError(f"{name} must be a number or a flat list of at least one.")
-    return np.array([check_number(name, value, high=high) for value in np.atleast_1d(values)])
+def _node_chances(plan: Plan, packed: np.ndarray) -> dict[str, np.ndarray]:
+    n, states = plan.structure.n, plan.process.states
+    counts = np.zeros((len(states), n, plan.points))
+    for run in packed:
+        digits = np.unpackbits(run, axis=1, count=n)
+        final = sum(bits << digit for digit, bits in enumerate(digits))
+        for number, count in enumerate(counts):
+            count += final == number
+    return dict(zip(states, counts.swapaxes(1, 2).reshape(-1, *plan.shape, n) / len(packed)))

@@ -9,78 +9,121 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..structure.complex import Complex
+from ..errors import InputError
+from ..process import Process
+from ..structure.random import ALMOST_ONE
 from .bits import pack
-from .kernel import BUCKETS, Stream
+from .kernel import BUCKETS, PATTERNS, Stream
+from .planes import digits, where_clear, where_set
+from .tries import Tries
 
-#: Above every mark and every uniform number.
+#: Above every mark.
 NEVER = 2
-#: Each member of a node, link or triangle in turn as the one that changes, and its two partners.
-TURNS = [
-    [(0, 0, 0)],
-    [(0, 1, 1), (1, 0, 0)],
-    [(0, 1, 2), (1, 2, 0), (2, 0, 1)],
-]
 
 
-class Rates(NamedTuple):
-    """The rate of each kind of event at each point, in units of μ."""
+class Channel(NamedTuple):
+    """A reaction on a complex. States are given by their numbers."""
 
-    recovery: np.ndarray
-    link: np.ndarray
-    triangle: np.ndarray
-
-
-class Tries(NamedTuple):
-    """Everything that can happen on a complex, as the kernel's rows, and their counts by kind."""
-
-    rows: np.ndarray
-    counts: np.ndarray
+    #: The states that the three nodes of a try must be in, and the one that the first then takes.
+    needs: tuple[int, int, int]
+    target: int
+    #: Its rows among the tries.
+    rows: slice
+    #: Its rate at each point. In discrete time, its chance in a step over the step's length.
+    rate: np.ndarray
 
 
-def list_tries(structure: Complex) -> Tries:
-    nodes = np.arange(structure.n)[:, None]
-    kinds = [nodes, structure.links, structure.triangles]
-    counts = np.array([groups.size for groups in kinds])
-    # Short numbers leave more of the cache to the state.
-    number = np.uint16 if structure.n <= 2**16 else np.int32
-    # This is a run's largest array, so it is filled in place and never copied.
-    rows = np.empty((counts.sum(), 3), number)
-    for groups, turns, part in zip(kinds, TURNS, np.split(rows, counts.cumsum()[:-1])):
-        by_group = part.reshape(len(groups), len(turns), 3)
-        for (turn, column), member in np.ndenumerate(turns):
-            by_group[:, turn, column] = groups[:, member]
-    return Tries(rows, counts)
+def list_channels(
+    process: Process, rates: np.ndarray, tries: Tries, step: float | None
+) -> list[Channel]:
+    """The reactions that can happen. ``step`` is the length of a step in discrete time."""
+    number = process.states.index
+    channels = []
+    for reaction, rate in zip(process.reactions, rates):
+        rows = tries.kinds[len(reaction.partners)]
+        if rows.start == rows.stop or not rate.any():
+            continue
+        if step and (chance := step * rate.max() * tries.heaviest(rows)) > 1:
+            raise InputError(
+                f"In discrete time the rates are probabilities, and that of {reaction.text!r} "
+                f"reaches {chance:.3g}. Lower mu."
+            )
+        partners = reaction.partners or (reaction.source,)
+        first, second = number(partners[0]), number(partners[-1])
+        # Unlike partners can sit either way round. At most one of the two orders matches.
+        for order in dict.fromkeys([(first, second), (second, first)]):
+            needs = number(reaction.source), *order
+            channels.append(Channel(needs, number(reaction.target), rows, rate))
+    return channels
 
 
-def make_stream(tries: Tries, rates: Rates) -> tuple[Stream, float]:
+def make_stream(
+    channels: Sequence[Channel], tries: Tries, states: int, step: float | None
+) -> tuple[Stream, float]:
     """The stream at the grid's largest rates, and its total rate."""
-    weights = np.array([rate.max() for rate in rates]) * tries.counts
-    total = weights.sum()
-    happens = weights > 0
-    levels, masks, lookup = _thinning(rates)
+    rates = [channel.rate for channel in channels]
+    tops = np.array([rate.max() for rate in rates])
+    per_step = chances = np.empty(0)
+    if step and tries.is_weighted:
+        # The heaviest row needs the most tries for its weight. The kernel thins those of the rest.
+        heaviest = np.array([tries.heaviest(channel.rows) for channel in channels])
+        chances = step * tops
+        tops = _poisson_rate(tops * heaviest, step) / heaviest
+        per_step = step * tops
+    elif step:
+        rates = [_poisson_rate(rate, step) for rate in rates]
+        tops = _poisson_rate(tops, step)
+
+    firsts = np.array([channel.rows.start for channel in channels], float)
+    ends = np.array([channel.rows.stop for channel in channels], float)
+    shares = tops * (ends - firsts)
+    total = shares.sum()
+    levels, reached, lookup = _thinning(rates, always=len(per_step) > 0)
+    patterns = np.array([_patterns(channel, digits(states)) for channel in channels])
     stream = Stream(
         tries=tries.rows,
-        starts=np.where(happens, (weights.cumsum() - weights) / total, NEVER),
-        firsts=(tries.counts.cumsum() - tries.counts).astype(float),
-        scales=tries.counts * total / np.where(happens, weights, 1),
-        levels=levels,
-        masks=masks,
+        starts=(shares.cumsum() - shares) / total,
+        firsts=firsts,
+        scales=(ends - firsts) * total / shares,
+        lasts=np.nextafter(ends, 0),
+        levels=np.concatenate(levels),
+        masks=pack(np.concatenate(reached)),
+        patterns=patterns.repeat([len(its_levels) for its_levels in levels], axis=0),
         lookup=lookup,
+        edges=tries.edges,
+        guide=tries.guide,
+        per_step=per_step,
+        chances=chances,
     )
     return stream, total
 
 
-def _thinning(rates: Sequence[np.ndarray]) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-    """The ``levels``, ``masks`` and ``lookup`` of a stream, with one kind after another."""
-    lowest_marks = np.arange(BUCKETS) / BUCKETS
-    levels: list[float] = []
+def _poisson_rate(rate: np.ndarray, step: float) -> np.ndarray:
+    """The rate at which a step holds at least one event with probability step·rate."""
+    return -np.log1p(-np.minimum(step * rate, ALMOST_ONE)) / step
+
+
+def _patterns(channel: Channel, planes: int) -> np.ndarray:
+    matches = [where_clear(state, planes) for state in channel.needs]
+    change = where_set(channel.needs[0] ^ channel.target, planes)
+    return np.array([*matches, change]).reshape(len(PATTERNS) * planes)
+
+
+def _thinning(rates: Sequence[np.ndarray], always: bool) -> tuple[list, list, np.ndarray]:
+    """Each channel's levels and the points that reach them, and the ``lookup`` of a stream.
+
+    If all points have the same rates, nothing needs thinning, unless ``always``.
+    """
+    if not always and all(rate.min() == rate.max() for rate in rates):
+        return [[1.0]] * len(rates), [[rate > 0] for rate in rates], np.empty(0, np.int32)
+    lowest_marks = np.arange(BUCKETS + 1) / BUCKETS  # a weighted mark can be 1
+    levels: list[np.ndarray] = []
     reached, lookup = [], []
     for rate in rates:
-        relative = rate / (rate.max() or 1)
+        relative = rate / rate.max()
         # The last level, which no point reaches, stops the search for a mark above all others.
         distinct = np.append(np.unique(relative), NEVER)
-        lookup.append(len(levels) + distinct.searchsorted(lowest_marks, side="right"))
+        lookup.append(sum(map(len, levels)) + distinct.searchsorted(lowest_marks, side="right"))
         reached.append(relative >= distinct[:, None])
-        levels.extend(distinct)
-    return np.array(levels), pack(np.concatenate(reached)), np.concatenate(lookup, dtype=np.int32)
+        levels.append(distinct)
+    return levels, reached, np.concatenate(lookup, dtype=np.int32)

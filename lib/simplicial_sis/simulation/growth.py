@@ -1,5 +1,6 @@
 """The epidemic threshold, estimated from how fast a small seed grows."""
 
+import math
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -23,18 +24,25 @@ BITS_TO_FILL, MIN_SEEDS = WORD_BITS * BLOCK, 8
 
 @dataclass(frozen=True)
 class ThresholdEstimate(Tabular):
-    """``threshold`` and ``stderr`` for each ``lam_delta``, and ``growth`` with axes (λ, λΔ)."""
+    """``threshold`` and ``stderr`` for each ``lam_delta``, and ``growth`` with axes (λ, λΔ).
+
+    Each of ``parameters`` that was given as a list adds an axis to the three.
+    """
 
     threshold: np.ndarray
     stderr: np.ndarray
     growth: np.ndarray
     lam_delta: np.ndarray = field(default_factory=lambda: np.array(np.nan))
+    parameters: dict[str, np.ndarray] = field(default_factory=dict)
 
     def _headline(self) -> str:
         return "The threshold λ*, from early growth"
 
     def _columns(self) -> dict[str, np.ndarray]:
-        return {"lam_delta": self.lam_delta, "threshold": self.threshold, "stderr": self.stderr}
+        axes = {"lam_delta": self.lam_delta, **self.parameters}
+        grids = dict(zip(axes, np.meshgrid(*axes.values(), indexing="ij")))
+        grids |= {"threshold": self.threshold, "stderr": self.stderr}
+        return {name: np.resize(grid, self.threshold.size) for name, grid in grids.items()}
 
 
 def estimate_threshold(
@@ -76,7 +84,11 @@ def estimate_threshold(
     if len(lam) < 2 or (np.diff(lam) <= 0).any():
         raise InputError("lam must be an ascending list of at least two values.")
     check_count("runs", runs, low=2)
-    points = len(lam) * max(np.size(lam_delta), 1)
+    for name in "start", "nodes", "quasi_stationary":
+        if options.get(name):
+            raise InputError(f"The threshold comes from the free growth of seeds. Drop {name}.")
+    axes = lam, lam_delta, *(options.get("parameters") or {}).values()
+    points = math.prod(max(np.size(axis), 1) for axis in axes)
     seeds = [rho0] * max(MIN_SEEDS, BITS_TO_FILL // points)
     ensemble = simulate(
         structure, lam, lam_delta, seeds, runs=runs, t_max=LATE, times=[EARLY, LATE], **options
@@ -89,6 +101,7 @@ def estimate_threshold(
         stderr=np.sqrt((runs - 1) * np.var(without_one, axis=0)),
         growth=_growth(total),
         lam_delta=ensemble.lam_delta,
+        parameters=ensemble.parameters,
     )
 
 
@@ -99,9 +112,9 @@ def _growth(infected: np.ndarray) -> np.ndarray:
 
 
 def _crossings(lam: np.ndarray, growth: np.ndarray) -> np.ndarray:
-    """For each λΔ, the λ at which the growth rate first passes zero."""
+    """For each λΔ and parameter, the λ at which the growth rate first passes zero."""
     crossings = []
-    for rates in growth.T:
+    for rates in growth.reshape(len(lam), -1).T:
         above = int(np.argmax(rates > 0))
         if above == 0 or not np.isfinite(rates[above - 1]):
             raise ConvergenceError(
@@ -110,4 +123,4 @@ def _crossings(lam: np.ndarray, growth: np.ndarray) -> np.ndarray:
             )
         bracket = slice(above - 1, above + 1)
         crossings.append(np.interp(0, rates[bracket], lam[bracket]))
-    return np.array(crossings)
+    return np.reshape(crossings, growth.shape[1:])

@@ -1,9 +1,13 @@
-"""The compiled loops. A node's state is a row of words, with one bit for each grid point.
+"""The simulator's compiled loops.
 
-All compiled code is in this one file, because Numba renews its cache only when this file changes.
+A node's state is a binary number, and each of its digits has a *plane*: one for two states, two for
+up to four. In a plane, each node has a row of words, with one bit for each grid point.
+
+These loops are all in one file, because Numba renews its cache only when this file changes.
 """
 
-from typing import Any, NamedTuple
+from itertools import product
+from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 from llvmlite import ir
@@ -11,7 +15,7 @@ from numba import njit, types
 from numba.core import cgutils
 from numba.extending import intrinsic
 
-from .compiling import Compiled
+from ..compiling import Compiled
 
 WORD_BITS = 64
 #: A row is one word, or whole blocks: a block is a cache line, and an AVX-512 register.
@@ -20,8 +24,10 @@ BLOCK, MAX_BLOCKS = 8, 8
 BUCKETS = 1024
 #: Events are drawn this many at a time, in a loop that the compiler can vectorise.
 BATCH = 256
-#: How many events ahead we fetch a try's row, and its nodes if the state is larger than the cache.
-ROW_AHEAD, NODES_AHEAD, CACHED_WORDS = 32, 12, 2**15
+#: A try's three nodes are moved as four numbers, which fill a register. The tries end in a spare.
+ROW = 4
+#: A plane with more words does not fit the cache, and its rows are fetched AHEAD events early.
+CACHED_WORDS, AHEAD = 2**15, 12
 
 #: Unsigned, an index spares Numba the check for a negative one.
 U = np.uint64
@@ -31,22 +37,41 @@ GOLDEN, MIX_1, MIX_2 = U(0x9E3779B97F4A7C15), U(0xBF58476D1CE4E5B9), U(0x94D049B
 FLOAT_ONE, NOT_DIGITS = U(0x3FF0000000000000), U(12)
 #: The lowest bit of each of a word's bytes, and the most that a byte can count.
 LOW_BITS, BYTE_MAX = U(0x0101010101010101), 255
+#: A channel's patterns: for the node that changes, its two partners, and the change itself.
+SOURCE, FIRST, SECOND, CHANGE = PATTERNS = 0, 1, 2, 3
+
+#: As a tuple, their number is known to the compiler, which writes one loop for each number.
+Planes: TypeAlias = tuple[np.ndarray, ...]
+
+#: For a part of a loop. It makes no arrays, so Numba need not count references to any.
+Inner = njit(_nrt=False, error_model="numpy")
 
 
 class Stream(NamedTuple):
-    """What turns a uniform number into an event. The kinds are recovery, link and triangle."""
+    """What turns a uniform number into an event. Each reaction has a channel of its own."""
 
-    #: Rows (i, j, m) for "j and m try to infect i". A link has m = j, a recovery i = j = m.
+    #: Rows (i, j, m) for "j and m try to change i". A link has m = j, a lone node i = j = m.
     tries: np.ndarray
-    #: Where each kind's share of the unit interval starts, its first row, and its rows per unit.
+    #: Where each channel's share of the unit interval starts, its first row, its rows per unit,
+    #: and the last place within its rows.
     starts: np.ndarray
     firsts: np.ndarray
     scales: np.ndarray
-    #: Each kind's distinct rates over its largest, ascending, and the points that reach each.
+    lasts: np.ndarray
+    #: Each channel's distinct rates over its largest, ascending, and the points that reach each.
     levels: np.ndarray
     masks: np.ndarray
-    #: For each kind and bucket of marks, the lowest level that such a mark can lie below.
+    #: For each level, its channel's word for each of PATTERNS and each plane.
+    patterns: np.ndarray
+    #: For each channel and bucket of marks, the lowest level that such a mark can lie below.
+    #: It is empty if every point takes every event: then each channel is one level.
     lookup: np.ndarray
+    #: With weights, rows are of unequal length: where each begins, and the row at each whole place.
+    edges: np.ndarray
+    guide: np.ndarray
+    #: With weights in discrete time: each channel's tries in a step, and its largest chance.
+    per_step: np.ndarray
+    chances: np.ndarray
 
 
 def _address(context: Any, builder: Any, kind: Any, array: Any, offset: Any) -> Any:
@@ -54,64 +79,95 @@ def _address(context: Any, builder: Any, kind: Any, array: Any, offset: Any) -> 
 
 
 @intrinsic
-def prefetch(_: Any, array: Any, offset: Any) -> Any:
-    """Ask for the memory at a flat offset of an array, without waiting for it."""
+def prefetch(_: Any, arrays: Any, offset: Any) -> Any:
+    """Ask for the memory at a flat offset of each array, without waiting for it."""
 
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> None:
-        address = _address(context, builder, signature.args[0], *arguments)
+        arrays, offset = arguments
         hints = [ir.IntType(32)(hint) for hint in (0, 3, 1)]  # to read, to keep, as data
         kind = ir.FunctionType(ir.VoidType(), [cgutils.voidptr_t, *(h.type for h in hints)])
         function = cgutils.get_or_insert_function(builder.module, kind, "llvm.prefetch.p0")
-        builder.call(function, [builder.bitcast(address, cgutils.voidptr_t), *hints])
+        for array in cgutils.unpack_tuple(builder, arrays):
+            address = _address(context, builder, signature.args[0].dtype, array, offset)
+            builder.call(function, [builder.bitcast(address, cgutils.voidptr_t), *hints])
 
-    return types.void(array, types.int64), generate
+    return types.void(arrays, types.int64), generate
 
 
 @intrinsic
-def apply_event(_: Any, old: Any, new: Any, masks: Any, offsets: Any, words: Any) -> Any:
-    """Let j and m try to infect i at the points of a mask, or i recover if the three are one.
-
-    ``offsets`` are those of the rows of i, j, m and the mask. The compiler will not vectorise this
-    itself, since the rows that it reads and writes may be the same. Given vector types, it picks
-    the widest registers that the processor has.
-    """
+def copy_row(_: Any, source: Any, start: Any, target: Any, place: Any) -> Any:
+    """Copy ROW numbers from one flat offset to another, in one instruction."""
 
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> None:
-        old, new, masks, offsets, words = arguments
-        i, j, m, mask = cgutils.unpack_tuple(builder, offsets)
-        rows_type = signature.args[0]  # the three arrays are of one type
-        rows = [
-            _address(context, builder, rows_type, array, offset)
-            for array, offset in ((old, i), (old, j), (old, m), (masks, mask), (new, i))
-        ]
-        recovery = builder.icmp_signed("==", i, j)
-        clears = builder.sext(recovery, words.type)  # all ones for a recovery, or else zero
+        row = ir.VectorType(context.get_data_type(source.dtype), ROW).as_pointer()
+        origin = _address(context, builder, source, *arguments[:2])
+        goal = _address(context, builder, target, *arguments[2:])
+        numbers = builder.load(builder.bitcast(origin, row), align=1)
+        builder.store(numbers, builder.bitcast(goal, row), align=1)
 
-        def update(start: int, width: int) -> None:
-            vector = ir.VectorType(words.type, width)
-            places = [builder.gep(row, [words.type(start)]) for row in rows]
-            places = [builder.bitcast(place, vector.as_pointer()) for place in places]
-            before, first, second, allowed, after = (builder.load(p, align=8) for p in places)
-            clearing = vector(None)
-            for lane in range(width):
-                clearing = builder.insert_element(clearing, clears, words.type(lane))
-            # A recovery names its own node three times, so there `hit` means "was infected".
-            hit = builder.and_(builder.and_(first, second), allowed)
-            kept = builder.and_(after, builder.not_(builder.and_(hit, clearing)))
-            infected = builder.and_(hit, builder.not_(before))
-            builder.store(builder.or_(kept, infected), places[-1], align=8)
+    return types.void(source, types.int64, target, types.int64), generate
 
+
+@intrinsic
+def apply_event(
+    _: Any, old: Any, new: Any, masks: Any, patterns: Any, offsets: Any, words: Any
+) -> Any:
+    """Change node i at those points of a mask where i, j and m are in a channel's states.
+
+    ``offsets`` are those of the rows of i, j, m, the mask and the patterns. The compiler will not
+    vectorise this itself, since the rows that it reads and writes may be the same. Given vector
+    types, it picks the widest registers that the processor has.
+    """
+    discrete = new != types.none
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> None:
+        old, new, masks, patterns, offsets, words = arguments
+        old = cgutils.unpack_tuple(builder, old)
+        new = cgutils.unpack_tuple(builder, new) if discrete else old
+        i, j, m, level, pattern_row = cgutils.unpack_tuple(builder, offsets)
+        # In discrete time i must still be in the source state in `new`: the first hit wins.
+        needs = [(old, i, SOURCE), (old, j, FIRST), (old, m, SECOND), (new, i, SOURCE)]
+
+        def place(array: Any, offset: Any, start: int, kind: Any) -> Any:
+            row = _address(context, builder, signature.args[2], array, offset)
+            return builder.bitcast(builder.gep(row, [words.type(start)]), kind.as_pointer())
+
+        def read_patterns(vector: Any) -> dict:
+            found = {}
+            for index, key in enumerate(product(PATTERNS, range(len(old)))):
+                word = builder.load(place(patterns, pattern_row, index, words.type))
+                found[key] = vector(None)
+                for lane in range(vector.count):
+                    found[key] = builder.insert_element(found[key], word, words.type(lane))
+            return found
+
+        def update(start: int, vector: Any, pattern: dict) -> None:
+            def load(array: Any, offset: Any) -> Any:
+                return builder.load(place(array, offset, start, vector), align=8)
+
+            hit = load(masks, level)
+            for planes, node, which in needs:
+                for digit, plane in enumerate(planes):
+                    hit = builder.and_(hit, builder.xor(load(plane, node), pattern[which, digit]))
+            rows = [load(plane, i) for plane in new]
+            for digit, (plane, row) in enumerate(zip(new, rows)):
+                changed = builder.xor(row, builder.and_(hit, pattern[CHANGE, digit]))
+                builder.store(changed, place(plane, i, start, vector), align=8)
+
+        word, block = ir.VectorType(words.type, 1), ir.VectorType(words.type, BLOCK)
         with builder.if_else(builder.icmp_signed("==", words, words.type(1))) as (narrow, wide):
             with narrow:
-                update(0, 1)
+                update(0, word, read_patterns(word))
             with wide:
+                pattern = read_patterns(block)
                 for start in range(0, BLOCK * MAX_BLOCKS, BLOCK):
                     with builder.if_then(builder.icmp_signed(">", words, words.type(start))):
-                        update(start, BLOCK)
+                        update(start, block, pattern)
 
-    if not old == new == masks:
+    if not (new in (old, types.none) and old.dtype == masks == patterns):
         return None  # Numba then reports that the types do not fit
-    return types.void(old, new, masks, types.UniTuple(types.int64, 4), types.int64), generate
+    five = types.UniTuple(types.int64, 5)
+    return types.void(old, new, masks, patterns, five, types.int64), generate
 
 
 @njit(inline="always")
@@ -124,62 +180,133 @@ def _uniform(counter: np.uint64) -> float:
     return U(z >> NOT_DIGITS | FLOAT_ONE).view(np.float64) - 1
 
 
+@Inner
+def _weigh(stream: Stream, channel: int, place: float) -> tuple[int, float]:
+    """The row and the mark at a place, where each row is as long as its weight."""
+    edges = stream.edges
+    row = stream.guide[int(place)]
+    while edges[row + 1] <= place:
+        row += 1
+    weight, beyond = edges[row + 1] - edges[row], place - edges[row]
+    if len(stream.per_step) == 0:
+        return row, beyond / weight
+    # A point's chance in a step is its weight times the rate, which is not linear in the tries.
+    chance = -np.expm1(-beyond * stream.per_step[channel])
+    return row, min(chance / (weight * stream.chances[channel]), 1.0)
+
+
+class Batch(NamedTuple):
+    """Some events, on their way from uniform numbers to a level and three nodes each."""
+
+    uniforms: np.ndarray
+    places: np.ndarray
+    channels: np.ndarray
+    marks: np.ndarray
+    rows: np.ndarray
+    levels: np.ndarray
+    nodes: np.ndarray
+
+
+@Inner
+def _draw(stream: Stream, counter: np.uint64, batch: Batch, size: int) -> None:
+    """Each step has a loop of its own, which lets the compiler vectorise it."""
+    uniforms, places, channels, marks, rows, levels, nodes = batch
+    for event in range(size):
+        uniforms[event] = _uniform(counter + U(event) * GOLDEN)
+        channels[event] = -1
+
+    # One number gives the channel, the last that starts below it, and a place among its tries.
+    for channel in range(len(stream.starts)):
+        start, first = stream.starts[channel], stream.firsts[channel]
+        scale, last = stream.scales[channel], stream.lasts[channel]
+        for event in range(size):
+            place = first + (uniforms[event] - start) * scale
+            place = place if place < last else last
+            # An `if` would become a masked store, which is slow on many processors.
+            inside = 1.0 if uniforms[event] >= start else 0.0
+            places[event] = inside * place + (1 - inside) * places[event]
+            channels[event] += inside
+
+    # The place's whole part is the row, and its fraction the mark.
+    if len(stream.edges):
+        for event in range(size):
+            rows[event], marks[event] = _weigh(stream, int(channels[event]), places[event])
+    else:
+        for event in range(size):
+            rows[event] = np.int32(places[event])
+            marks[event] = places[event] - np.floor(places[event])
+
+    # The level is the first that lies above the mark.
+    lookup, heights = stream.lookup, stream.levels
+    if len(lookup):
+        for event in range(size):
+            bucket = np.floor(marks[event] * BUCKETS)
+            levels[event] = np.int32(channels[event] * (BUCKETS + 1) + bucket)
+        for event in range(size):
+            level = U(lookup[U(levels[event])])
+            while marks[event] >= heights[level]:
+                level += U(1)
+            levels[event] = level
+    else:
+        for event in range(size):
+            levels[event] = np.int32(channels[event])
+
+    # Looked up now, the nodes come from memory many at a time, and no event waits for its own.
+    for event in range(size):
+        copy_row(stream.tries, 3 * rows[event], nodes, ROW * event)
+
+
+@Inner
+def _apply(old: Planes, new: Planes | None, stream: Stream, batch: Batch, size: int) -> None:
+    n, words = old[0].shape
+    far = n * words > CACHED_WORDS
+    # Given constants, the compiler writes a much shorter loop for the commonest case.
+    if words == 1 and not far:
+        _apply_each(old, new, stream, batch, size, 1, False)
+    else:
+        _apply_each(old, new, stream, batch, size, words, far)
+
+
+@njit(inline="always")
+def _apply_each(
+    old: Planes, new: Planes | None, stream: Stream, batch: Batch, size: int, words: int, far: bool
+) -> None:
+    """If the state is too ``far`` for the cache, fetch each event's rows early."""
+    masks, patterns, levels, nodes = stream.masks, stream.patterns, batch.levels, batch.nodes
+    for event in range(size):
+        if far:
+            for member in range(3):
+                prefetch(old, nodes[U(ROW * min(event + AHEAD, size - 1) + member)] * words)
+        row, level = ROW * event, levels[event]
+        i, j, m = nodes[U(row)], nodes[U(row + 1)], nodes[U(row + 2)]
+        offsets = i * words, j * words, m * words, level * words, level * len(PATTERNS) * len(old)
+        apply_event(old, new, masks, patterns, offsets, words)
+
+
 @Compiled
 def advance(
-    old: np.ndarray, new: np.ndarray, stream: Stream, steps: np.ndarray, counter: np.ndarray
+    old: Planes, new: Planes | None, stream: Stream, steps: np.ndarray, counter: np.ndarray
 ) -> None:
     """Apply ``steps[0]`` events, then ``steps[1]``, and so on.
 
-    Events read ``old`` and write ``new``. In continuous time the two are one array; in discrete
-    time ``old`` catches up after each step. ``counter[0]`` is the random generator's state.
+    In discrete time events read ``old`` and write ``new``, and ``old`` catches up after each step.
+    In continuous time there is no ``new``. ``counter[0]`` is the random generator's state.
     """
-    tries, levels, masks, lookup = stream.tries, stream.levels, stream.masks, stream.lookup
-    _, link_start, triangle_start = stream.starts
-    _, first_link, first_triangle = stream.firsts
-    recovery_scale, link_scale, triangle_scale = stream.scales
-    last_row = len(tries) - 1.0
-    n, words = old.shape
-    discrete = old.ctypes.data != new.ctypes.data
-    rows = np.empty(BATCH, np.int32)
-    marks = np.empty(BATCH)
-    buckets = np.empty(BATCH, np.int32)
+    real, whole = np.zeros((4, BATCH)), np.empty((2, BATCH), np.int32)
+    nodes = np.empty(ROW * BATCH, stream.tries.dtype)
+    batch = Batch(real[0], real[1], real[2], real[3], whole[0], whole[1], nodes)
     state = counter[0]
     for events in steps:
         for done in range(0, events, BATCH):
             size = min(BATCH, events - done)
-
-            # Draw. One number gives the row as its whole part, and the mark as its fraction.
-            for event in range(size):
-                uniform = _uniform(state + U(event) * GOLDEN)
-                as_link = first_link + (uniform - link_start) * link_scale
-                as_triangle = first_triangle + (uniform - triangle_start) * triangle_scale
-                place = as_link if uniform >= link_start else uniform * recovery_scale
-                place = as_triangle if uniform >= triangle_start else place
-                rows[event] = np.int32(min(place, last_row))
-                marks[event] = place - np.floor(place)
-                kind = 2.0 if place >= first_triangle else 1.0 if place >= first_link else 0.0
-                buckets[event] = np.int32(kind * BUCKETS + np.floor(marks[event] * BUCKETS))
+            _draw(stream, state, batch, size)
             state += U(size) * GOLDEN
-
-            # Apply. A large complex does not fit the cache: fetch each row, then its nodes, early.
-            for event in range(min(size, ROW_AHEAD)):
-                prefetch(tries, 3 * rows[event])
-            for event in range(size):
-                prefetch(tries, 3 * rows[U(min(event + ROW_AHEAD, size - 1))])
-                if n * words > CACHED_WORDS:
-                    soon = U(rows[U(min(event + NODES_AHEAD, size - 1))])
-                    for member in range(3):
-                        prefetch(old, tries[soon, member] * words)
-                level = U(lookup[U(buckets[event])])
-                while marks[event] >= levels[level]:
-                    level += U(1)
-                row = U(rows[event])
-                i, j, m = tries[row, 0] * words, tries[row, 1] * words, tries[row, 2] * words
-                apply_event(old, new, masks, (i, j, m, np.int64(level) * words), words)
-        if discrete:
-            target, source = old.reshape(-1), new.reshape(-1)
-            for index in range(len(source)):
-                target[index] = source[index]
+            _apply(old, new, stream, batch, size)
+        if new is not None:
+            for plane in range(len(old)):
+                target, source = old[plane].reshape(-1), new[plane].reshape(-1)
+                for index in range(len(source)):
+                    target[index] = source[index]
     counter[0] = state
 
 
@@ -196,13 +323,13 @@ def copy_bits(source: np.ndarray, bits: np.ndarray, target: np.ndarray) -> None:
 
 
 @Compiled
-def count_infected(state: np.ndarray, totals: np.ndarray) -> None:
+def count_bits(rows: np.ndarray, totals: np.ndarray) -> None:
     """Add to ``totals`` how many nodes have each bit set.
 
     Bits stay packed: a word serves as eight one-byte counters, emptied before they overflow.
     """
-    words = state.shape[1]
-    flat = state.reshape(-1)
+    words = rows.shape[1]
+    flat = rows.reshape(-1)
     # Short rows are taken several at a time, to fill the vector registers.
     width = words * max(1, BLOCK * MAX_BLOCKS // words)
     counters = np.empty((8, width), np.uint64)

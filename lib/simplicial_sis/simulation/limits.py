@@ -1,42 +1,68 @@
 """Refusing at once a simulation that could not end, or would not fit in memory."""
 
+import math
+
+import numpy as np
+
 from ..errors import InputError
 from ..machine import require_memory
 from ..structure.random import BYTES_PER_MEMBERSHIP, memberships
 from .bits import WORD_BYTES, row_words
-from .kernel import WORD_BITS
-from .plan import FIRST_TIME, Plan
-from .run import CHECK_EVERY, RECORDS, TILE
+from .history import slots
+from .plan import Plan
+from .planes import digits
+from .run import TILE
+from .schedule import CHECK_EVERY, RECORDS, REVIVE_EVERY
 
 MAX_EVENTS = 1e14
-#: The kernel numbers the tries with 32 bits.
-MAX_TRIES = 2e9
-#: What Python's own objects take: to keep track of a run, and for a point's row of the table.
-BYTES_PER_RUN, BYTES_PER_POINT = 100, 1000
-
-
-def check_events(n: int, t_max: float, lam: float, lam_delta: float) -> None:
-    if n * t_max * (1 + lam + lam_delta) > MAX_EVENTS:
-        raise InputError(
-            f"One run would pass the limit of {MAX_EVENTS:g} events. Lower t_max, n or the rates."
-        )
+#: The kernel numbers the tries with 32 bits, and NumPy the bytes of a run's result.
+MAX_TRIES = MAX_RESULT = 2e9
+#: What Python's own objects take: to keep track of a run or a stop, and for a row of the table.
+BYTES_PER_RUN, BYTES_PER_STOP, BYTES_PER_POINT = 100, 300, 1000
+#: For a node at a point, while its final states are unpacked and summed.
+BYTES_PER_STATE = 24
 
 
 def check_size(plan: Plan, runs: int, jobs: int) -> None:
     """``jobs`` is the number of runs that this machine has under way at once."""
-    check_events(plan.structure.n, plan.t_max, plan.lam.max(), plan.lam_delta.max())
-    result = 8 * plan.points * (FIRST_TIME + len(plan.times))
-    kept = runs * (2 * result + BYTES_PER_RUN)  # summaries take a copy
-    needed = kept + jobs * _bytes_while_running(plan, result) + BYTES_PER_POINT * plan.points
-    require_memory(needed, "This simulation", "Lower n, runs, jobs or the number of grid points.")
+    result = sum(kind.itemsize * math.prod(shape) for _, kind, shape in plan.result_parts)
+    kept = runs * (3 * result + BYTES_PER_RUN)  # summaries take copies
+    states, n = len(plan.process.states), plan.structure.n
+    table = plan.points * (BYTES_PER_POINT + plan.nodes * BYTES_PER_STATE * states * n)
+    advice = "Lower n, runs, jobs or the number of grid points."
+    require_memory(kept + table, "This simulation", advice)
+    check_events(plan)
+    require_memory(kept + table + jobs * _while_running(plan, result), "This simulation", advice)
     if memberships(plan.structure) > MAX_TRIES:
         raise InputError(f"n·(1 + k + k_delta) is past the limit of {MAX_TRIES:g}. Lower n.")
+    if result > MAX_RESULT:
+        raise InputError(f"A run's result would pass {MAX_RESULT:g} bytes. Use fewer grid points.")
 
 
-def _bytes_while_running(plan: Plan, result: int) -> float:
-    row = WORD_BYTES * row_words(min(plan.points, TILE))
-    tries = BYTES_PER_MEMBERSHIP * memberships(plan.structure)
-    states = 3 * plan.structure.n * row  # this step's, the next step's, and a narrowed copy
-    stops = RECORDS + len(plan.times) + plan.t_max / CHECK_EVERY
-    counts = WORD_BITS * row * stops  # a word for each bit
-    return tries + states + counts + 4 * result  # the result is copied as it is put together
+def check_events(plan: Plan) -> None:
+    """This also finds a rate that is unsound at some point, before any run starts."""
+    structure = plan.structure
+    places = np.array([1, structure.k, structure.k_delta])
+    kinds = [len(reaction.partners) for reaction in plan.process.reactions]
+    for first in range(0, plan.points, TILE):
+        rates = plan.rates(structure, np.arange(first, min(first + TILE, plan.points)))
+        if structure.n * plan.t_max * float(places[kinds] @ rates.max(axis=1)) > MAX_EVENTS:
+            raise InputError(
+                f"One run would pass the limit of {MAX_EVENTS:g} events. "
+                "Lower t_max, n or the rates."
+            )
+
+
+def _while_running(plan: Plan, result: int) -> float:
+    states, points = len(plan.process.states), min(plan.points, TILE)
+    plane = plan.structure.n * row_words(points)
+    tries = BYTES_PER_MEMBERSHIP * memberships(plan.structure) * (1 + plan.weights)
+    # This step's state, the next step's, and a narrowed copy; and the rows that match each state.
+    planes = 3 * digits(states) + states
+    checks, records = plan.t_max / CHECK_EVERY, RECORDS + len(plan.times)
+    if plan.quasi_stationary:
+        checks = plan.t_max / REVIVE_EVERY
+        records += checks / 2
+        planes += digits(states) * slots(digits(states) * plane, int(checks))
+    counts = 3 * WORD_BYTES * states * points * records  # they are copied as they are summed up
+    return tries + WORD_BYTES * plane * planes + counts + BYTES_PER_STOP * checks + 2 * result

@@ -1,77 +1,151 @@
-"""Who is infected at each point of a grid, as time goes on."""
+"""Who is in which state at each point of a grid, as time goes on."""
 
 import numpy as np
 
-from .bits import bits_in_use, empty_rows, only_bits, pack, row_words
-from .events import Rates, Tries, make_stream
-from .kernel import WORD_BITS, advance, count_infected
+from ..process import Process
+from ..process.start import FREE
+from . import planes
+from .bits import anywhere, only_bits, pack, row_words, set_bits
+from .events import Channel, list_channels, make_stream
+from .kernel import Planes, advance
+from .tries import Tries
 
-#: Extinct points are dropped once that leaves at most this share of a row.
+#: Points that have come to rest are dropped once that leaves at most this share of a row.
 WORTH_NARROWING = 0.8
+#: The search for a try that can succeed looks at this many words at a time.
+SEARCH_WORDS = 2**14
 
 
-def seeded_state(order: np.ndarray, rho0: np.ndarray, rho0_index: np.ndarray) -> np.ndarray:
-    """The start of points whose shares are ``rho0[rho0_index]``: one node or more, unless 0.
+def seeded_state(
+    process: Process, chosen: np.ndarray, order: np.ndarray, rho0: np.ndarray, index: np.ndarray
+) -> Planes:
+    """The start of points whose shares of seeds are ``rho0[index]``: one node or more, unless 0.
 
-    Each ρ0 takes the next nodes of one random ``order``, so equal values start apart.
+    Each ρ0 takes the next free nodes of one random ``order``, so equal values start apart.
     """
-    n = len(order)
-    seeds = np.maximum(np.rint(rho0 * n), rho0 > 0).astype(int)
+    state = planes.empty_planes(planes.digits(len(process.states)), len(order), points=len(index))
+    everywhere = pack(np.ones((1, len(index)), bool))[0]
+    for number in range(1, len(process.states)):
+        planes.place(state, number, np.flatnonzero(chosen == number), everywhere)
+
+    free = order[chosen[order] == FREE]
+    seeds = np.maximum(np.rint(rho0 * len(order)), rho0 > 0).astype(int).clip(max=len(free))
     firsts = seeds.cumsum() - seeds
-    state = empty_rows(n, points=len(rho0_index))
-    used = np.unique(rho0_index)
-    for index, its_points in zip(used, pack(rho0_index == used[:, None])):
-        nodes = order[(firsts[index] + np.arange(seeds[index])) % n]
-        state[nodes] |= its_points
+    used = np.unique(index)
+    for which, its_points in zip(used, pack(index == used[:, None])):
+        nodes = free.take(firsts[which] + np.arange(seeds[which]), mode="wrap")
+        planes.place(state, process.infected_numbers[0], nodes, its_points)
     return state
 
 
 class Population:
-    """A ``state`` that evolves under ``rates``. With ``discrete``, all nodes update at once."""
+    """A ``state`` that evolves under ``rates``, which have a row for each reaction.
+
+    With a ``step``, time is discrete, and all nodes update at once.
+    """
 
     def __init__(
         self,
-        state: np.ndarray,
+        process: Process,
+        state: Planes,
         tries: Tries,
-        rates: Rates,
+        rates: np.ndarray,
         rng: np.random.Generator,
-        discrete: bool = False,
+        step: float | None = None,
     ) -> None:
+        self.process = process
         self.state = state
-        self.size = len(rates.link)
-        self._discrete = discrete
-        self._stream, self._total_rate = make_stream(tries, rates)
+        self.size = rates.shape[1]
+        self._tries = tries
+        self._step = step
+        self._channels = list_channels(process, rates, tries, step)
+        if self._channels:
+            self._stream, self._rate = make_stream(self._channels, tries, len(process.states), step)
+        #: For each channel, the points at which its rate is not zero.
+        self._acts = pack(np.reshape([c.rate > 0 for c in self._channels], (-1, self.size)) > 0)
         self._rng = rng
         self._counter = rng.integers(2**64, size=1, dtype=np.uint64)
         #: The point that each bit stands for.
         self._points = np.arange(self.size)
-        #: Where events write. In discrete time they must not see one another, so it is a copy.
-        self._next = state
-        if discrete:
-            self._next = empty_rows(len(state), self.size)
-            self._next[:] = state
+        #: In discrete time events must not see one another, so they write to a copy.
+        self._next: Planes | None = None
+        if step:
+            self._next = planes.empty_planes(len(state), len(state[0]), self.size)
+            self.assign(state)
+        #: The last that was seen of each point, which stays true of those that were dropped.
+        self._counts = np.zeros((len(process.states) - 1, self.size), np.int32)
+        self._nodes: np.ndarray | None = None
 
-    def advance(self, length: float, steps: int = 1) -> None:
-        """Let ``steps`` times ``length`` pass, in units of 1/μ."""
-        events = self._rng.poisson(self._total_rate * length, size=steps)
-        advance(self.state, self._next, self._stream, events, self._counter)
+    def assign(self, state: Planes) -> None:
+        for copy in filter(None, (self.state, self._next)):
+            for plane, given in zip(copy, state):
+                plane[:] = given
 
-    def infected(self) -> np.ndarray:
-        """The number of infected nodes at each point."""
-        by_bit = np.zeros(WORD_BITS * self.state.shape[1], np.int32)
-        count_infected(self.state, by_bit)
-        by_point = np.zeros(self.size, np.int32)
-        by_point[self._points] = by_bit[: len(self._points)]
-        return by_point
+    def advance(self, length: float) -> None:
+        """Let this much time pass, in units of 1/μ, or this many steps in discrete time."""
+        if self._channels:
+            time, steps = (self._step, int(length)) if self._step else (length, 1)
+            events = self._rng.poisson(self._rate * time, size=steps)
+            advance(self.state, self._next, self._stream, events, self._counter)
 
-    def is_alive(self) -> bool:
-        return bool(self.state.any())
+    def counts(self) -> np.ndarray:
+        """The number of nodes in each state but the first, at each point."""
+        states, points = len(self.process.states), self._points
+        self._counts[:, points] = planes.count(self.state, states, len(points))
+        return self._counts.copy()
 
-    def drop_extinct_points(self) -> None:
-        """Shorter rows make every event cheaper."""
-        alive = bits_in_use(self.state)
-        if row_words(len(alive)) <= WORTH_NARROWING * self.state.shape[1]:
-            self._points = self._points[alive]
-            self.state = only_bits(self.state, alive)
-            self._next = only_bits(self._next, alive) if self._discrete else self.state
-            self._stream = self._stream._replace(masks=only_bits(self._stream.masks, alive))
+    def nodes(self) -> np.ndarray:
+        """Each node's state as a number, at each point. Ask once before any point is dropped."""
+        if self._nodes is None:
+            self._nodes = np.empty((len(self.state[0]), self.size), np.uint8)
+        self._nodes[:, self._points] = planes.spell(self.state, len(self._points))
+        return self._nodes
+
+    def drop_resting_points(self) -> bool:
+        """Shorter rows make every event cheaper. Returns whether anything can still happen."""
+        moving = set_bits(self._can_move())
+        if len(moving) and row_words(len(moving)) <= WORTH_NARROWING * self.state[0].shape[1]:
+            self.counts()
+            if self._nodes is not None:
+                self.nodes()
+            self._points = self._points[moving]
+            self.state = _narrow(self.state, moving)
+            self._next = _narrow(self._next, moving) if self._next else None
+            self._acts = only_bits(self._acts, moving)
+            self._stream = self._stream._replace(masks=only_bits(self._stream.masks, moving))
+        return len(moving) > 0
+
+    def _can_move(self) -> np.ndarray:
+        """A row of bits, for the points at which some try would succeed."""
+        present: dict[int, np.ndarray] = {}
+        moving = np.zeros_like(self.state[0][0])
+        # Lone nodes come first: they are the fewest rows, and mostly settle the question.
+        for channel, acts in sorted(zip(self._channels, self._acts), key=lambda x: x[0].rows.start):
+            possible = acts & ~moving
+            for state in reversed(channel.needs):
+                if possible.any():
+                    if state not in present:
+                        present[state] = anywhere(planes.in_state(self.state, state))
+                    possible &= present[state]
+            if possible.any():
+                moving |= self._search(channel, possible)
+        return moving
+
+    def _search(self, channel: Channel, possible: np.ndarray) -> np.ndarray:
+        """Those of the ``possible`` points at which a try of this channel finds its states."""
+        if channel.rows == self._tries.kinds[0]:
+            return possible
+        rows, batch = self._tries.rows[channel.rows], SEARCH_WORDS // len(possible)
+        found = np.zeros_like(possible)
+        for start in range(0, len(rows), batch):
+            hits = possible
+            for state, nodes in zip(channel.needs, rows[start : start + batch].T):
+                hits = hits & planes.in_state(tuple(plane[nodes] for plane in self.state), state)
+            found |= anywhere(hits)
+            if (found == possible).all():
+                break
+        return found
+
+
+def _narrow(state: Planes, bits: np.ndarray) -> Planes:
+    return tuple(only_bits(plane, bits) for plane in state)

@@ -1,17 +1,18 @@
-"""One run in which the state of every node is kept, where an ensemble keeps only their sum."""
+"""One run in which the state of every node is kept, where an ensemble keeps only their sums."""
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..checks import check_count, check_number, check_share, check_times
+from ..checks import check_number, check_share, check_times
 from ..errors import InputError
 from ..machine import require_memory
+from ..process import SIS, ProcessLike
+from ..process.start import Start
 from ..structure.complex import Complex
-from .events import Rates, list_tries
+from .arguments import make_plan
 from .limits import check_events
 from .population import Population, seeded_state
-
-LETTER = np.dtype("U1")
+from .tries import list_tries
 
 
 def snapshots(
@@ -21,9 +22,12 @@ def snapshots(
     rho0: float,
     times: ArrayLike,
     *,
+    process: ProcessLike = SIS,
+    start: Start | None = None,
+    weights: bool = False,
     seed: int = 0,
 ) -> np.ndarray:
-    """Simulate simplicial SIS once, exactly and in continuous time, and keep who is infected.
+    """Simulate once, exactly and in continuous time, and keep the state of every node.
 
     Parameters
     ----------
@@ -35,13 +39,15 @@ def snapshots(
         The share of nodes that start infected.
     times
         Ascending, in units of 1/μ.
+    process, start, weights
+        As for :func:`simulate`.
     seed
         Decides the run.
 
     Returns
     -------
     array
-        A row for each time, with ``"S"`` or ``"I"`` for each node. :func:`census` takes a row.
+        A row for each time, with each node's state. :func:`census` takes a row.
 
     Examples
     --------
@@ -51,23 +57,33 @@ def snapshots(
     """
     if not isinstance(structure, Complex):
         raise InputError("snapshots needs a Complex. RSC.sample() and read() make one.")
-    lam, lam_delta = check_number("lam", lam), check_number("lam_delta", lam_delta)
-    rho0 = check_share("rho0", rho0)
     times = check_times(times)
-    check_events(structure.n, times[-1], lam, lam_delta)
-    size = LETTER.itemsize * structure.n * len(times)
+    plan = make_plan(
+        structure,
+        lam=check_number("lam", lam),
+        lam_delta=check_number("lam_delta", lam_delta),
+        rho0=check_share("rho0", rho0),
+        process=process,
+        start=start,
+        weights=weights,
+        t_max=times[-1],
+        seed=seed,
+    )
+    check_events(plan)
+    names = np.array(plan.process.states)
+    size = names.itemsize * structure.n * len(times)
     require_memory(size, "These snapshots", "Ask for fewer times.")
-    rng = np.random.default_rng(check_count("seed", seed, low=0))
+    rng = np.random.default_rng(plan.seed)
 
-    # The kernel runs a grid of points. Ours has one, which is the lowest bit of each node's row.
-    link, triangle = structure.rates(np.array([lam]), np.array([lam_delta]))
-    rates = Rates(recovery=np.ones(1), link=link, triangle=triangle)
+    # The kernel runs a grid of points, and ours has one.
+    point = np.array([0])
     order = rng.permutation(structure.n)
-    state = seeded_state(order, rho0=np.array([rho0]), rho0_index=np.array([0]))
-    population = Population(state, list_tries(structure), rates, rng)
+    state = seeded_state(plan.process, plan.chosen, order, plan.axes["rho0"], point)
+    tries = list_tries(structure, plan.weights)
+    population = Population(plan.process, state, tries, plan.rates(structure, point), rng)
 
-    rows = np.empty((len(times), structure.n), LETTER)
+    rows = np.empty((len(times), structure.n), names.dtype)
     for row, gap in zip(rows, np.diff(times, prepend=0)):
         population.advance(gap)
-        row[:] = np.where(population.state[:, 0] & 1, "I", "S")
+        row[:] = names[population.nodes()[:, 0]]
     return rows

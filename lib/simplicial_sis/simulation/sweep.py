@@ -21,7 +21,7 @@ ON_TERMINAL, IN_LOG = 0.1, 2
 
 class Sweep:
     def __init__(self, plan: Plan, runs: int) -> None:
-        self.results = np.empty((runs, *plan.result_shape))
+        self.results = np.empty(runs, plan.result_type)
         self._plan = plan
         self._done = np.zeros(runs, bool)
         self._saved = 0

@@ -3,22 +3,24 @@
 A point on it holds the logarithms of the densities, and then λ.
 """
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
 from itertools import pairwise
-from typing import NamedTuple
 
 import numpy as np
+import sympy as sp
 
+from ..derivation.symbols import density
+from ..process import Process
 from ..tables import Tabular
 from .continuation import LAM, Place, follow, turning_point
 from .flow import Flow
 from .model import FOLD_MIN_RHO
 
-#: The position of ⟨I⟩ among the densities, which start with ⟨S⟩.
-INFECTED = 1
-#: Where ρ turns up again below one of these, the curve has lost its meaning.
-MEANINGFUL_RHO, MEANINGFUL_LAM = 0.2, -1
+#: Where ρ turns up again below this share of its highest, or this λ, the curve means nothing.
+MEANINGFUL_SHARE, MEANINGFUL_LAM = 0.2, -1
+#: For the slope in λ. Most rates are linear in it, and a small error in the slope moves no fold.
+LAM_STEP = 1e-4
 
 
 @dataclass(frozen=True)
@@ -36,66 +38,77 @@ class Branch(Tabular):
         return {"lam": self.lam, "rho": self.rho, "stable": self.stable}
 
 
-class Conserved(NamedTuple):
-    """Densities whose weighted sum is always one."""
-
-    positions: list[int]
-    weights: list[int]
-
-
 class SteadyStates:
-    """The curve of steady states at one λΔ. ``flow_at`` gives the equations at each λ."""
+    """The curve of steady states at one λΔ, through the densities ``top`` at ``lam``.
 
-    def __init__(self, flow_at: Callable[[float], Flow], sums: Sequence[Conserved]) -> None:
+    ``flow_at`` gives the equations at each λ, and no prevalence is above ``highest``.
+    """
+
+    def __init__(
+        self,
+        flow_at: Callable[[float], Flow],
+        process: Process,
+        top: Mapping[sp.Symbol, float],
+        lam: float,
+        highest: float,
+    ) -> None:
         self._flow_at = flow_at
-        self._sums = sums
-        self._at_zero, self._at_one = flow_at(0), flow_at(1)
+        densities = flow_at(lam).densities
+        self._top = np.append(np.log([top[x] for x in densities]), lam)
+        self._infected = [densities.index(density(state)) for state in process.infected]
+        self._meaningful_rho = MEANINGFUL_SHARE * highest
+        # The nodes sum to one, and so do the pairs, where one of unlike states counts twice.
+        sizes = np.array([len(x.states) for x in densities])
+        orders = np.array([len(set(x.states)) for x in densities])
+        self._sums = [orders * (sizes == size) for size in np.unique(sizes)]
+
+    def _rho(self, point: np.ndarray) -> float:
+        return np.exp(point[self._infected]).sum()
 
     def _curve(self, point: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         logs, lam = point[:LAM], point[LAM]
-        rates = self._at_zero.rates(logs)
-        slope = self._at_one.rates(logs) - rates  # the equations are linear in λ
-        residual = rates + lam * slope
-        jacobian = np.column_stack([self._flow_at(lam).jacobian(logs), slope])
+        flow = self._flow_at(lam)
+        residual = flow.rates(logs)
+        slope = (self._flow_at(lam + LAM_STEP).rates(logs) - residual) / LAM_STEP
+        jacobian = np.column_stack([flow.jacobian(logs), slope])
         # A conserved sum makes one equation redundant, and takes its place.
-        for positions, weights in self._sums:
-            shares = weights * np.exp(logs[positions])
-            row = positions[0]
+        for weights in self._sums:
+            shares = weights * np.exp(logs)
+            row = np.flatnonzero(weights)[0]
             residual[row] = shares.sum() - 1
-            jacobian[row] = 0
-            jacobian[row, positions] = shares
+            jacobian[row] = np.append(shares, 0)
         return residual, jacobian
 
-    def _walk(self, top: np.ndarray, rho_min: float) -> Iterator[Place]:
-        towards_lower_lam = -np.eye(len(top))[LAM]
-        for place in follow(self._curve, top, towards_lower_lam):
+    def _walk(self, rho_min: float) -> Iterator[Place]:
+        towards_lower_lam = -np.eye(len(self._top))[LAM]
+        for place in follow(self._curve, self._top, towards_lower_lam):
             yield place
-            log_rho, lam = place.point[INFECTED], place.point[LAM]
-            rising = place.heading[INFECTED] > 0
-            lost = rising and (log_rho < np.log(MEANINGFUL_RHO) or lam < MEANINGFUL_LAM)
-            if lost or log_rho < np.log(rho_min):
+            rho, lam = self._rho(place.point), place.point[LAM]
+            rising = np.exp(place.point[self._infected]) @ place.heading[self._infected] > 0
+            lost = rising and (rho < self._meaningful_rho or lam < MEANINGFUL_LAM)
+            if lost or rho < rho_min:
                 return
 
     def _is_stable(self, point: np.ndarray) -> bool:
         eigenvalues = np.linalg.eigvals(self._flow_at(point[LAM]).jacobian(point[:LAM]))
         # Each conserved sum adds an eigenvalue of zero, which says nothing about stability.
         by_size = eigenvalues[np.argsort(abs(eigenvalues))]
-        return by_size[len(self._sums) :].real.max() < 0
+        return by_size[len(self._sums) :].real.max(initial=-1) < 0
 
-    def branch(self, top: np.ndarray, rho_min: float) -> Branch:
-        points = np.array([place.point for place in self._walk(top, rho_min)])
+    def branch(self, rho_min: float) -> Branch:
+        points = np.array([place.point for place in self._walk(rho_min)])
         return Branch(
             lam=points[:, LAM],
-            rho=np.exp(points[:, INFECTED]),
+            rho=np.array([self._rho(point) for point in points]),
             stable=np.array([self._is_stable(point) for point in points]),
         )
 
-    def fold(self, top: np.ndarray) -> float | None:
-        last_lam = top[LAM]
-        for before, after in pairwise(self._walk(top, FOLD_MIN_RHO)):
+    def fold(self) -> float | None:
+        last_lam = self._top[LAM]
+        for before, after in pairwise(self._walk(FOLD_MIN_RHO)):
             if after.heading[LAM] > 0:
                 turn = turning_point(self._curve, before, after)
-                return float(turn[LAM]) if turn[INFECTED] >= np.log(FOLD_MIN_RHO) else None
+                return float(turn[LAM]) if self._rho(turn) >= FOLD_MIN_RHO else None
             last_lam = after.point[LAM]
         # λ has no minimum. If it went below zero, triangles alone hold the endemic state.
         return 0.0 if last_lam < 0 else None

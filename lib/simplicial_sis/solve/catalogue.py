@@ -9,6 +9,7 @@ from ..checks import check_choice
 from ..errors import InputError, ModelWarning
 
 if TYPE_CHECKING:
+    from ..process import ProcessLike
     from ..structure.complex import Complex
     from ..structure.random import RSC
     from .model import Model
@@ -19,6 +20,8 @@ MODELS = {
     "pair": "mean_field:PairModel",
     "group": "group:GroupModel",
 }
+#: These options change what is asked, so a model without them would answer another question.
+OF_THE_QUESTION = "start", "weights"
 
 
 def model_class(name: str) -> "type[Model]":
@@ -27,7 +30,12 @@ def model_class(name: str) -> "type[Model]":
 
 
 def models(
-    structure: "RSC | Complex", names: Sequence[str] | None = None, *, seed: int = 0, **options: Any
+    structure: "RSC | Complex",
+    names: Sequence[str] | None = None,
+    *,
+    process: "ProcessLike" = "sis",
+    seed: int = 0,
+    **options: Any,
 ) -> "dict[str, Model]":
     """The models of one structure, by name. Each is a :class:`Model`.
 
@@ -38,10 +46,14 @@ def models(
     names
         Such as ``"individual"``, ``"pair"`` and ``"group"``. By default there are all, and one
         that cannot describe the structure is left out with a warning.
+    process
+        A :class:`Process`, or a name or file that :func:`read_process` takes.
     seed
         Decides the complex that is drawn from a recipe, for a model that needs every link.
     **options
-        Each goes to the models that take it. The pair model takes ``motifs`` and ``phi``.
+        Each goes to the models that take it. The pair model takes ``motifs``, ``phi`` and
+        ``closure``. The group model takes ``start`` and ``weights``, and a model that cannot
+        follow those is left out.
 
     Examples
     --------
@@ -50,16 +62,22 @@ def models(
     individual 1.0
     pair 0.911
     """
-    from ..structure.complex import Complex
+    from ..process import read_process
+    from ..structure.complex import Complex, check_weights
     from ..structure.random import RSC
 
     if not isinstance(structure, RSC | Complex):
         raise InputError("The structure must be an RSC or a Complex. read() makes a Complex.")
+    process = read_process(process)
+    asked = [option for option in OF_THE_QUESTION if options.get(option)]
+    options = {x: value for x, value in options.items() if x in asked or x not in OF_THE_QUESTION}
+    if "weights" in asked and isinstance(structure, RSC):
+        check_weights(structure, True)
     if isinstance(names, str):
         names = [names]
     classes = {name: model_class(name) for name in (MODELS if names is None else names)}
     for option in options:
-        if not any(option in kind.options for kind in classes.values()):
+        if option not in asked and not any(option in kind.options for kind in classes.values()):
             raise InputError(f"{option} is no option of the model {' or '.join(classes)}.")
 
     found = {}
@@ -69,7 +87,12 @@ def models(
         if kind.needs_complex and isinstance(structure, RSC):
             described = structure.sample(seed)
         try:
-            found[name] = kind.for_structure(described, **own_options)
+            for option in set(asked) - set(own_options):
+                raise InputError(
+                    f"The {name} model cannot use --{option}, since it does not tell nodes apart. "
+                    "The group model can."
+                )
+            found[name] = kind.for_structure(described, process=process, **own_options)
         except InputError as error:
             if names is not None or own_options:
                 raise

@@ -1,36 +1,39 @@
-"""What follows from a closure of the SIS equations: trajectories, stationary states, the fold."""
+"""What follows from a closure of the derived equations: trajectories, the long run, transitions."""
 
 from collections.abc import Mapping
-from functools import partial
+from functools import cache, partial
 
-import numpy as np
 import sympy as sp
 from numpy.typing import ArrayLike
 
 from ..checks import check_number, check_share
 from ..derivation import symbols
+from ..derivation.closure import individual_closure
 from ..derivation.motifs import Closure
+from ..derivation.symbols import density
 from ..errors import ConvergenceError
-from ..process import SIS
-from .branch import INFECTED, Branch, Conserved, SteadyStates
+from ..process import SIS, Process, ProcessLike, read_process
+from ..process.rates import symbol
+from ..process.start import RHO0
+from . import seed
+from .branch import Branch, SteadyStates
 from .flow import Flow
 from .integrate import TRACE, integrate
 from .model import LAM_MAX, Model
 from .trajectory import Trajectory
 
-NODES = Conserved(positions=[0, 1], weights=[1, 1])  # S + I
-PAIRS = Conserved(positions=[2, 3, 4], weights=[1, 2, 1])  # SS + 2·SI + II
+Densities = dict[sp.Symbol, float]
 
 #: We integrate to each of these times in turn, until its second half changes nothing.
 HORIZONS = 1e3, 1e5, 1e7
-#: A change below this is none, and a prevalence below it is extinction.
+#: A change below this is none, and a density below it has died out.
 NEGLIGIBLE = 1e-8
 #: A small seed that grows by more than this factor has not settled, however little it moves.
 STILL_GROWING = 1 + 1e-7
 #: Right at the threshold, decay follows a power law: it ends this low, and falls by this factor.
 CRITICAL_RHO, CRITICAL_DECAY = 1e-3, 0.8
-#: The branch is followed from a state with at least TOP_RHO, which is reached from NEARLY_ALL.
-TOP_RHO, NEARLY_ALL = 0.5, 0.99
+#: The branch is followed from TOP_SHARE of the highest prevalence, reached from NEARLY_ALL.
+TOP_SHARE, NEARLY_ALL = 0.5, 0.99
 #: The first λ at which we look for such a state, on the way to a fold.
 TOP_LAM = 2
 
@@ -38,57 +41,95 @@ TOP_LAM = 2
 class ClosedModel(Model):
     """A model that is the derived equations with a ``closure``, and ``values`` for its symbols."""
 
-    def __init__(self, closure: Closure, values: Mapping[sp.Symbol, float], pairs: bool) -> None:
+    def __init__(
+        self,
+        closure: Closure,
+        values: Mapping[sp.Symbol, float],
+        pairs: bool,
+        process: ProcessLike = SIS,
+    ) -> None:
+        self.process = read_process(process)
         self._closure = closure
+        #: The one that gives a vanishing seed its growth rate.
+        self._seed_closure = closure
         self._structure = values
         self._pairs = pairs
 
-    def _values(self, lam: float, lam_delta: float) -> dict[sp.Symbol, float]:
-        return {symbols.mu: 1, symbols.lam: lam, symbols.lam_delta: lam_delta, **self._structure}
+    def _betas(self, lam: float, lam_delta: float) -> tuple[float, float]:
+        k, k_delta = (self._structure.get(x) or 1 for x in (symbols.k, symbols.k_delta))
+        return check_number("lam", lam) / k, check_number("lam_delta", lam_delta) / k_delta
 
-    def _flow(self, lam: float, lam_delta: float) -> Flow:
-        return Flow(SIS, self._closure, self._pairs, self._values(lam, lam_delta))
+    def _values(self, lam: float, lam_delta: float) -> dict[sp.Symbol, float]:
+        parameters = {symbol(name): value for name, value in self.process.parameters.items()}
+        rates = {symbols.mu: 1, symbols.lam: lam, symbols.lam_delta: lam_delta}
+        return {**rates, **parameters, **self._structure}
 
     def trajectory(self, lam: float, lam_delta: float, rho0: float, times: ArrayLike) -> Trajectory:
-        values = self._values(check_number("lam", lam), check_number("lam_delta", lam_delta))
-        start = {"I": check_share("rho0", rho0), "S": 1 - rho0}
-        return integrate(SIS, values, start, times, self._closure, pairs=self._pairs)
+        self.process.rates(*self._betas(lam, lam_delta))  # refuses a rate that is unsound here
+        first, seeds = self.process.states[0], self.process.infected[0]
+        start = {seeds: check_share("rho0", rho0), first: 1 - rho0}
+        values = self._values(lam, lam_delta)
+        return integrate(self.process, values, start, times, self._closure, pairs=self._pairs)
 
-    def stationary(self, lam: float, lam_delta: float, rho0: float = 0.8) -> float:
-        densities = self._endemic_state(lam, lam_delta, rho0)
-        return 0.0 if densities is None else float(densities[INFECTED])
+    def final(self, lam: float, lam_delta: float, rho0: float = RHO0) -> dict[str, float]:
+        end = self._long_run(lam, lam_delta, rho0)
+        shares = {state: end.get(density(state), 0.0) for state in self.process.states}
+        return {state: share / sum(shares.values()) for state, share in shares.items()}
 
-    def _endemic_state(self, lam: float, lam_delta: float, rho0: float) -> np.ndarray | None:
-        """All the densities in the long run, or None if the contagion dies out."""
+    def _prevalence(self, densities: Densities) -> float:
+        return sum(densities.get(density(state), 0) for state in self.process.infected)
+
+    def _long_run(self, lam: float, lam_delta: float, rho0: float) -> Densities:
+        """The densities in the long run, without those that die out."""
         if check_share("rho0", rho0) > 0:
             rho0 = max(rho0, TRACE)  # a smaller seed only takes longer to the same end
         for horizon in HORIZONS:
             path = self.trajectory(lam, lam_delta, rho0, times=[horizon / 2, horizon])
-            halfway, end = np.array(list(path.densities.values())).T
-            growing = end[INFECTED] > halfway[INFECTED] * STILL_GROWING
-            if np.abs(end - halfway).max() < NEGLIGIBLE and not growing:
-                return end if end[INFECTED] > NEGLIGIBLE else None
-        if end[INFECTED] < min(CRITICAL_RHO, CRITICAL_DECAY * halfway[INFECTED]):
-            return None
+            halfway, end = ({x: float(y[i]) for x, y in path.densities.items()} for i in (0, 1))
+            before, rho = self._prevalence(halfway), self._prevalence(end)
+            change = max(abs(end[x] - halfway[x]) for x in end)
+            if change < NEGLIGIBLE and rho <= before * STILL_GROWING:
+                return _above(end, NEGLIGIBLE)
+        if rho < min(CRITICAL_RHO, CRITICAL_DECAY * before):
+            return _above(end, CRITICAL_RHO)
         raise ConvergenceError(f"No stationary state is reached at λ = {lam}, λΔ = {lam_delta}.")
 
-    def _top(self, lam: float, lam_delta: float) -> np.ndarray | None:
-        """A point high on the endemic branch, at ``lam`` or above. None if no λ gives one."""
-        while True:
-            densities = self._endemic_state(lam, lam_delta, NEARLY_ALL)
-            if densities is not None and densities[INFECTED] >= TOP_RHO:
-                return np.append(np.log(densities), lam)
+    def _growth(self, lam: float, lam_delta: float) -> float:
+        background = self._long_run(lam, lam_delta, rho0=0)
+        present = [state for state in self.process.states if density(state) in background]
+        acting = self.process.acting(*self._betas(lam, lam_delta))
+        process = acting.reachable_from([*present, self.process.infected[0]])
+        flow = Flow(process, self._seed_closure, self._pairs, self._values(lam, lam_delta))
+        return seed.growth(flow, process, background)
+
+    def _threshold(self, process: Process, lam_delta: float) -> float | None:
+        return seed.threshold(cache(partial(self._growth, lam_delta=lam_delta)))
+
+    def _steady_states(self, lam: float, lam_delta: float) -> SteadyStates | None:
+        """The branch, from a point high on it at ``lam`` or above. None if no λ gives one."""
+        # At the largest λ every neighbour is as good as infected, so any closure would do.
+        simplest = ClosedModel(individual_closure, self._structure, False, self.process)
+        highest = simplest.stationary(LAM_MAX, lam_delta, NEARLY_ALL)
+        while highest and lam <= LAM_MAX:
+            try:
+                top = self._long_run(lam, lam_delta, NEARLY_ALL)
+            except ConvergenceError:  # it may oscillate here, and not at a larger λ
+                top = {}
+            if self._prevalence(top) >= TOP_SHARE * highest:
+                present = [state for state in self.process.states if density(state) in top]
+                process = self.process.only(present, self.process.reactions)
+                flow_at = partial(self._flow, process, lam_delta=lam_delta)
+                return SteadyStates(flow_at, process, top, lam, highest)
             lam *= 2
-            if lam > LAM_MAX:
-                return None
+        return None
 
-    def _steady_states(self, lam_delta: float) -> SteadyStates:
-        sums = [NODES, PAIRS] if self._pairs else [NODES]
-        return SteadyStates(partial(self._flow, lam_delta=lam_delta), sums)
+    def _flow(self, process: Process, lam: float, lam_delta: float) -> Flow:
+        return Flow(process, self._closure, self._pairs, self._values(lam, lam_delta))
 
-    def fold(self, lam_delta: float) -> float | None:
-        top = self._top(TOP_LAM, lam_delta)
-        return None if top is None else self._steady_states(lam_delta).fold(top)
+    def _fold(self, process: Process, lam_delta: float) -> float | None:
+        if states := self._steady_states(TOP_LAM, lam_delta):
+            return states.fold()
+        return self._none(f"No fold is found, since no λ up to {LAM_MAX:g} gives an endemic state.")
 
     def branch(self, lam_delta: float, lam_max: float = 2.0, rho_min: float = 1e-3) -> Branch:
         """The endemic branch, stable and unstable.
@@ -103,7 +144,15 @@ class ClosedModel(Model):
             It ends at this prevalence.
         """
         rho_min = check_number("rho_min", rho_min, low=TRACE, high=1)
-        top = self._top(max(lam_max, 1), lam_delta)
-        if top is None:
-            raise ConvergenceError(f"No λ up to {LAM_MAX:g} has a prevalence of {TOP_RHO}.")
-        return self._steady_states(lam_delta).branch(top, rho_min)
+        if states := self._steady_states(max(lam_max, 1), lam_delta):
+            return states.branch(rho_min)
+        raise ConvergenceError(f"No λ up to {LAM_MAX:g} gives an endemic state to start from.")
+
+
+def _above(densities: Densities, least: float) -> Densities:
+    """Those densities whose states each hold more than the ``least`` share of the nodes."""
+    return {
+        x: value
+        for x, value in densities.items()
+        if all(densities[density(state)] > least for state in x.states)
+    }

@@ -1,154 +1,152 @@
 """The group model's equations: how the nodes, links and triangles of a complex act on one another.
 
-Each has a master equation of its own. They are coupled by conditional probabilities, held in one
-flat array: P(j = I | i = S) for both ends of each link, then P(j = m = I | i = S) for each corner
-of each triangle, then P(m = I | i = S, j = I) for each of its ROLES.
+Each has a master equation of its own, and all their distributions lie in one flat array.
 """
 
-from itertools import permutations, product
-from typing import NamedTuple
+from itertools import pairwise
 
 import numpy as np
 
-from ..structure.complex import Complex
-from ..structure.graph import link_keys, with_sides
-from .master import NOBODY, Rates, equilibrium, infected, master_equation
+from ..process import Process
+from ..process.fate import home_state
+from . import loops
+from .loops import Drive, Layout
+from .master import Scheme, Tables
 
-#: A triangle's members as (i, j, m): the one at risk, the one whose state is known, the third.
-ROLES = list(permutations(range(3)))
-#: One of them for each corner i. Its two roles are at positions 2i and 2i + 1.
-CORNERS = ROLES[::2]
-#: What can be known of a member: that it is susceptible, or infected.
-KNOWN = 0, 1
-#: Probabilities are kept above this, so that their ratios exist.
-TINY = 1e-200
-#: The share of a node's force of infection that rounding may leave behind in a subtraction.
-NOISE = 1e-12
+#: The solvers hold about this many copies of the distributions.
+COPIES = 16
 
 
-class Distributions(NamedTuple):
-    nodes: np.ndarray
-    links: np.ndarray
-    triangles: np.ndarray
-
-    def flat(self) -> np.ndarray:
-        return np.concatenate([part.ravel() for part in self])
-
-    def conditionals(self) -> np.ndarray:
-        links, triangles = np.maximum(self.links, TINY), np.maximum(self.triangles, TINY)
-        parts = []
-        for far_end in 1, 0:
-            one = links[infected(far_end)]
-            parts.append(one / (links[NOBODY] + one))
-        for _, j, m in CORNERS:
-            both = triangles[infected(j, m)]
-            fewer = triangles[NOBODY] + triangles[infected(j)] + triangles[infected(m)]
-            parts.append(both / (fewer + both))
-        for _, j, m in ROLES:
-            both = triangles[infected(j, m)]
-            parts.append(both / (triangles[infected(j)] + both))
-        return np.concatenate(parts)
+def bytes_needed(process: Process, counts: tuple[int, int, int]) -> float:
+    """For this many nodes, links and triangles."""
+    states, driven = len(process.states), Scheme(process).driven
+    numbers = (
+        count * (COPIES * states**members + driven * members * states ** (members - 1))
+        for members, count in enumerate(counts, start=1)
+    )
+    return 8.0 * sum(numbers)
 
 
 class Clusters:
-    """The nodes, links and triangles of one complex."""
+    """The equations of one process on the ``n`` nodes of one layout. Rates are in units of μ."""
 
-    def __init__(self, structure: Complex) -> None:
-        n, triangles = structure.n, structure.triangles
-        pairs = with_sides(structure.links, triangles, n)
-        keys = link_keys(pairs, n)
-        self.n = n
-        #: How many of the conditionals belong to the ends of links.
-        self.link_ends = pairs.size
-        self._shapes = [(2, n), (4, len(pairs)), (8, len(triangles))]
-        #: In a hypergraph, a side that is no link has a distribution but does not transmit.
-        is_link = np.isin(keys, link_keys(structure.links, n), assume_unique=True)
-        self._transmits = is_link.astype(float)
-        self._ends = np.ascontiguousarray(pairs.T, np.intp)
-        self._corners = np.ascontiguousarray(triangles.T, np.intp)
-        #: For each role of each triangle, the place of i's end of the side ij among all ends.
-        sides = []
-        for i, j, _ in ROLES:
-            side = keys.searchsorted(link_keys(triangles[:, sorted((i, j))], n))
-            sides.append(side if i < j else side + len(pairs))
-        self._sides = np.array(sides)
+    def __init__(self, layout: Layout, n: int, process: Process) -> None:
+        #: A state that every other leads to, or None. Only with one can clusters be put at rest.
+        self.home = home_state(process)
+        states = sorted(process.states, key=lambda state: state != self.home)
+        self.process = Process(states, process.reactions, process.infected, process.parameters)
+        self.scheme = Scheme(self.process)
+        self._layout = layout
+        self._members = [np.arange(n)[None], layout.ends, layout.corners]
+        self._moves = [self.scheme.moves(members) for members in (1, 2, 3)]
 
-    def independent(self, rho: float) -> Distributions:
-        """The distributions when each node is infected by chance."""
-        distributions = []
-        for members, (states, count) in enumerate(self._shapes, start=1):
-            ill = np.bitwise_count(np.arange(states))[:, None].repeat(count, axis=1)
-            distributions.append(rho**ill * (1.0 - rho) ** (members - ill))
-        return Distributions(*distributions)
+        size = len(states)
+        counts = [members.shape[1] for members in self._members]
+        self._shapes = [(size**members, count) for members, count in enumerate(counts, start=1)]
+        self._bounds = np.cumsum([0, *(joint * count for joint, count in self._shapes)]).tolist()
+        arrows = self.scheme.driven
+        self._drives = Drive(
+            force=np.zeros((arrows, n)),
+            links=np.zeros((arrows, 2, size, counts[1])),
+            triangles=np.zeros((arrows, 3, size, size, counts[2])),
+        )
+        #: The same memory, with a row for each move.
+        self._driven = [x.reshape(np.prod(x.shape[:-1]), x.shape[-1]) for x in self._drives]
 
-    def unflatten(self, flat: np.ndarray) -> Distributions:
-        ends = np.cumsum([states * count for states, count in self._shapes])
-        parts = np.split(flat, ends[:-1])
-        return Distributions(*(part.reshape(shape) for part, shape in zip(parts, self._shapes)))
+    def _parts(self, flat: np.ndarray) -> list[np.ndarray]:
+        ends = pairwise(self._bounds)
+        return [flat[a:b].reshape(shape) for (a, b), shape in zip(ends, self._shapes)]
 
-    def derivative(self, now: Distributions, beta: float, beta_delta: float) -> Distributions:
-        rates = self._rates(now.conditionals(), beta, beta_delta)
-        return Distributions(*map(master_equation, now, rates))
+    def independent(self, chances: dict[str, np.ndarray]) -> np.ndarray:
+        """The distributions if each node is in each state with these chances, apart from others."""
+        nodes = np.zeros(self._shapes[0])
+        for row, state in zip(nodes, self.process.states):
+            row[:] = chances.get(state, 0)
+        flat = np.empty(self._bounds[-1])
+        for part, members in zip(self._parts(flat), self._members):
+            joint = nodes[:, members[0]]
+            for member in members[1:]:
+                joint = np.concatenate([chance * joint for chance in nodes[:, member]])
+            part[:] = joint
+        return flat
 
-    def at_rest(self, conditionals: np.ndarray, beta: float, beta_delta: float) -> Distributions:
+    def chances(self, flat: np.ndarray) -> dict[str, np.ndarray]:
+        """Each node's chance of each state. Triangles know it best, so they are asked first."""
+        nodes, _, triangles = self._parts(flat)
+        size, n = nodes.shape
+        corners = self._layout.corners.ravel()
+        count = np.bincount(corners, minlength=n)
+        cube = triangles.reshape(size, size, size, triangles.shape[1])  # the last corner first
+        by_corner = np.hstack([cube.sum(axis=others) for others in ((0, 1), (0, 2), (1, 2))])
+        totals = [np.bincount(corners, weights=row, minlength=n) for row in by_corner]
+        chances = np.where(count > 0, totals / count.clip(1), nodes).clip(0, 1)
+        return dict(zip(self.process.states, chances))
+
+    def prevalence(self, flat: np.ndarray) -> float:
+        """A quick estimate, from the nodes' own distributions."""
+        nodes = flat[: self._bounds[1]].reshape(self._shapes[0])
+        return nodes[self.process.infected_numbers].sum() / nodes.shape[1]
+
+    def infected_entries(self) -> np.ndarray:
+        """Where the flat array has an infected node, or a link with one infected end."""
+        size, is_infected = len(self.process.states), np.zeros(self._bounds[-1], bool)
+        nodes, links, _ = self._parts(is_infected)
+        ill = np.isin(np.arange(size), self.process.infected_numbers)
+        nodes[ill] = links[(ill[:, None] ^ ill).ravel()] = True
+        return np.flatnonzero(is_infected)
+
+    def derivative(self, flat: np.ndarray, tables: Tables) -> np.ndarray:
+        self._drive(flat, tables)
+        change = np.empty_like(flat)
+        parts = zip(self._parts(flat), self._moves, self._driven, self._parts(change))
+        for now, moves, driven, out in parts:
+            loops.master_equation(now, moves, tables.alone, driven, out)
+        return change
+
+    def at_rest(self, flat: np.ndarray, tables: Tables) -> np.ndarray:
         """Where every cluster would come to rest, in the forces that the others exert now."""
-        rates = self._rates(conditionals, beta, beta_delta)
-        return Distributions(*map(equilibrium, self._shapes, rates))
+        self._drive(flat, tables)
+        rest = np.empty_like(flat)
+        for moves, driven, out in zip(self._moves, self._driven, self._parts(rest)):
+            loops.equilibrium(moves, tables.alone, driven, out)
+        return rest
 
-    def risks(self, distributions: Distributions) -> np.ndarray:
-        """Each node's chance to be infected. Triangles know it best, so they are asked first."""
-        is_infected = np.arange(8) >> np.arange(3)[:, None] & 1  # by corner and joint state
-        total = _sum_at(self._corners, is_infected @ distributions.triangles, self.n)
-        count = np.bincount(self._corners.ravel(), minlength=self.n)
-        return np.where(count > 0, total / count.clip(1), distributions.nodes[infected(0)])
+    def exposure(self, flat: np.ndarray) -> np.ndarray:
+        """For each reaction, the force that it would exert on each node at a rate of 1."""
+        reactions = self.process.reactions
+        forces = np.zeros((len(reactions), self._shapes[0][1]))
+        for index, unit in enumerate(np.eye(len(reactions))):
+            if reactions[index].partners:
+                arrow = self.scheme.arrow_of[index]
+                forces[index] = self._gather(flat, self.scheme.tables(unit), arrow).force
+        return forces
 
-    def exposure(self, conditionals: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        """A susceptible node's mean numbers of infectious links and of infectious triangles."""
-        one, both, _ = self._split(conditionals)
-        return _sum_at(self._ends, one, self.n), _sum_at(self._corners, both, self.n)
+    def prevalence_at_rest(self, exposure: np.ndarray, rates: np.ndarray) -> float:
+        """That of lone nodes, with this ``exposure`` and these ``rates`` of the reactions."""
+        of_arrow = np.arange(self.scheme.driven)[:, None] == self.scheme.arrow_of
+        nodes = np.empty(self._shapes[0])
+        alone = self.scheme.tables(rates).alone
+        loops.equilibrium(self._moves[0], alone, (of_arrow * rates) @ exposure, nodes)
+        return self.prevalence(nodes.ravel())
 
-    def _split(self, conditionals: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-        one, both, third = np.split(conditionals, np.cumsum([self._ends.size, self._corners.size]))
-        return one.reshape(2, -1) * self._transmits, both.reshape(3, -1), third.reshape(6, -1)
+    def _gather(self, flat: np.ndarray, tables: Tables, arrow: int) -> Drive:
+        _, links, triangles = self._parts(flat)
+        source, _ = self.scheme.arrows[arrow]
+        drive = Drive(*(part[arrow] for part in self._drives))
+        drive.force[:] = 0
+        by_link, by_triangle = tables.by_link[arrow], tables.by_triangle[arrow]
+        if by_link.any():
+            loops.gather_links(self._layout, links, source, tuple(by_link.tolist()), drive)
+        else:
+            drive.links[:] = 0
+        if by_triangle.any():
+            rate = tuple(map(tuple, by_triangle.tolist()))
+            loops.gather_triangles(self._layout, triangles, source, rate, drive)
+        else:
+            drive.triangles[:] = 0
+        return drive
 
-    def _rates(self, conditionals: np.ndarray, beta: float, beta_delta: float) -> list[Rates]:
-        """The infection rates within nodes, links and triangles.
-
-        A member feels its node's mean force, corrected by what the cluster knows of the others.
-        """
-        one, both, third = self._split(conditionals)
-        by_link, by_triangle = beta * one, beta_delta * both
-        force = _sum_at(self._ends, by_link, self.n) + _sum_at(self._corners, by_triangle, self.n)
-
-        # What knowing j's state adds to the force on i: through one triangle, and through all.
-        by_role = by_triangle.repeat(2, axis=0)
-        through_triangle = [-by_role, beta_delta * third - by_role]
-        through_all = []
-        for known in KNOWN:
-            through_link = beta * known * self._transmits - by_link
-            through_triangles = _sum_at(self._sides, through_triangle[known], by_link.size)
-            through_all.append(through_link + through_triangles.reshape(2, -1))
-
-        links: Rates = {}
-        at_ends = force[self._ends]
-        for (i, j), known in product([(0, 1), (1, 0)], KNOWN):
-            links[i, known << j] = at_ends[i] + through_all[known][i]
-
-        # A triangle knows its own part exactly, and so takes only the rest from its sides.
-        triangles: Rates = {}
-        outside = force[self._corners] - by_triangle
-        elsewhere = [through_all[x].ravel()[self._sides] - through_triangle[x] for x in KNOWN]
-        for (i, j, m), j_is, m_is in product(CORNERS, KNOWN, KNOWN):
-            inside = beta_delta * j_is * m_is
-            from_j, from_m = elsewhere[j_is][2 * i], elsewhere[m_is][2 * i + 1]
-            triangles[i, j_is << j | m_is << m] = outside[i] + inside + from_j + from_m
-
-        # With no other source of infection, the subtractions leave rounding noise: level it.
-        for rates, members in (links, self._ends), (triangles, self._corners):
-            for member, floor in enumerate(NOISE * force[members]):
-                rates[member, NOBODY] = np.maximum(rates[member, NOBODY], floor)
-        return [{(0, NOBODY): force}, links, triangles]
-
-
-def _sum_at(places: np.ndarray, values: np.ndarray, size: int) -> np.ndarray:
-    return np.bincount(places.ravel(), weights=values.ravel(), minlength=size)
+    def _drive(self, flat: np.ndarray, tables: Tables) -> None:
+        for arrow in range(self.scheme.driven):
+            drive = self._gather(flat, tables, arrow)
+            loops.spread(self._layout, tuple(tables.by_link[arrow].tolist()), drive)

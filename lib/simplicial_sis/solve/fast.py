@@ -1,4 +1,4 @@
-"""The pair model near the disease-free state: fast variables, growth rate and threshold."""
+"""The paper's fast system for SIS, and its fixed point. ``seed.py`` serves any process."""
 
 from collections.abc import Callable
 from functools import cache
@@ -7,12 +7,10 @@ from typing import NamedTuple
 import numpy as np
 import sympy as sp
 from scipy.integrate import odeint
-from scipy.optimize import brentq
 
 from ..derivation import symbols
-from ..derivation.analysis import fast_system, growth_rate
+from ..derivation.analysis import fast_system
 from ..errors import ConvergenceError
-from .model import LAM_MAX, LAM_MIN
 
 VARIABLES = [symbols.Pi, symbols.Psi]
 PARAMETERS = [symbols.lam, symbols.lam_delta, symbols.k, symbols.phi]
@@ -39,7 +37,6 @@ class Code(NamedTuple):
 
     rates: Callable
     jacobian: Callable
-    growth: Callable
 
 
 def fast_rates() -> sp.Matrix:
@@ -57,7 +54,6 @@ def _generate() -> Code:
     return Code(
         rates=function_of(list(rates)),
         jacobian=function_of(rates.jacobian(VARIABLES).tolist()),
-        growth=function_of(growth_rate()),
     )
 
 
@@ -79,23 +75,3 @@ def fixed_point(setting: Setting) -> tuple[float, float]:
     if not (settled and "successful" in report["message"]):
         raise ConvergenceError(f"Π and Ψ reach no fixed point at λ = {setting.lam:g}.")
     return float(pi), float(psi)
-
-
-def growth(setting: Setting) -> float:
-    return float(_generate().growth(fixed_point(setting), setting))
-
-
-def threshold(lam_delta: float, k: float, phi: float) -> float | None:
-    """The λ at which R changes sign. We halve or double λ from 1 until that is bracketed."""
-
-    def growth_at(lam: float) -> float:
-        return growth(Setting(lam, lam_delta, k, phi))
-
-    lam = 1.0
-    sign = np.sign(growth_at(lam))
-    factor = 0.5 if sign > 0 else 2
-    while LAM_MIN < lam < LAM_MAX:
-        previous, lam = lam, lam * factor
-        if np.sign(growth_at(lam)) != sign:
-            return float(brentq(growth_at, previous, lam, xtol=1e-10))
-    return 0.0 if sign > 0 else None

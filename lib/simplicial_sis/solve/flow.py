@@ -51,6 +51,8 @@ class Flow:
     def __init__(
         self, process: Process, closure: Closure, pairs: bool, values: Mapping[sp.Symbol, float]
     ) -> None:
+        # Without its values, so that a process is derived only once.
+        process = Process(process.states, process.reactions)
         self.densities = log_system(process, closure, pairs).densities
         self._code = _generate(process, closure, pairs)
         by_name = {str(symbol): float(value) for symbol, value in values.items()}
@@ -80,7 +82,8 @@ class Flow:
             cause = solution.message
         raise ConvergenceError(
             f"The equations could not be integrated: {cause.rstrip('.')}. A closure can drive a "
-            "density to zero in a finite time, as 'truncated' motif weights do at high φ and λΔ."
+            "density to zero in a finite time, as 'truncated' motif weights do at high φ and λΔ. "
+            "And a process with immunity can oscillate for ever."
         )
 
     def _solve_by(

@@ -12,9 +12,10 @@ from numpy.typing import ArrayLike
 from ..checks import check_number, check_share, check_times
 from ..derivation.closure import pair_closure
 from ..derivation.motifs import Closure
-from ..derivation.symbols import RESCALE, density
+from ..derivation.symbols import RESCALE, density, k, k_delta
 from ..errors import InputError
 from ..process import Process
+from ..process.rates import symbol
 from .flow import Flow
 from .trajectory import Trajectory
 
@@ -44,7 +45,8 @@ def integrate(
     process
         Its states and reactions.
     values
-        A number for each symbol, with λ and λΔ in place of β and βΔ.
+        A number for each symbol, with λ and λΔ in place of β and βΔ. The process's own
+        ``parameters`` need none.
     start
         Each state's share. A state that is left out starts at zero.
     times
@@ -63,7 +65,8 @@ def integrate(
     array([0.1 , 0.72])
     """
     times = check_times(times)
-    values = _check_values(values)
+    defaults = {symbol(name): value for name, value in process.parameters.items()}
+    values = _check_values({**defaults, **values})
     shares = _check_start(start, process)
     closure = closure or pair_closure()
 
@@ -117,8 +120,13 @@ def _what_can_happen(
     process: Process, values: Mapping[sp.Symbol, float], shares: Mapping[str, float]
 ) -> Process:
     """The process without reactions of rate zero, and without states that can never appear."""
-    zeros = {symbol: 0 for symbol, value in values.items() if value == 0}
-    active = [r for r in process.reactions if r.rate.xreplace(RESCALE).subs(zeros) != 0]
+    zeros = {str(x) for x, value in values.items() if value == 0}
+    active = []
+    for reaction in process.reactions:
+        # As it enters the equations: times the number of places where it can happen.
+        rate = reaction.rate.xreplace(RESCALE) * (1, k, k_delta)[len(reaction.partners)]
+        if rate.subs({x: 0 for x in rate.free_symbols if str(x) in zeros}) != 0:
+            active.append(reaction)
     present = [state for state, share in shares.items() if share > 0]
     return Process(process.states, active).reachable_from(present)
 

@@ -1,50 +1,64 @@
-"""The master equation of many small clusters at once: nodes, links or triangles.
+"""From the reactions to the moves of the master equation of a node, a link or a triangle."""
 
-A cluster's joint state is a number whose bit v says whether its v-th member is infected. Arrays
-have the state as their first axis and the cluster as their last. Rates are in units of μ.
-"""
+from functools import cache
+from typing import NamedTuple
 
 import numpy as np
 
-#: The rate at which a susceptible member is infected, by (member, joint state).
-Rates = dict[tuple[int, int], np.ndarray]
-NOBODY = 0
+from ..process import Process
+from .loops import UNDRIVEN
+
+#: A change of state, as the numbers of its source and its target.
+Arrow = tuple[int, int]
 
 
-def infected(*members: int) -> int:
-    """The joint state in which just these members are infected."""
-    return sum(1 << member for member in members)
+class Tables(NamedTuple):
+    """Each arrow's rate: by itself, by a linked node's state, and by those of two in a triangle."""
+
+    alone: np.ndarray
+    by_link: np.ndarray
+    by_triangle: np.ndarray
 
 
-def master_equation(distribution: np.ndarray, rates: Rates) -> np.ndarray:
-    """The time derivative of a distribution, under these infections and recovery at rate 1."""
-    change = np.zeros_like(distribution)
-    for (member, before), rate in rates.items():
-        after = before | infected(member)
-        flow = rate * distribution[before] - distribution[after]
-        change[before] -= flow
-        change[after] += flow
-    return change
+class Scheme:
+    """The ``arrows`` of a process. The first ``driven`` of them can be caused by neighbours."""
+
+    def __init__(self, process: Process) -> None:
+        number = process.states.index
+        self.states = len(process.states)
+        self._partners = [tuple(map(number, r.partners)) for r in process.reactions]
+        each = [(number(r.source), number(r.target)) for r in process.reactions]
+        driven = dict.fromkeys(arrow for arrow, others in zip(each, self._partners) if others)
+        self.driven = len(driven)
+        self.arrows = tuple(driven | dict.fromkeys(each))
+        #: For each reaction, the place of its arrow.
+        self.arrow_of = [self.arrows.index(arrow) for arrow in each]
+
+    def tables(self, rates: np.ndarray) -> Tables:
+        """From the rate of each reaction."""
+        shape = len(self.arrows), self.states, self.states
+        tables = Tables(np.zeros(shape[:1]), np.zeros(shape[:2]), np.zeros(shape))
+        for rate, arrow, partners in zip(rates, self.arrow_of, self._partners):
+            # Unlike partners match in either order.
+            for order in {partners, partners[::-1]}:
+                tables[len(partners)][arrow, *order] += rate
+        return tables
+
+    def moves(self, members: int) -> np.ndarray:
+        return _moves(self.states, self.arrows, self.driven, members)
 
 
-def equilibrium(shape: tuple[int, int], rates: Rates) -> np.ndarray:
-    """The distribution at which the master equation rests.
-
-    By the elimination of Grassmann, Taksar and Heyman, which never subtracts and so keeps the
-    digits of tiny probabilities.
-    """
-    states, clusters = shape
-    moves = np.zeros((states, states, clusters))  # the rate from one state to another
-    for (member, before), rate in rates.items():
-        after = before | infected(member)
-        np.maximum(rate, 0, out=moves[before, after])
-        moves[after, before] = 1
-    # Take out one state after another. A path through it becomes a direct move.
-    for last in range(states - 1, 0, -1):
-        moves[:last, last] /= moves[last, :last].sum(axis=0)
-        moves[:last, :last] += moves[:last, last, None] * moves[last, :last]
-    # Put them back in turn, each with the weight that flows into it.
-    weights = np.ones(shape)
-    for state in range(1, states):
-        weights[state] = (weights[:state] * moves[:state, state]).sum(axis=0)
-    return weights / weights.sum(axis=0)
+@cache
+def _moves(states: int, arrows: tuple[Arrow, ...], driven: int, members: int) -> np.ndarray:
+    """Rows of: the joint state before and after, the arrow, and the row of its driven rate."""
+    rows = []
+    surroundings = list(np.ndindex((states,) * (members - 1)))
+    for arrow, (source, target) in enumerate(arrows):
+        for member in range(members):
+            here, *digits = (states ** ((member + step) % members) for step in range(members))
+            for others in surroundings:
+                rest = sum(state * digit for state, digit in zip(others, digits))
+                # The driven arrows come first, in the order of the rates in a Drive.
+                row = len(rows) if arrow < driven else UNDRIVEN
+                rows.append((rest + source * here, rest + target * here, arrow, row))
+    return np.array(rows, np.int64).reshape(-1, 4)

@@ -1,13 +1,16 @@
-"""The paper's two models of simplicial SIS. Time is in units of 1/μ."""
+"""The paper's two models, for any process. Time is in units of 1/μ."""
 
 import warnings
 from typing import Any, Self
 
 from ..checks import check_number, check_share
 from ..derivation import symbols
-from ..derivation.analysis import individual_branch
 from ..derivation.closure import individual_closure, pair_closure
+from ..derivation.motifs import Closure
 from ..errors import InputError, ModelWarning
+from ..process import SIS, ProcessLike
+from ..process.fate import starts_by_itself
+from ..process.start import RHO0
 from ..structure.complex import Complex
 from ..structure.random import RSC
 from . import fast
@@ -18,10 +21,25 @@ __all__ = ["Branch", "IndividualModel", "PairModel"]
 
 #: A growth rate above this is positive beyond rounding.
 CLEARLY_GROWING = 1e-6
+#: A contagion that changes a smaller share of the nodes for good has had no outbreak.
+NO_OUTBREAK = 1e-3
+
+
+def _degrees(k: float | None, k_delta: float | None) -> dict:
+    given = {symbols.k: k, symbols.k_delta: k_delta}
+    return {x: check_number(str(x), value) for x, value in given.items() if value is not None}
 
 
 class IndividualModel(ClosedModel):
     """The individual-based model (Iacopini et al., 2019), which treats nodes as independent.
+
+    Parameters
+    ----------
+    process
+        A :class:`Process`, or a name or file that :func:`read_process` takes.
+    k, k_delta
+        The mean numbers of links and triangles at a node. They cancel from a reaction along a link
+        whose rate is a multiple of β, and from one in a triangle with βΔ. Any other needs them.
 
     Examples
     --------
@@ -30,19 +48,21 @@ class IndividualModel(ClosedModel):
     (1.0, 0.75)
     """
 
-    def __init__(self) -> None:
-        super().__init__(individual_closure, values={}, pairs=False)
+    def __init__(
+        self, process: ProcessLike = SIS, *, k: float | None = None, k_delta: float | None = None
+    ) -> None:
+        super().__init__(individual_closure, _degrees(k, k_delta), pairs=False, process=process)
 
     def __repr__(self) -> str:
-        return "IndividualModel()"
+        return f"IndividualModel({self._process_in_words().removeprefix(', ')})"
 
-    def threshold(self, lam_delta: float) -> float:
-        values = {symbols.rho: 0, symbols.lam_delta: check_number("lam_delta", lam_delta)}
-        return float(individual_branch().subs(values))
+    @classmethod
+    def for_structure(cls, structure: RSC | Complex, **options: Any) -> Self:
+        return cls(k=structure.k, k_delta=structure.k_delta, **options)
 
 
 class PairModel(ClosedModel):
-    """The paper's pair-based model. Once rates are given as λ and λΔ, kΔ acts only through φ.
+    """The paper's pair-based model.
 
     Its threshold is where :meth:`growth_rate` is zero. ``stationary`` warns if a seed dies out
     above it, which is an artefact of the closure.
@@ -55,6 +75,13 @@ class PairModel(ClosedModel):
         The clustering coefficient φ.
     motifs
         The weights of :func:`pair_closure`.
+    process
+        A :class:`Process`, or a name or file that :func:`read_process` takes.
+    k_delta
+        The mean number of triangles at a node. It cancels from a reaction in a triangle whose rate
+        is a multiple of βΔ. Any other needs it.
+    closure
+        Your own, in place of the paper's: a function from a :class:`Motif` to its density.
 
     Examples
     --------
@@ -63,25 +90,41 @@ class PairModel(ClosedModel):
     (0.911, 0.639)
     """
 
-    options = ("motifs", "phi")
+    options = ("motifs", "phi", "closure")
 
-    def __init__(self, k: float, phi: float, motifs: str = "printed") -> None:
+    def __init__(
+        self,
+        k: float,
+        phi: float,
+        motifs: str = "printed",
+        process: ProcessLike = SIS,
+        *,
+        k_delta: float | None = None,
+        closure: Closure | None = None,
+    ) -> None:
         self.k = check_number("The pair model's mean degree k", k)
         if self.k < 2:  # it counts the k − 2 links outside a triangle
             raise InputError(f"Pair equations need a mean degree k of at least 2, not {k:g}.")
         self.phi = check_share("phi", phi)
         self.motifs = motifs
-        values = {symbols.k: self.k, symbols.phi: self.phi}
-        super().__init__(pair_closure(motifs), values, pairs=True)
+        if closure and motifs != "printed":
+            raise InputError(
+                "motifs belong to the paper's closure. Drop them, or your own closure."
+            )
+        values = _degrees(self.k, k_delta) | {symbols.phi: self.phi}
+        super().__init__(closure or pair_closure(motifs), values, pairs=True, process=process)
+        # As in the paper's appendices: only with these weights does every term vanish with ρ.
+        self._seed_closure = closure or pair_closure("truncated")
 
     def __repr__(self) -> str:
-        return f"PairModel(k={self.k:g}, phi={self.phi:g}, motifs={self.motifs!r})"
+        setting = f"k={self.k:g}, phi={self.phi:g}, motifs={self.motifs!r}"
+        return f"PairModel({setting}{self._process_in_words()})"
 
     @classmethod
     def for_structure(cls, structure: RSC | Complex, **options: Any) -> Self:
         if options.get("phi") is None:
             options["phi"] = structure.phi
-        model = cls(structure.k, **options)
+        model = cls(structure.k, k_delta=structure.k_delta, **options)
         if structure.hypergraph:
             warnings.warn(
                 "The pair model takes the sides of triangles to be links, and in a hypergraph "
@@ -91,27 +134,24 @@ class PairModel(ClosedModel):
             )
         return model
 
-    def _setting(self, lam: float, lam_delta: float) -> fast.Setting:
-        return fast.Setting(
-            check_number("lam", lam), check_number("lam_delta", lam_delta), self.k, self.phi
-        )
-
     def fast_fixed_point(self, lam: float, lam_delta: float) -> tuple[float, float]:
         """The stable Π = ⟨SI⟩/⟨I⟩ and Ψ = ⟨II⟩/⟨I⟩ near ρ = 0, at ``lam`` and ``lam_delta``."""
-        return fast.fixed_point(self._setting(lam, lam_delta))
+        if self.process != SIS or self._seed_closure != pair_closure("truncated"):
+            raise InputError("Π and Ψ are the fast variables of SIS with the paper's closure.")
+        point = check_number("lam", lam), check_number("lam_delta", lam_delta)
+        return fast.fixed_point(fast.Setting(*point, self.k, self.phi))
 
     def growth_rate(self, lam: float, lam_delta: float) -> float:
         """R at ``lam`` and ``lam_delta``: under truncated weights a seed grows as exp(Rμt)."""
-        return fast.growth(self._setting(lam, lam_delta))
+        if starts_by_itself(self.process.acting(*self._betas(lam, lam_delta))):
+            raise InputError("A seed has no growth rate where the infection can start by itself.")
+        return self._growth(lam, lam_delta)
 
-    def threshold(self, lam_delta: float) -> float | None:
-        return fast.threshold(check_number("lam_delta", lam_delta), self.k, self.phi)
-
-    def stationary(self, lam: float, lam_delta: float, rho0: float = 0.8) -> float:
-        rho = super().stationary(lam, lam_delta, rho0)
-        died_out = rho == 0 and rho0 > 0
-        can_smother = self.motifs != "truncated" and lam * lam_delta > 0
-        if died_out and can_smother and self.growth_rate(lam, lam_delta) > CLEARLY_GROWING:
+    def final(self, lam: float, lam_delta: float, rho0: float = RHO0) -> dict[str, float]:
+        shares = super().final(lam, lam_delta, rho0)
+        can_smother = self._closure != self._seed_closure and lam * lam_delta * rho0 > 0
+        died_out = can_smother and self._left_no_mark(shares, lam, lam_delta)
+        if died_out and self._growth(lam, lam_delta) > CLEARLY_GROWING:
             warnings.warn(
                 f"ρ0 = {rho0:g} dies out although λ = {lam:g} is above the threshold. With "
                 f"'{self.motifs}' motif weights, one four-node motif does not vanish with ρ and "
@@ -120,4 +160,11 @@ class PairModel(ClosedModel):
                 ModelWarning,
                 stacklevel=2,
             )
-        return rho
+        return shares
+
+    def _left_no_mark(self, shares: dict, lam: float, lam_delta: float) -> bool:
+        """Whether the contagion is gone, and the end is nearly that of a population without it."""
+        if any(shares[state] for state in self.process.infected):
+            return False
+        untouched = super().final(lam, lam_delta, rho0=0)
+        return all(abs(shares[state] - untouched[state]) < NO_OUTBREAK for state in shares)

@@ -5,9 +5,10 @@ from collections.abc import Callable
 import numpy as np
 
 from ..errors import ConvergenceError
-from .clusters import TINY
 
 MAX_ITERATIONS = 5000
+#: A contagion in a trough may recover once the other states have, which takes a few sweeps.
+FIRST_VERDICT = 3
 #: As shares of the state's size: a step that is only rounding, and the error that we accept.
 ROUNDING, TOLERANCE = 1e-12, 1e-7
 #: The steps still to come can be summed once the ratio of two steps wavers by less than this.
@@ -25,29 +26,34 @@ MAX_LOG_LEAP = 1
 
 
 def settle(
-    sweep: Callable[[np.ndarray], np.ndarray], state: np.ndarray, watched: int, extinct: float
+    sweep: Callable[[np.ndarray], np.ndarray],
+    state: np.ndarray,
+    watched: np.ndarray,
+    extinct: float,
 ) -> np.ndarray:
-    """Repeat ``sweep`` until the state rests, judging by its first ``watched`` entries.
+    """Repeat ``sweep`` until the state rests, judging by its ``watched`` entries.
 
     If their mean falls to ``extinct``, the result is all zeros.
     """
     weight, reach = 1.0, FIRST_REACH
-    last_step = last_leap = np.zeros(watched)
+    last_step = last_leap = np.zeros(len(watched))
     last_moved = last_ratio = np.nan  # not known yet, and every comparison with NaN is false
-    for _ in range(MAX_ITERATIONS):
-        old = state
-        state = weight * sweep(old) + (1 - weight) * old
-        size = state[:watched].sum()
-        if size <= extinct * watched and size <= old[:watched].sum():
+    for iteration in range(MAX_ITERATIONS):
+        old, state = state, sweep(state)
+        if weight < 1:
+            state = weight * state + (1 - weight) * old
+        before, after = old.take(watched), state.take(watched)
+        size = after.sum()
+        if size <= min(extinct * len(watched), before.sum()) and iteration >= FIRST_VERDICT:
             return np.zeros_like(state)
 
-        step = state[:watched] - old[:watched]
+        step = after - before
         moved = np.abs(step).sum()
-        ratio = moved / last_moved
+        ratio = moved / last_moved if last_moved else np.nan
         wavering = abs(ratio - last_ratio)
         # At a steady ratio the steps form a geometric series, whose sum is moved / (1 − ratio).
         close_enough = wavering < PREDICTABLE and moved < TOLERANCE * size * (1 - ratio)
-        if close_enough or moved <= ROUNDING * size:
+        if size > 0 and (close_enough or moved <= ROUNDING * size):
             return state
 
         if ratio > SLOW and _opposed(step, last_step):
@@ -69,5 +75,6 @@ def _opposed(step: np.ndarray, other: np.ndarray) -> bool:
 
 def _leap(old: np.ndarray, new: np.ndarray, steps: float) -> np.ndarray:
     """Go on for ``steps`` more like the last. In logarithms, so that all stays positive."""
-    change = np.clip(steps * np.log(new / old), -MAX_LOG_LEAP, MAX_LOG_LEAP)
-    return np.clip(new * np.exp(change), TINY, 1)
+    factor = np.divide(new, old, out=np.ones_like(new), where=(new > 0) & (old > 0))
+    change = np.clip(steps * np.log(factor), -MAX_LOG_LEAP, MAX_LOG_LEAP)
+    return np.minimum(new * np.exp(change), 1)

@@ -1,13 +1,15 @@
 """A simplicial complex or hypergraph of links and triangles."""
 
+import warnings
 from collections.abc import Hashable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, TypeVar
 
 import numpy as np
+from numpy.typing import ArrayLike
 
-from ..errors import InputError
+from ..errors import InputError, ModelWarning
 from ..tables import Tabular
 from .evidence import Evidence
 from .graph import closed_triples
@@ -81,9 +83,8 @@ class Complex(Tabular):
 
     def weights(self) -> tuple[np.ndarray, np.ndarray]:
         """The weights of the links, and of the triangles, with each kind scaled to a mean of 1."""
-        return _scaled(self.link_weights, self.links), _scaled(
-            self.triangle_weights, self.triangles
-        )
+        links = _scaled(self.link_weights, self.links)
+        return links, _scaled(self.triangle_weights, self.triangles)
 
     @cached_property
     def phi(self) -> float:
@@ -112,8 +113,27 @@ class Complex(Tabular):
         return {"node": list(self.labels), "links": links, "triangles": triangles}
 
 
-def _scaled(weights: np.ndarray | None, groups: np.ndarray) -> np.ndarray:
-    return np.ones(len(groups)) if weights is None or not len(groups) else weights / weights.mean()
+def _scaled(weights: ArrayLike | None, groups: np.ndarray) -> np.ndarray:
+    if weights is None or not len(groups):
+        return np.ones(len(groups))
+    values = np.asarray(weights, float)
+    if values.shape != (len(groups),) or not (values.min() >= 0 and 0 < values.max() < np.inf):
+        raise InputError("Each link and triangle needs one finite weight of at least 0, not all 0.")
+    values = values / values.max()  # so that their sum cannot overflow
+    return values / values.mean()
+
+
+def check_weights(structure: object, asked: bool) -> bool:
+    """Whether weights are asked for, and make a difference."""
+    if not asked:
+        return False
+    if not isinstance(structure, Complex):
+        raise InputError("A random complex has no weights. Drop --weights, or give a file.")
+    if all(np.allclose(weights, 1, rtol=1e-12, atol=0) for weights in structure.weights()):
+        message = "--weights has no effect, since all links weigh the same, and all triangles."
+        warnings.warn(message, ModelWarning, stacklevel=3)
+        return False
+    return True
 
 
 def rescale(

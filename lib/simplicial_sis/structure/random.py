@@ -66,6 +66,11 @@ class RSC:
             )
 
     @property
+    def labels(self) -> range:
+        """The nodes of each complex that is drawn are numbered from 0."""
+        return range(self.n)
+
+    @property
     def link_probability(self) -> float:
         """p₁, the chance that a pair is linked apart from any triangle."""
         from_triangles = 0 if self.hypergraph else 2 * self.k_delta
@@ -98,7 +103,7 @@ class RSC:
         triangles = self._groups(3, self.triangle_probability, rng)
         if not self.hypergraph:
             links = with_sides(links, triangles, self.n)
-        return Complex(range(self.n), links, triangles, self.hypergraph, format="rsc")
+        return Complex(self.labels, links, triangles, self.hypergraph, format="rsc")
 
     def _groups(self, size: int, probability: float, rng: np.random.Generator) -> np.ndarray:
         # A Poisson number of throws hits each group independently, without visiting the others.

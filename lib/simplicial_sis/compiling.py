@@ -10,15 +10,17 @@ from numba import njit
 
 #: What a full disk or a damaged file raises. Our loops themselves can raise none of these.
 CACHE_FAILURES = OSError, EOFError, pickle.UnpicklingError
+#: A check for division by zero would keep a loop from being vectorised.
+OPTIONS = {"nogil": True, "error_model": "numpy"}
 
 
 class Compiled:
     """A decorator. The function is compiled at its first call, and runs without Python's lock."""
 
     def __init__(self, function: Callable) -> None:
-        self._uncached = njit(function, nogil=True)
+        self._uncached = njit(function, **OPTIONS)
         try:
-            self.dispatcher = njit(function, nogil=True, cache=True)
+            self.dispatcher = njit(function, cache=True, **OPTIONS)
         except RuntimeError:  # Numba found no folder to write to
             self._do_without_cache()
 
@@ -38,6 +40,6 @@ class Compiled:
 def _explain_once() -> None:
     # Logged, because a warning would fail a build of the book, and no result is affected.
     logging.getLogger(__name__).warning(
-        "Numba's cache is damaged or cannot be written, so the simulator is compiled anew. "
+        "Numba's cache is damaged or cannot be written, so our loops are compiled anew. "
         "To save those seconds, set NUMBA_CACHE_DIR to a new folder that you can write to."
     )

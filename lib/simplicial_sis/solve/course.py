@@ -1,0 +1,125 @@
+"""The group model in time, from one start: where it is at a given time, and where it ends."""
+
+from collections.abc import Iterator
+from itertools import pairwise
+from typing import NamedTuple
+
+import numpy as np
+from scipy.integrate import RK23, RK45, OdeSolver
+
+from ..errors import ConvergenceError
+from ..process.fate import starts_by_itself
+from .clusters import Clusters
+from .settle import settle
+
+Chances = dict[str, np.ndarray]
+
+#: The dynamics are followed for at most this many of a lone node's longest waits, and no longer
+#: than MAX_TRANSIENT in 1/μ, before iteration finds where they end.
+TRANSIENT, MAX_TRANSIENT = 10.0, 300.0
+#: Iteration is tried sooner, once ρ changes by less than CALM·ρ in 1/μ. Its answer counts if the
+#: nodes are on their way to it, and within NEAR·ρ of it.
+CALM, NEAR = 0.06, 0.12
+#: Without iteration, the dynamics have ended when the time since the last of these changes nothing.
+HORIZONS, NOTHING = 10.0 * 2 ** np.arange(12), 1e-6
+#: The contagion has died out once it is below EXTINCT, and below FADED times its start.
+EXTINCT, FADED = 1e-5, 1e-3
+#: The absolute tolerance is set for probabilities this many times smaller than ρ0, but not to 0.
+RARER, MIN_TOLERANCE = 1e3, 1e-100
+
+
+class Method(NamedTuple):
+    solver: type[OdeSolver]
+    tolerance: float
+
+
+PRECISE = Method(RK45, 1e-7)
+#: Enough to tell which steady state the dynamics head for.
+ROUGH = Method(RK23, 1e-3)
+
+
+class Course:
+    """The ``clusters`` under the reactions' ``rates``, from independent nodes at time 0."""
+
+    def __init__(self, clusters: Clusters, rates: np.ndarray, start: Chances) -> None:
+        self._clusters = clusters
+        self._tables = clusters.scheme.tables(rates)
+        self._start = clusters.independent(start)
+        self._rho0 = clusters.prevalence(self._start)
+        self._extinct = min(EXTINCT, FADED * self._rho0)
+        if starts_by_itself(clusters.process):
+            self._extinct = 0
+
+    def _solver(self, method: Method, end: float) -> OdeSolver:
+        return method.solver(
+            lambda time, flat: self._clusters.derivative(flat, self._tables),
+            t0=0,
+            y0=self._start,
+            t_bound=end,
+            rtol=method.tolerance,
+            atol=max(method.tolerance * (self._rho0 or 1) / RARER, MIN_TOLERANCE),
+        )
+
+    def at(self, times: np.ndarray) -> Iterator[Chances]:
+        """One time after another, since the distributions at all times might not fit in memory."""
+        solver = self._solver(PRECISE, end=times[-1])
+        for time in times:
+            while solver.t < time:
+                _step(solver)
+            yield self._clusters.chances(solver.dense_output()(time) if time else self._start)
+
+    def end(self) -> Chances | None:
+        """The long run. It is None if the contagion dies out and the nodes forget it."""
+        if self._clusters.home and self._clusters.process.infected:
+            rest = self._steady_state()
+            return self._clusters.chances(rest) if rest.any() else None
+        return self._end_of_dynamics()
+
+    def _end_of_dynamics(self) -> Chances:
+        infected = self._clusters.process.infected
+        for before, now in pairwise(self.at(HORIZONS)):
+            was, rho = (sum(x[state].mean() for state in infected) for x in (before, now))
+            change = max(np.abs(now[state] - before[state]).mean() for state in now)
+            taking_off = self._extinct < rho < EXTINCT and rho > was
+            if change < NOTHING and not taking_off:
+                if rho <= self._extinct:
+                    now |= {state: np.zeros_like(now[state]) for state in infected}
+                return {state: chance / sum(now.values()) for state, chance in now.items()}
+        raise ConvergenceError(f"The group model has not come to rest by μt = {HORIZONS[-1]:g}.")
+
+    def _steady_state(self) -> np.ndarray:
+        """The dynamics choose among the steady states, and iteration gets there much sooner."""
+        slowest = self._tables.alone[self._tables.alone > 0].min(initial=1)
+        solver = self._solver(ROUGH, end=min(TRANSIENT / slowest, MAX_TRANSIENT))
+        prevalence = self._clusters.prevalence
+        last_speed = 0.0
+        while solver.status == "running":
+            _step(solver)
+            rho, speed = prevalence(solver.y), prevalence(solver.f)
+            if abs(speed) < min(CALM * rho, abs(last_speed)) and speed * last_speed > 0:
+                rest = self._settle(solver.y)
+                if self._is_near(solver.y, rest) and (prevalence(rest) - rho) * speed > 0:
+                    return rest
+                break
+            last_speed = speed
+        while solver.status == "running":
+            _step(solver)
+        return self._settle(solver.y)
+
+    def _is_near(self, flat: np.ndarray, rest: np.ndarray) -> bool:
+        now, then = self._clusters.chances(flat), self._clusters.chances(rest)
+        distance = max(np.abs(now[state] - then[state]).mean() for state in now)
+        return distance < NEAR * self._clusters.prevalence(flat)
+
+    def _settle(self, flat: np.ndarray) -> np.ndarray:
+        return settle(
+            lambda now: self._clusters.at_rest(now, self._tables),
+            state=flat.clip(0),
+            watched=self._clusters.infected_entries(),
+            extinct=self._extinct,
+        )
+
+
+def _step(solver: OdeSolver) -> None:
+    if message := solver.step():
+        raise ConvergenceError(f"The group model could not be integrated: {message}")

@@ -1,0 +1,91 @@
+"""How fast a vanishing seed grows in closed equations, and the λ at which it stands still.
+
+Every density that the infection-free state lacks is *rare*. While they are rare, the rates of their
+logarithms depend only on their ratios: the paper's fast variables. We let those settle.
+"""
+
+import warnings
+from collections.abc import Callable, Mapping
+
+import numpy as np
+import sympy as sp
+from scipy.integrate import odeint
+from scipy.optimize import brentq
+from scipy.special import softmax
+
+from ..derivation.symbols import density
+from ..errors import ConvergenceError
+from ..process import Process
+from .flow import Flow
+from .model import LAM_MAX, LAM_MIN
+
+#: The logarithm of the largest rare density. Its square is lost in rounding.
+DEPTH = -60.0
+#: At the start, the other rare states are this much rarer than the seed, and so are their pairs.
+RARER = 1e-3
+#: The ratios get this long to settle, then this much longer, and so on.
+SPANS = 30.0 * 2 ** np.arange(14)
+TOLERANCE, MAX_STEPS = 1e-10, 20_000
+#: A growth rate has settled once it changes by less than this share of its size, or of μ.
+SETTLED = 1e-9
+DIGITS = 10
+
+
+def growth(flow: Flow, process: Process, background: Mapping[sp.Symbol, float]) -> float:
+    """d(log ρ)/dt of a vanishing seed, among the densities of an infection-free ``background``."""
+    rare = np.array([x not in background for x in flow.densities])
+    infected = [flow.densities.index(density(state)) for state in process.infected]
+    logs = np.log([_first_guess(x, process, background) for x in flow.densities])
+
+    def deep(ratios: np.ndarray, depth: float = DEPTH) -> np.ndarray:
+        logs[rare] = ratios - ratios.max() + depth
+        return logs
+
+    def rate(ratios: np.ndarray, depth: float = DEPTH) -> float:
+        return float(flow.rates(deep(ratios, depth))[infected] @ softmax(logs[infected]))
+
+    ratios = logs[rare]
+    if not np.allclose(flow.rates(deep(ratios)), flow.rates(deep(ratios, 2 * DEPTH))):
+        raise ConvergenceError(
+            "This closure has a term that does not vanish with ρ, so a seed has no growth rate."
+        )
+    for span in SPANS:
+        with warnings.catch_warnings(action="ignore"):  # a failure shows in the report
+            (_, halfway, ratios), report = odeint(
+                lambda y, time: flow.rates(deep(y))[rare],
+                y0=ratios - ratios.max(),
+                t=[0, span / 2, span],
+                Dfun=lambda y, time: flow.jacobian(deep(y))[rare][:, rare],
+                mxstep=MAX_STEPS,
+                rtol=TOLERANCE / -DEPTH,
+                atol=TOLERANCE,
+                full_output=True,
+            )
+        if "successful" not in report["message"]:
+            break
+        if abs(rate(ratios) - rate(halfway)) < SETTLED * max(1, abs(rate(ratios))):
+            return rate(ratios)
+    raise ConvergenceError("A small seed settles on no growth rate.")
+
+
+def _first_guess(x: sp.Symbol, process: Process, background: Mapping[sp.Symbol, float]) -> float:
+    """Lone seeds, placed at random in the background."""
+    if x in background:
+        return background[x]
+    nodes = [density(state) for state in x.states]
+    seed = density(process.infected[0])
+    shares = [background.get(node, 1 if node == seed else RARER) for node in nodes]
+    both_rare = sum(node not in background for node in nodes) == 2
+    return float(np.prod(shares)) * (RARER if both_rare else 1)
+
+
+def threshold(growth_at: Callable[[float], float]) -> float | None:
+    """The λ at which the growth changes sign. We halve or double λ from 1 to bracket it."""
+    lam = 1.0
+    sign = np.sign(growth_at(lam))
+    factor = 0.5 if sign > 0 else 2
+    while LAM_MIN < lam < LAM_MAX:
+        previous, lam = lam, lam * factor
+        if np.sign(growth_at(lam)) != sign:
+            return round(brentq(growth_at, previous, lam, xtol=TOLERANCE / 10), DIGITS)
+    return 0.0 if sign > 0 else None
