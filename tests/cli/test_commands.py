@@ -4,25 +4,8 @@ import pytest
 from support import run
 
 import simplicial_sis as sis
-from simplicial_sis.cli import main
 from simplicial_sis.cli.solve import MOTIFS
 from simplicial_sis.derivation.closure import MOTIF_WEIGHTS
-
-
-@pytest.fixture
-def call(capsys, tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
-    (tmp_path / "groups.txt").write_text("a b c\nc d\nb c d\n")
-    (tmp_path / "links.txt").write_text("ann bob\nbob cy\n")
-
-    def call(line):
-        try:
-            status = main(line.split())
-        except SystemExit as stop:
-            status = stop.code
-        return status, *capsys.readouterr()
-
-    return call
 
 
 def test_solve_as_json():
@@ -38,6 +21,8 @@ def test_no_fold_is_null(call):
         "rho": pytest.approx(0.5),
         "threshold": 1,
         "fold": None,
+        "final": pytest.approx({"S": 0.5, "I": 0.5}),
+        "notes": ["There is no fold, since the endemic branch does not turn back at this λΔ."],
     }
 
 
@@ -50,7 +35,7 @@ def test_inspect(call):
 def test_simulate_gives_what_the_library_gives(call):
     line = "simulate groups.txt --lam 1 2 --lam-delta 3 --rho0 0.5 1 --runs 9 --t-max 2 --json"
     expected = sis.simulate(sis.read("groups.txt"), [1, 2], 3, [0.5, 1], runs=9, t_max=2)
-    assert json.loads(call(line)[1]) == {"points": expected.points()}
+    assert json.loads(call(line)[1]) == {"points": expected.points(nested=True)}
 
 
 @pytest.mark.parametrize(

@@ -18,7 +18,7 @@ def simulate(**environment):
     command, env = [*COMMAND, *SWEEP.split()], os.environ | environment
     result = subprocess.run(command, env=env, capture_output=True, encoding="utf-8")
     assert result.returncode == 0 and "Traceback" not in result.stderr, result.stderr
-    expected = sis.simulate(sis.RSC(100), 2, 1, runs=2, t_max=2).points()
+    expected = sis.simulate(sis.RSC(100), 2, 1, runs=2, t_max=2).points(nested=True)
     assert json.loads(result.stdout)["points"] == expected
     return result.stderr
 

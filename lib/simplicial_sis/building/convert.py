@@ -18,6 +18,8 @@ def convert(value: Any, kind: str) -> Any:
         value = value.tolist()
     if kind.startswith("list"):
         return _list(value, item_kind=kind.removeprefix("list")[1:-1])
+    if kind.startswith("dict[str, "):
+        return _dict(value, item_kind=kind.removeprefix("dict[str, ")[:-1])
     if kind == "str" and isinstance(value, str | Path):
         return str(value)
     if kind == "bool" and str(value).lower() in ("true", "false"):
@@ -30,10 +32,20 @@ def convert(value: Any, kind: str) -> Any:
     raise ValueError(value)
 
 
+def _dict(value: Any, item_kind: str) -> dict:
+    if isinstance(value, str):
+        value = yaml.safe_load(value if value.lstrip().startswith("{") else f"{{{value}}}")
+    if not isinstance(value, dict):
+        raise ValueError(value)
+    return {str(name): convert(item, item_kind) for name, item in value.items()}
+
+
 def _list(value: Any, item_kind: str) -> list:
     if isinstance(value, str):
         has_brackets = value.lstrip().startswith("[")
         value = yaml.safe_load(value if has_brackets else f"[{value}]")
+    if isinstance(value, int | float):
+        value = [value]
     if not isinstance(value, list | tuple) or not value:
         raise ValueError(value)
     return [convert(item, item_kind) if item_kind else item for item in value]

@@ -13,6 +13,7 @@ import nbformat
 
 from ..errors import BuildError
 from ..machine import cores
+from ..process.built_in import BUILT_IN
 from .notebook import Notebook, tags
 from .processes import start_python, stop
 
@@ -72,8 +73,12 @@ def _start(job: Job) -> subprocess.Popen:
     job.folder.mkdir(parents=True, exist_ok=True)
     (job.folder / SOURCE).write_bytes(job.notebook.source)
     values = dict(job.values)
+    # The notebook runs elsewhere, so it needs whole paths.
     if values.get("file"):
-        values["file"] = str(Path(values["file"]).resolve())  # the notebook runs elsewhere
+        values["file"] = str(Path(values["file"]).resolve())
+    process = values.get("process")
+    if isinstance(process, str) and process.lower() not in BUILT_IN:
+        values["process"] = str(Path(process).resolve())
     (job.folder / VALUES).write_text(json.dumps(values))
     with (job.folder / LOG).open("wb") as log:
         return start_python(PAPERMILL, folder=job.folder, log=log)

@@ -1,20 +1,28 @@
 """The compare command: one notebook, as a page that needs no other file."""
 
 import html
+import pickle
 import sys
+from collections.abc import Mapping
+from itertools import product
 from pathlib import Path
 from string import Template
 from tempfile import TemporaryDirectory
 from typing import Any
 
 import nbformat
+import numpy as np
+from numpy.typing import ArrayLike
 
 from ..checks import check_count, check_number
 from ..errors import InputError
 from ..files import write_whole
+from ..process import SIS, Process, ProcessLike, read_process
+from ..process.rates import BETA
 from ..reading.read import read
+from ..structure.complex import check_weights
 from .execute import RESULT, Job, execute
-from .notebook import Notebook
+from .notebook import Notebook, parameters_cell
 from .report_body import report_body
 from .sources import find_sources
 
@@ -27,6 +35,9 @@ def compare(
     file: str | Path,
     out: str | Path = "_compare",
     *,
+    process: ProcessLike = SIS,
+    parameters: Mapping[str, ArrayLike] | None = None,
+    weights: bool = False,
     quick: bool = False,
     lam_delta: float | None = None,
     seed: int = 0,
@@ -40,6 +51,12 @@ def compare(
         The contact file.
     out
         The folder for the page, ``index.html``, and its CSV tables.
+    process
+        A :class:`Process`, or a name or file that :func:`read_process` takes.
+    parameters
+        Values for its parameters. With lists, each combination is compared in turn.
+    weights
+        Whether to use the contacts' weights. The models that cannot are left out.
     quick
         Whether to use small samples.
     lam_delta
@@ -60,16 +77,27 @@ def compare(
         raise InputError(f"{page} exists and is no comparison. Move it, or change --out.")
     # Trying the input here gives a mistake its own plain message, before any notebook starts.
     structure = read(file, **reading)
-    structure.rates(lam=1, lam_delta=check_number("lam_delta", lam_delta or 0))
+    betas = structure.rates(lam=1, lam_delta=check_number("lam_delta", lam_delta or 0))
+    process = read_process(process)
+    lists = {name: np.ravel(values).tolist() for name, values in (parameters or {}).items()}
+    _check_process(process, lists, betas)
     check_count("seed", seed, low=0)
     notebook = Notebook(find_sources() / "notebooks" / "your_own_data.ipynb")
-    values = notebook.values(
-        _parameters(file=file, lam_delta=lam_delta, seed=seed, **reading), quick
-    )
+    given = _parameters(file=file, lam_delta=lam_delta, seed=seed, **reading)
+    given |= {"parameters": lists, "weights": check_weights(structure, weights)}
+    for option, value in (given | {"process": process != SIS}).items():
+        if value and option not in notebook.parameters:
+            raise InputError(
+                f"{notebook.path} is from an older version, and has no {option}. Run compare "
+                "outside this copy of the book, or renew that notebook from a new one."
+            )
+    values = notebook.values(given, quick)
 
     page.parent.mkdir(parents=True, exist_ok=True)
     print(f"Solving and simulating on {name}", file=sys.stderr, flush=True)
     with TemporaryDirectory() as folder:
+        if process != SIS:
+            _hand_over(process, notebook, Path(folder))
         (job,) = execute([Job(notebook, values, Path(folder))])
         body = report_body(nbformat.read(job.folder / RESULT, as_version=4))
         tables = sorted(job.folder.glob("downloads/*.csv"))
@@ -85,6 +113,26 @@ def compare(
     )
     write_whole(page, content.encode("utf-8", "backslashreplace"))
     return page
+
+
+def _check_process(process: Process, lists: dict[str, list], betas: tuple[float, float]) -> None:
+    if BETA not in process.names:
+        raise InputError("compare varies λ, so a rate of the process must have beta.")
+    for name, values in lists.items():
+        if not values:
+            raise InputError(f"The parameter {name} needs at least one value.")
+    for setting in product(*lists.values()):
+        process.with_parameters(**dict(zip(lists, setting))).rates(betas[0], betas[1] or 1)
+
+
+def _hand_over(process: Process, notebook: Notebook, folder: Path) -> None:
+    """Papermill passes only plain values, so a further cell loads the process from our folder."""
+    (folder / "process.pickle").write_bytes(pickle.dumps(process))
+    code = "import pickle\nprocess = pickle.loads(Path('process.pickle').read_bytes())"
+    content = notebook.content()
+    place = content.cells.index(parameters_cell(content)) + 1
+    content.cells.insert(place, nbformat.v4.new_code_cell(f"from pathlib import Path\n{code}"))
+    notebook.source = nbformat.writes(content).encode()
 
 
 def _parameters(**arguments: Any) -> dict[str, Any]:

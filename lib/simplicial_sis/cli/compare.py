@@ -2,13 +2,14 @@
 
 from argparse import ArgumentParser, Namespace
 
-from . import flags, structure
+from . import flags, process, structure
 
 ABOUT = "compare the models with simulation on a contact file"
 
 
 def add_flags(parser: ArgumentParser) -> None:
     structure.add_file(parser)
+    process.add_process(parser)
     parser.add_argument(
         "--lam-delta", type=float, metavar="Y", help="triangle infectivity (default: 2)"
     )
@@ -20,5 +21,9 @@ def add_flags(parser: ArgumentParser) -> None:
 def run(arguments: Namespace) -> None:
     from ..building.report import compare
 
-    options = flags.given(arguments, "quick", "lam_delta", "seed")
+    chosen, parameters = process.from_flags(arguments)
+    if arguments.lam_delta is not None:
+        process.infectivity(arguments, "lam_delta", chosen)  # warns if it has no effect
+    options = flags.given(arguments, "quick", "lam_delta", "seed", "weights")
+    options.update(process=chosen, parameters=parameters)
     print(compare(arguments.file, arguments.out, **options, **structure.reading_options(arguments)))

@@ -5,8 +5,10 @@ it was given, and the library's own default applies if it was not.
 """
 
 from argparse import ArgumentParser, Namespace
+from pathlib import Path
 from typing import Any
 
+from ..errors import InputError
 from .output import tell
 
 
@@ -14,15 +16,14 @@ def add_point(parser: ArgumentParser, *, many: bool) -> None:
     """λ, λΔ and ρ0: one value of each, or ``many``."""
     count = "+" if many else None
     parser.add_argument(
-        "--lam", type=float, nargs=count, required=True, metavar="X", help="link infectivity"
+        "--lam", type=float, nargs=count, metavar="X", help="link infectivity, which sets beta"
     )
     parser.add_argument(
         "--lam-delta",
         type=float,
         nargs=count,
-        required=True,
         metavar="Y",
-        help="triangle infectivity",
+        help="triangle infectivity, which sets beta_delta",
     )
     parser.add_argument(
         "--rho0",
@@ -54,4 +55,25 @@ def given(arguments: Namespace, *names: str) -> dict[str, Any]:
 def warn_if_given(arguments: Namespace, name: str, unused: str) -> None:
     """Say that a flag changes nothing. ``unused`` says when, and ends the sentence."""
     if given(arguments, name):
-        tell(f"warning: --{name.replace('_', '-')} has no effect {unused}.")
+        tell(f"warning: {spelling(name)} has no effect {unused}.")
+
+
+def spelling(name: str) -> str:
+    return f"--{name.replace('_', '-')}"
+
+
+def output_files(arguments: Namespace, *names: str) -> list[Path | None]:
+    """The paths that these flags give. A bad one is refused now, and not after hours of work."""
+    inputs = {"FILE": arguments.file, "the process file": arguments.process}
+    taken = {Path(path).resolve(): what for what, path in inputs.items() if path}
+    paths: list[Path | None] = []
+    for name in names:
+        text = getattr(arguments, name)
+        paths.append(None if text is None else Path(text))
+        if path := paths[-1]:
+            if path.is_dir() or not path.parent.is_dir():
+                raise InputError(f"--{name} {text} must name a file in a folder that exists.")
+            if what := taken.get(path.resolve()):
+                raise InputError(f"--{name} would overwrite {what}. Choose another name.")
+            taken |= {Path(f"{path}{x}").resolve(): f"that of --{name}" for x in ("", ".partial")}
+    return paths

@@ -16,7 +16,7 @@ def add_flags(parser: ArgumentParser) -> None:
 
 def run(arguments: Namespace) -> None:
     found = structure.from_file(arguments)
-    values = {
+    values: dict[str, object] = {
         "nodes": found.n,
         "links": len(found.links),
         "triangles": len(found.triangles),
@@ -25,6 +25,11 @@ def run(arguments: Namespace) -> None:
         "phi": found.phi,
         "format": found.format,
     }
+    if arguments.weights:
+        # As the models use them: each kind with a mean of 1.
+        for kind, weights in zip(("link", "triangle"), found.weights()):
+            ends = (float(weights.min()), float(weights.max())) if len(weights) else (None, None)
+            values[f"lightest_{kind}"], values[f"heaviest_{kind}"] = ends
     assert found.evidence  # which every complex that was read has
     if arguments.json:
         print_json(values | {"notes": found.notes, "evidence": asdict(found.evidence)})

@@ -6,8 +6,8 @@ from typing import TYPE_CHECKING, Any
 
 from ..errors import InputError
 from ..files import write_csv
-from . import flags, structure
-from .output import print_json, print_table, tell
+from . import flags, process, structure
+from .output import course_rows, flat, print_json, print_table, tell
 
 if TYPE_CHECKING:
     from ..structure.complex import Complex
@@ -16,11 +16,15 @@ if TYPE_CHECKING:
 ABOUT = "simulate a grid of parameters exactly"
 #: A longer table is not printed if it goes to a file anyway.
 MAX_PRINTED_ROWS = 50
+#: The flags that the library takes as they are.
+PASSED_ON = "runs", "weights", "discrete", "mu", "seed", "jobs", "scheduler", "wait"
 
 
 def add_flags(parser: ArgumentParser) -> None:
     structure.add_file_or_random(parser)
+    process.add_process(parser)
     flags.add_point(parser, many=True)
+    process.add_course(parser)
     parser.add_argument("--runs", type=int, default=100, metavar="M", help="default: 100")
     parser.add_argument("--t-max", type=float, metavar="T", help="in 1/mu (default: 300)")
     parser.add_argument(
@@ -43,43 +47,42 @@ def add_flags(parser: ArgumentParser) -> None:
         action="store_true",
         help="estimate the threshold from early growth, within the range of --lam",
     )
+    parser.add_argument(
+        "--quasi-stationary",
+        action="store_true",
+        help="let a run that dies out go on from its own past, and give the susceptibility",
+    )
     flags.add_seed(parser)
     flags.add_json(parser)
 
 
 def run(arguments: Namespace) -> None:
-    out = _checked_out(arguments)
+    out, nodes_file = flags.output_files(arguments, "out", "nodes")
     checkpoint = Path(f"{out}.partial") if out else None
+    chosen, parameters = process.from_flags(arguments)
+    options = flags.given(arguments, *PASSED_ON)
+    options |= {name: process.infectivity(arguments, name, chosen) for name in ("lam", "lam_delta")}
+    options.update(process=chosen, parameters=parameters, checkpoint=checkpoint, progress=True)
     described = structure.from_file_or_random(arguments)
     _warn_of_unused(arguments)
-    options = flags.given(arguments, "runs", "discrete", "mu", "seed", "jobs", "scheduler", "wait")
-    options.update(checkpoint=checkpoint, progress=True)
 
     if arguments.threshold:
         key, records = "thresholds", _thresholds(described, arguments, options)
     else:
-        key, records = "points", _points(described, arguments, options)
+        key, records = "points", _points(described, arguments, options, nodes_file)
 
+    times = arguments.times or []
     if out and checkpoint:
-        write_csv(out, records)
+        write_csv(out, [flat(record, times) for record in records])
         checkpoint.unlink(missing_ok=True)
         tell(f"Wrote {out}")
     if arguments.json:
-        print_json({key: records})
-    elif not out or len(records) <= MAX_PRINTED_ROWS:
-        print_table(records)
-
-
-def _checked_out(arguments: Namespace) -> Path | None:
-    """The table's path. A bad one is refused now, and not after hours of simulation."""
-    if not arguments.out:
-        return None
-    out = Path(arguments.out)
-    if out.is_dir() or not out.parent.is_dir():
-        raise InputError(f"--out {out} must name a file in a folder that exists.")
-    if arguments.file and out.resolve() == Path(arguments.file).resolve():
-        raise InputError("--out would overwrite FILE. Choose another name.")
-    return out
+        print_json({key: records} | flags.given(arguments, "times"))
+    elif not out or len(records) * max(len(times), 1) <= MAX_PRINTED_ROWS:
+        print_table([flat(record) for record in records])
+        if times:
+            print()
+            print_table(course_rows(records, times, ["lam", "lam_delta", "rho0", *parameters]))
 
 
 def _warn_of_unused(arguments: Namespace) -> None:
@@ -94,24 +97,27 @@ def _warn_of_unused(arguments: Namespace) -> None:
 
 
 def _points(
-    described: "Complex | RSC", arguments: Namespace, options: dict[str, Any]
-) -> list[dict[str, float | None]]:
+    described: "Complex | RSC", arguments: Namespace, options: dict[str, Any], nodes: Path | None
+) -> list[dict[str, Any]]:
     from ..simulation.ensemble import simulate
 
-    course = flags.given(arguments, "rho0", "t_max")
-    return simulate(described, arguments.lam, arguments.lam_delta, **course, **options).points()
+    course = flags.given(arguments, "rho0", "t_max", "times", "quasi_stationary")
+    start = process.start(arguments)
+    ensemble = simulate(described, start=start, nodes=bool(nodes), **course, **options)
+    if nodes:
+        write_csv(nodes, ensemble.node_table().to_dict("records"))
+        tell(f"Wrote {nodes}")
+    return ensemble.points(nested=True)
 
 
 def _thresholds(
     described: "Complex | RSC", arguments: Namespace, options: dict[str, Any]
-) -> list[dict[str, float | None]]:
+) -> list[dict[str, Any]]:
     from ..simulation.growth import estimate_threshold
 
-    if arguments.rho0 is not None:
-        raise InputError("--threshold chooses its own small seed. Drop --rho0.")
-    estimate = estimate_threshold(described, arguments.lam, arguments.lam_delta, **options)
-    rows = zip(arguments.lam_delta, estimate.threshold.tolist(), estimate.stderr.tolist())
-    return [
-        {"lam_delta": lam_delta, "threshold": threshold, "stderr": stderr}
-        for lam_delta, threshold, stderr in rows
-    ]
+    for name in "rho0", "start", "times", "nodes", "quasi_stationary":
+        if getattr(arguments, name):
+            raise InputError(
+                f"--threshold chooses its own small seed and times. Drop {flags.spelling(name)}."
+            )
+    return estimate_threshold(described, **options).to_pandas().to_dict("records")

@@ -1,20 +1,33 @@
 """simplicial-sis solve"""
 
+import warnings
 from argparse import ArgumentParser, Namespace
-from typing import Any
+from collections.abc import Callable
+from itertools import product
+from typing import TYPE_CHECKING, Any
 
-from ..errors import InputError
+from ..errors import ConvergenceError, InputError, ModelWarning
+from ..files import write_csv
 from ..solve.catalogue import MODELS, model_class, models
-from . import flags, structure
-from .output import print_json, print_values, tell
+from . import flags, process, structure
+from .output import course_rows, flat, print_json, print_table, print_values, tell
 
-ABOUT = "find a model's stationary prevalence, threshold and fold"
+if TYPE_CHECKING:
+    from ..solve.model import Model
+
+ABOUT = "find a model's long run, threshold and fold"
 #: The names of derivation.closure.MOTIF_WEIGHTS, which would load SymPy. The first is the default.
 MOTIFS = "printed", "binomial", "truncated"
+#: What it means that a model finds none, where it gives no reason of its own.
+NONE_FOUND = {
+    "threshold": "There is no threshold, since no λ lets a tiny seed grow.",
+    "fold": "There is no fold, since the endemic branch does not turn back at this λΔ.",
+}
 
 
 def add_flags(parser: ArgumentParser) -> None:
     structure.add_file_or_random(parser)
+    process.add_process(parser)
     flags.add_point(parser, many=False)
     parser.add_argument("--model", choices=list(MODELS), default="pair", help="default: pair")
     parser.add_argument(
@@ -23,29 +36,94 @@ def add_flags(parser: ArgumentParser) -> None:
     parser.add_argument(
         "--phi", type=float, metavar="P", help="its clustering (default: the structure's)"
     )
+    process.add_course(parser)
     flags.add_seed(parser)
     flags.add_json(parser)
 
 
 def run(arguments: Namespace) -> None:
-    name, lam, lam_delta = arguments.model, arguments.lam, arguments.lam_delta
-    described = structure.from_file_or_random(arguments)
-    described.rates(lam, lam_delta)  # refuses a λΔ that has no triangle to act in
-    model = models(described, [name], **_model_options(arguments))[name]
+    from ..process.start import RHO0
 
-    fold = model.fold(lam_delta)
-    values = {
-        "model": name,
-        "rho": model.stationary(lam, lam_delta, **flags.given(arguments, "rho0")),
-        "threshold": model.threshold(lam_delta),
-        "fold": fold,
+    name = arguments.model
+    chosen, parameters = process.from_flags(arguments)
+    lam, lam_delta = (process.infectivity(arguments, x, chosen) for x in ("lam", "lam_delta"))
+    point = lam, lam_delta, RHO0 if arguments.rho0 is None else arguments.rho0
+    (nodes_file,) = flags.output_files(arguments, "nodes")
+    if nodes_file and not hasattr(model_class(name), "node_table"):
+        raise InputError(f"The {name} model has no --nodes to tell apart. Use --model group.")
+    described = structure.from_file_or_random(arguments)
+    described.rates(lam, lam_delta)  # type: ignore[type-var]  # refuses a λΔ without triangles
+    options = _model_options(arguments)
+
+    records, node_rows = [], []
+    for values in product(*parameters.values()):
+        setting = dict(zip(parameters, values))
+        varied = chosen.with_parameters(**setting)
+        model: Any = models(described, [name], process=varied, **options)[name]
+        records.append(setting | _answers(model, point, arguments.times))
+        if nodes_file:
+            table = model.node_table(*point)
+            shares = table[list(chosen.states)]
+            settings = table.drop(columns=shares.columns).assign(**setting)
+            node_rows += settings.join(shares).to_dict("records")
+
+    if nodes_file:
+        write_csv(nodes_file, node_rows)
+        tell(f"Wrote {nodes_file}")
+    _print(arguments, records, settings=list(parameters))
+
+
+def _answers(model: "Model", point: tuple, times: list[float] | None) -> dict[str, Any]:
+    lam, lam_delta, rho0 = point
+    course = {}
+    if times:
+        ascending = sorted(set(times))
+        path = model.trajectory(lam, lam_delta, rho0, ascending)
+        order = [ascending.index(time) for time in times]
+        course = {"course": {state: path[state][order].tolist() for state in model.process.states}}
+    final = model.final(lam, lam_delta, rho0)
+    notes: list[str] = []
+    return {
+        "rho": sum(final[state] for state in model.process.infected),
+        "threshold": _transition("threshold", model.threshold, lam_delta, notes),
+        "fold": _transition("fold", model.fold, lam_delta, notes),
+        "final": final,
+        **course,
+        "notes": notes,
     }
+
+
+def _transition(name: str, find: Callable, lam_delta: float, notes: list[str]) -> float | None:
+    """A transition that cannot be found costs no other answer. It is None, with a note."""
+    with warnings.catch_warnings(record=True, action="always", category=ModelWarning) as reasons:
+        try:
+            value = find(lam_delta)
+        except ConvergenceError as error:
+            notes.append(f"The {name} could not be found. {error}")
+            return None
+    notes += dict.fromkeys(str(reason.message) for reason in reasons)
+    if value is None and not reasons:
+        notes.append(NONE_FOUND[name])
+    if name == "fold" and value is not None and value <= 0:
+        notes.append("The endemic state survives down to λ = 0.")
+    return value
+
+
+def _print(arguments: Namespace, records: list[dict[str, Any]], settings: list[str]) -> None:
+    head = {"model": arguments.model}
     if arguments.json:
-        print_json(values)
+        body = records[0] if len(records) == 1 else {"points": records}
+        print_json(head | body | flags.given(arguments, "times"))
     else:
-        print_values(values)
-    if fold is not None and fold <= 0:
-        tell("The endemic state survives down to λ = 0.")
+        if len(records) == 1:
+            print_values(head | flat(records[0]))
+        else:
+            print_table([flat(record) for record in records])
+        if arguments.times:
+            print()
+            print_table(course_rows(records, arguments.times, settings))
+    for note in dict.fromkeys(note for record in records for note in record["notes"]):
+        tell(note)
 
 
 def _model_options(arguments: Namespace) -> dict[str, Any]:
@@ -61,4 +139,4 @@ def _model_options(arguments: Namespace) -> dict[str, Any]:
         del options["motifs"]
     if not set(options) <= set(kind.options):
         raise InputError("--phi and --motifs belong to the pair model. Drop them, or --model.")
-    return options | flags.given(arguments, "seed")
+    return options | flags.given(arguments, "seed", "weights") | {"start": process.start(arguments)}

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Any
 
 from ..errors import InputError
 from ..reading.formats import FORMATS
-from .flags import given
+from .flags import given, spelling
 from .output import tell
 
 if TYPE_CHECKING:
@@ -45,6 +45,12 @@ def _add_reading(parser: ArgumentParser) -> None:
         "--weight-column", metavar="W", help="the column of weights (default: the one so named)"
     )
     parser.add_argument(
+        "--weights",
+        action="store_true",
+        default=None,
+        help="scale the rates of each link and triangle by its weight",
+    )
+    parser.add_argument(
         "--member", metavar="NAME", help="a file in an archive, or a complex's number in a file"
     )
     parser.add_argument(
@@ -77,8 +83,8 @@ def from_file_or_random(arguments: Namespace) -> "Complex | RSC":
 
     sizes = given(arguments, *RANDOM_FLAGS)
     if arguments.file is None:
-        for name in given(arguments, *FILE_FLAGS):
-            raise InputError(f"--{name.replace('_', '-')} describes a FILE, and none is given.")
+        for name in given(arguments, *FILE_FLAGS, "weights"):
+            raise InputError(f"{spelling(name)} describes a FILE, and none is given.")
         return RSC(**sizes, hypergraph=arguments.hypergraph)
     if sizes:
         raise InputError("--n, --k and --k-delta describe a random complex. Drop them, or FILE.")

@@ -27,7 +27,7 @@ MODELS: dict[str, dict[str, Any]] = {
     for name, (colour, dashes) in zip(catalogue.MODELS, cycle(LINES))
 }
 MODELS["simulation"] = {"color": "black", "marker": "o", "linestyle": "", "label": "simulation"}
-STATES = {"S": BLUE, "I": RED, "R": GREEN}
+STATES = {"S": BLUE, "I": RED, "R": GREEN, "E": ORANGE, "V": PURPLE}
 
 LAM = r"link infectivity $\lambda$"
 LAM_DELTA = r"triangle infectivity $\lambda_\Delta$"

@@ -59,7 +59,7 @@ def _while_running(plan: Plan, result: int) -> float:
     tries = BYTES_PER_MEMBERSHIP * memberships(plan.structure) * (1 + plan.weights)
     # This step's state, the next step's, and a narrowed copy; and the rows that match each state.
     planes = 3 * digits(states) + states
-    checks, records = plan.t_max / CHECK_EVERY, RECORDS + len(plan.times)
+    checks, records = plan.t_max / CHECK_EVERY, float(RECORDS + len(plan.times))
     if plan.quasi_stationary:
         checks = plan.t_max / REVIVE_EVERY
         records += checks / 2

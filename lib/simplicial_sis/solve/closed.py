@@ -103,7 +103,10 @@ class ClosedModel(Model):
         return seed.growth(flow, process, background)
 
     def _threshold(self, process: Process, lam_delta: float) -> float | None:
-        return seed.threshold(cache(partial(self._growth, lam_delta=lam_delta)))
+        try:
+            return seed.threshold(cache(partial(self._growth, lam_delta=lam_delta)))
+        except seed.NoGrowthRate as reason:
+            return self._none(f"No threshold is found. {reason}")
 
     def _steady_states(self, lam: float, lam_delta: float) -> SteadyStates | None:
         """The branch, from a point high on it at ``lam`` or above. None if no λ gives one."""

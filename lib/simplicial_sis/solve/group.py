@@ -143,7 +143,7 @@ class GroupModel(Model):
         return {state: float(x.mean()) for state, x in self.nodes(lam, lam_delta, rho0).items()}
 
     def _branch(self, process: Process, lam_delta: float) -> PinnedBranch:
-        return PinnedBranch(self.structure, self._clusters(process), process.states[0], lam_delta)
+        return PinnedBranch(self.structure, self._clusters(process), lam_delta)
 
     def _threshold(self, process: Process, lam_delta: float) -> float | None:
         return self._branch(with_return(process), lam_delta).threshold()

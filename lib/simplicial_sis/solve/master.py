@@ -51,7 +51,7 @@ class Scheme:
 @cache
 def _moves(states: int, arrows: tuple[Arrow, ...], driven: int, members: int) -> np.ndarray:
     """Rows of: the joint state before and after, the arrow, and the row of its driven rate."""
-    rows = []
+    rows: list[tuple[int, ...]] = []
     surroundings = list(np.ndindex((states,) * (members - 1)))
     for arrow, (source, target) in enumerate(arrows):
         for member in range(members):

@@ -7,7 +7,7 @@ from ..checks import check_number, check_share
 from ..derivation import symbols
 from ..derivation.closure import individual_closure, pair_closure
 from ..derivation.motifs import Closure
-from ..errors import InputError, ModelWarning
+from ..errors import ConvergenceError, InputError, ModelWarning
 from ..process import SIS, ProcessLike
 from ..process.fate import starts_by_itself
 from ..process.start import RHO0
@@ -150,8 +150,7 @@ class PairModel(ClosedModel):
     def final(self, lam: float, lam_delta: float, rho0: float = RHO0) -> dict[str, float]:
         shares = super().final(lam, lam_delta, rho0)
         can_smother = self._closure != self._seed_closure and lam * lam_delta * rho0 > 0
-        died_out = can_smother and self._left_no_mark(shares, lam, lam_delta)
-        if died_out and self._growth(lam, lam_delta) > CLEARLY_GROWING:
+        if can_smother and self._was_smothered(shares, lam, lam_delta):
             warnings.warn(
                 f"ρ0 = {rho0:g} dies out although λ = {lam:g} is above the threshold. With "
                 f"'{self.motifs}' motif weights, one four-node motif does not vanish with ρ and "
@@ -162,9 +161,14 @@ class PairModel(ClosedModel):
             )
         return shares
 
-    def _left_no_mark(self, shares: dict, lam: float, lam_delta: float) -> bool:
-        """Whether the contagion is gone, and the end is nearly that of a population without it."""
+    def _was_smothered(self, shares: dict, lam: float, lam_delta: float) -> bool:
+        """Whether the contagion has gone and left no mark, although a seed should grow."""
         if any(shares[state] for state in self.process.infected):
             return False
         untouched = super().final(lam, lam_delta, rho0=0)
-        return all(abs(shares[state] - untouched[state]) < NO_OUTBREAK for state in shares)
+        if any(abs(shares[state] - untouched[state]) > NO_OUTBREAK for state in shares):
+            return False
+        try:
+            return self._growth(lam, lam_delta) > CLEARLY_GROWING
+        except ConvergenceError:
+            return False

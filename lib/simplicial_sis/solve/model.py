@@ -130,8 +130,9 @@ class Model(ABC):
         process = process.reachable_from([process.states[0], process.infected[0]])
         return process if BETA in process.names else None
 
-    def _none(self, reason: str) -> None:
+    def _none(self, reason: str) -> float | None:
         warnings.warn(reason, ModelWarning, stacklevel=3)
+        return None
 
     def _process_in_words(self) -> str:
         return "" if self.process == SIS else f", process={self.process}"

@@ -47,12 +47,9 @@ def with_return(process: Process) -> Process:
 class PinnedBranch:
     """The steady states at one λΔ. Each search starts from the state that the last one found."""
 
-    def __init__(
-        self, structure: Complex, clusters: Clusters, first: str, lam_delta: float
-    ) -> None:
+    def __init__(self, structure: Complex, clusters: Clusters, lam_delta: float) -> None:
         self._structure = structure
         self._clusters = clusters
-        self._first = first
         self._lam_delta = lam_delta
         self._watched = clusters.infected_entries()
         self._state = np.zeros(0)
@@ -91,9 +88,11 @@ class PinnedBranch:
         return self._clusters.process.rates(*self._structure.rates(lam, self._lam_delta))
 
     def _seeded(self, rho: float) -> np.ndarray:
-        """Every infected state gets a part, so that there is some force whichever one infects."""
+        """Every state gets a part, so that every reaction has its partners."""
         infected = self._clusters.process.infected
-        shares = {self._first: 1 - rho} | dict.fromkeys(infected, rho / len(infected))
+        others = set(self._clusters.process.states) - set(infected)
+        shares = {state: rho / len(infected) for state in infected}
+        shares |= {state: (1 - rho) / len(others) for state in others}
         return self._clusters.independent({state: np.array(x) for state, x in shares.items()})
 
     def _lam_at(self, rho: float) -> float:

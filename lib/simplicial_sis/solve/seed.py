@@ -31,6 +31,10 @@ SETTLED = 1e-9
 DIGITS = 10
 
 
+class NoGrowthRate(ConvergenceError):
+    """As when Kirkwood's closure is asked for a triangle whose three nodes are all rare."""
+
+
 def growth(flow: Flow, process: Process, background: Mapping[sp.Symbol, float]) -> float:
     """d(log ρ)/dt of a vanishing seed, among the densities of an infection-free ``background``."""
     rare = np.array([x not in background for x in flow.densities])
@@ -46,8 +50,9 @@ def growth(flow: Flow, process: Process, background: Mapping[sp.Symbol, float]) 
 
     ratios = logs[rare]
     if not np.allclose(flow.rates(deep(ratios)), flow.rates(deep(ratios, 2 * DEPTH))):
-        raise ConvergenceError(
-            "This closure has a term that does not vanish with ρ, so a seed has no growth rate."
+        raise NoGrowthRate(
+            "For this process the closure has a term that does not vanish with ρ, so a vanishing "
+            "seed has no growth rate. The group model has one."
         )
     for span in SPANS:
         with warnings.catch_warnings(action="ignore"):  # a failure shows in the report
