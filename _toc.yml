@@ -23,6 +23,7 @@ parts:
   - caption: Check
     chapters:
       - file: notebooks/simulator
+      - file: notebooks/transition
       - file: notebooks/claims
       - file: notebooks/misprints
   - caption: Go further
@@ -30,7 +31,12 @@ parts:
       - file: notebooks/explore
       - file: notebooks/group_model
       - file: notebooks/your_own_data
+      - file: notebooks/first_cases
+  - caption: Tutorial
+    chapters:
       - file: notebooks/extend
+      - file: notebooks/invent
+      - file: notebooks/new_closure
   - caption: Look up
     chapters:
       - file: book/paper
@@ -41,6 +47,7 @@ parts:
       - file: book/manual/install
       - file: book/manual/rerun
       - file: book/manual/commands
+      - file: book/manual/processes
       - file: book/manual/files
       - file: book/manual/api
       - file: book/manual/performance

@@ -90,7 +90,9 @@ def test_citations_and_the_bibliography_agree():
     entries = parse_file(ROOT / "book" / "references.bib").entries.values()
     words = {}
     for entry in entries:
-        names = [" ".join(person.last_names) for person in entry.persons["author"]]
+        names = [
+            " ".join(person.prelast_names + person.last_names) for person in entry.persons["author"]
+        ]
         names = [name.replace(r"{\'e}", "é") for name in names]
         who = f"{names[0]} et al." if len(names) > 2 else " and ".join(names)
         year = entry.fields["year"]

@@ -1,8 +1,12 @@
 """What the arrows of a process say about its long run, before any equation is solved."""
 
-from collections.abc import Iterable
+from __future__ import annotations
 
-from .reactions import Process, Reaction
+from collections.abc import Iterable
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from .reactions import Process, Reaction
 
 
 def starts_by_itself(process: Process) -> bool:

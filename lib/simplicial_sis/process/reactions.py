@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 from ..checks import check_number
 from ..errors import InputError
 from ..tables import Tabular
+from .fate import can_recur
 from .notation import STATE, Change, parse
 from .rates import BETA, BETA_DELTA, KNOWN, MU, Rate, as_expression, check_rate, evaluate, names_in
 
@@ -149,6 +150,11 @@ class Process(Tabular):
     def infected_numbers(self) -> list[int]:
         """The positions of the infected states among ``states``."""
         return [self.states.index(state) for state in self.infected]
+
+    @property
+    def recurs(self) -> bool:
+        """Whether a node can lose the infection and catch it again, as in SIS but not in SIR."""
+        return can_recur(self)
 
     def with_parameters(self, /, **values: float) -> "Process":
         """The same process with other ``values`` for some of its parameters."""

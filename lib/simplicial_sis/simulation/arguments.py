@@ -11,7 +11,7 @@ from ..checks import check_count, check_number
 from ..errors import InputError, ModelWarning
 from ..machine import require_memory
 from ..process import ProcessLike, read_process
-from ..process.fate import can_recur, starts_by_itself
+from ..process.fate import starts_by_itself
 from ..process.start import FREE, Start, chosen_states, has_case, seed_share, warn_if_crowded
 from ..structure.complex import Complex, check_weights
 from ..structure.random import RSC
@@ -91,7 +91,7 @@ def _axis(name: str, values: ArrayLike, high: float = math.inf) -> np.ndarray:
 
 def _check_quasi_stationary(plan: Plan) -> None:
     about = "Quasi-stationary sampling"
-    if not can_recur(plan.process):
+    if not plan.process.recurs:
         raise InputError(f"{about} needs a process in which a node can be infected again.")
     if starts_by_itself(plan.process):
         raise InputError(

@@ -21,7 +21,7 @@ TRANSIENT, MAX_TRANSIENT = 10.0, 300.0
 #: nodes are on their way to it, and within NEAR·ρ of it.
 CALM, NEAR = 0.06, 0.12
 #: Without iteration, the dynamics have ended when the time since the last of these changes nothing.
-HORIZONS, NOTHING = 10.0 * 2 ** np.arange(12), 1e-6
+HORIZONS, NOTHING = 10.0 * 1.5 ** np.arange(20), 1e-5
 #: The contagion has died out once it is below EXTINCT, and below FADED times its start.
 EXTINCT, FADED = 1e-5, 1e-3
 #: The absolute tolerance is set for probabilities this many times smaller than ρ0, but not to 0.
@@ -80,8 +80,9 @@ class Course:
         for before, now in pairwise(self.at(HORIZONS)):
             was, rho = (sum(x[state].mean() for state in infected) for x in (before, now))
             change = max(np.abs(now[state] - before[state]).mean() for state in now)
-            taking_off = self._extinct < rho < EXTINCT and rho > was
-            if change < NOTHING and not taking_off:
+            # A seed too small to show in the change has yet to take off, or to die out.
+            undecided = self._extinct < rho < EXTINCT and abs(rho - was) > NOTHING * rho
+            if change < NOTHING and not undecided:
                 if rho <= self._extinct:
                     now |= {state: np.zeros_like(now[state]) for state in infected}
                 return {state: chance / sum(now.values()) for state, chance in now.items()}

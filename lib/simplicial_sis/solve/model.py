@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 from ..checks import check_number
 from ..errors import ModelWarning
 from ..process import SIS, Process
-from ..process.fate import can_recur, starts_by_itself
+from ..process.fate import starts_by_itself
 from ..process.rates import BETA
 from ..process.start import RHO0
 from ..structure.complex import Complex
@@ -106,7 +106,7 @@ class Model(ABC):
         process = self._acting(lam_delta)
         if process is None:
             return self._none("There is no fold, since λ acts nowhere.")
-        if not can_recur(process):
+        if not process.recurs:
             return self._none("There is no fold, since no node is infected twice.")
         fold = self._fold(process, lam_delta)
         # Where infection starts by itself, it is no news that it lasts down to λ = 0.
