@@ -21,6 +21,7 @@ lab: $(VENV)/installed
 bench: $(VENV)/installed
 	$(BIN)/python -m pip install --quiet --editable ".[bench]"
 	$(BIN)/python tests/benchmarks/simulator.py
+	$(BIN)/python tests/benchmarks/group.py
 	$(BIN)/python tests/benchmarks/contacts.py
 
 $(VENV)/installed: requirements.txt pyproject.toml

@@ -4,7 +4,9 @@ import subprocess
 import time
 from importlib.resources import files
 
+import EoN
 import hypercontagion
+import networkx as nx
 import numpy as np
 import xgi
 from hyperSIS.io_utils import prepare_network_file, process_results
@@ -49,9 +51,40 @@ class HyperSIS:
         return float(np.mean(np.asarray(rho)[np.asarray(times) > 20]))
 
 
+def as_hypergraph(structure):
+    return xgi.Hypergraph(structure.links.tolist() + structure.triangles.tolist())
+
+
+def sir_by_hypercontagion(structure, lam, lam_delta, rho0):
+    """A function from a seed to the final size of one run."""
+    hypergraph, rates = as_hypergraph(structure), dict(zip((2, 3), structure.rates(lam, lam_delta)))
+    rule = hypercontagion.collective_contagion
+
+    def run(seed):
+        *_, recovered = hypercontagion.Gillespie_SIR(
+            hypergraph, rates, 1, rule, rho=rho0, seed=seed
+        )
+        return recovered[-1] / structure.n
+
+    return run
+
+
+def sir_by_eon(structure, lam, rho0):
+    """The same, on the links alone."""
+    graph = nx.empty_graph(structure.n)
+    graph.add_edges_from(structure.links.tolist())
+
+    def run(seed):
+        rng = np.random.default_rng(seed)
+        *_, recovered = EoN.fast_SIR(graph, lam / structure.k, 1, rho=rho0, rng=rng)
+        return recovered[-1] / structure.n
+
+    return run
+
+
 def run_hypercontagion(structure, lam, lam_delta, t_max):
     """Its prevalence over the last half of one run, and the seconds that the run took."""
-    hypergraph = xgi.Hypergraph(structure.links.tolist() + structure.triangles.tolist())
+    hypergraph = as_hypergraph(structure)
     rates, start = dict(zip((2, 3), structure.rates(lam, lam_delta))), time.perf_counter()
     times, _, infected = hypercontagion.Gillespie_SIS(
         hypergraph, rates, 1, hypercontagion.collective_contagion, rho=0.8, tmax=t_max, seed=0

@@ -2,18 +2,21 @@
 
 import os
 import re
+from functools import partial
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
 import numba
 import numpy as np
-from peers import SETTINGS, HyperSIS, run_hypercontagion
+from peers import SETTINGS, HyperSIS, run_hypercontagion, sir_by_eon, sir_by_hypercontagion
 from timing import hardware, in_new_process, seconds
 
 import simplicial_sis as sis
 from simplicial_sis.simulation import kernel
 
 POINT = 1.5, 3
+#: Just above the threshold few are infected. hyperSIS then has few events, and we have all ours.
+NEAR_THRESHOLD = 1.05, 0
 GRID = np.linspace(0, 2, 41), np.linspace(0, 4, 41), [0.001, 0.8]
 SAMPLE = 60
 WARM_UP = "sis.simulate(sis.RSC(100), 1, 1, runs=1, t_max=1)"
@@ -47,6 +50,7 @@ def against_peers(structure, peer):
     one, theirs = np.median(rounds, axis=0)
     print(f"One point: ours {one:.4f} s, hyperSIS {theirs:.2f} s, ratio {theirs / one:.0f}")
     print(f"  hypercontagion, scaled from μt = 15: {slow:.0f} s, ratio {slow / one:.0f}")
+    near_threshold(structure, peer, ours)
     rng, sample, whole = np.random.default_rng(0), [], []
     for seed in range(SAMPLE):
         sample.append(peer.seconds(*map(rng.choice, GRID), seed=seed))
@@ -55,6 +59,48 @@ def against_peers(structure, peer):
     theirs, error = points * np.mean(sample), points * np.std(sample, ddof=1) / SAMPLE**0.5
     print(f"Grid: ours {grid:.3f} s, hyperSIS {theirs:.0f} ± {error:.0f} s", end=" ")
     print(f"(from {SAMPLE} random points, extinct ones too), ratio {theirs / grid:.0f}")
+
+
+def near_threshold(structure, peer, ours):
+    """Runs start at about their stationary level, and hyperSIS gets its best setting there."""
+    best, point = peer.setting, (*NEAR_THRESHOLD, 0.07)
+    alive = sis.simulate(structure, *point, runs=200).survival.item()
+    times = {peer.setting: peer.seconds(*point, runs=20) for peer.setting in SETTINGS}
+    peer.setting = min(times, key=times.get)
+    rounds = [(ours(*point), peer.seconds(*point, 20, seed)) for seed in range(5)]
+    one, theirs = np.median(rounds, axis=0)
+    print(f"At {NEAR_THRESHOLD}, where {alive:.0%} of runs last: ours {one:.4f} s,", end=" ")
+    print(f"hyperSIS with {peer.setting} {theirs:.3f} s, ratio {theirs / one:.1f}")
+    peer.setting = best
+
+
+def three_states(structure):
+    """SIRS stays endemic, so unlike SIR it has to run to the end."""
+    for name, grid in ("one point", POINT), ("the grid", GRID):
+        rounds = [
+            [
+                seconds(partial(sis.simulate, structure, *grid, process=process, runs=4, jobs=1))
+                for process in ("sis", "sirs", "sir")
+            ]
+            for _ in range(6)
+        ]
+        plain, sirs, sir = np.median(rounds[1:], axis=0)  # the first round may compile
+        print(f"Times SIS, on {name}: SIRS {sirs / plain:.2f}, SIR {sir / plain:.2f}")
+
+
+def sir_against_peers(structure):
+    peers = {
+        "EoN's fast_SIR": (0, sir_by_eon(structure, 1.5, 0.1), 100),
+        "hypercontagion": (3, sir_by_hypercontagion(structure, 1.5, 3, 0.1), 20),
+    }
+    for name, (lam_delta, run, runs) in peers.items():
+        simulate = partial(sis.simulate, structure, 1.5, lam_delta, 0.1, process="sir", jobs=1)
+        sizes = []
+        theirs = seconds(lambda: sizes.extend(map(run, range(runs)))) / runs  # noqa: B023
+        ours, size = seconds(simulate, repeats=5) / 100, simulate().shares["R"].item()
+        print(f"SIR at (1.5, {lam_delta}): ours {ours:.4f} s, {name} {theirs:.4f} s,", end=" ")
+        print(f"ratio {theirs / ours:.0f}; final sizes {size:.3f} and {np.mean(sizes):.3f}")
+        assert abs(size - np.mean(sizes)) < 0.02
 
 
 def whole_figure():
@@ -88,7 +134,7 @@ def start_up():
 
 def vector_instructions():
     sis.simulate(sis.RSC(100), 1, 1, runs=1, t_max=1)
-    (signature,) = kernel.advance.dispatcher.signatures
+    signature, *_ = kernel.advance.dispatcher.signatures
     code = numba.njit(signature)(kernel.advance.dispatcher.py_func).inspect_asm(signature)
     found = re.findall(r"\b(v\w*(?:and|or|ternlog)\w*)\s.*%([yz]mm)", code)
     print("Vector logic in the loop:", ", ".join(sorted(map(" ".join, set(found)))) or "none")
@@ -101,5 +147,7 @@ if __name__ == "__main__":
     with TemporaryDirectory() as folder:
         structure = sis.RSC().sample(0)
         against_peers(structure, HyperSIS(structure, Path(folder)))
+    three_states(structure)
+    sir_against_peers(structure)
     whole_figure()
     scaling()

@@ -17,9 +17,9 @@ Chances = dict[str, np.ndarray]
 #: The dynamics are followed for at most this many of a lone node's longest waits, and no longer
 #: than MAX_TRANSIENT in 1/μ, before iteration finds where they end.
 TRANSIENT, MAX_TRANSIENT = 10.0, 300.0
-#: Iteration is tried sooner, once ρ changes by less than CALM·ρ in 1/μ. Its answer counts if the
+#: Iteration is tried sooner, once ρ changes by less than CALM·ρ in 1/μ. Its answer counts once the
 #: nodes are on their way to it, and within NEAR·ρ of it.
-CALM, NEAR = 0.06, 0.12
+CALM, NEAR = 0.2, 0.25
 #: Without iteration, the dynamics have ended when the time since the last of these changes nothing.
 HORIZONS, NOTHING = 10.0 * 1.5 ** np.arange(20), 1e-5
 #: The contagion has died out once it is below EXTINCT, and below FADED times its start.
@@ -93,18 +93,17 @@ class Course:
         slowest = self._tables.alone[self._tables.alone > 0].min(initial=1)
         solver = self._solver(ROUGH, end=min(TRANSIENT / slowest, MAX_TRANSIENT))
         prevalence = self._clusters.prevalence
-        last_speed = 0.0
+        last_speed, rest = 0.0, None
         while solver.status == "running":
             _step(solver)
             rho, speed = prevalence(solver.y), prevalence(solver.f)
             if abs(speed) < min(CALM * rho, abs(last_speed)) and speed * last_speed > 0:
-                rest = self._settle(solver.y)
-                if self._is_near(solver.y, rest) and (prevalence(rest) - rho) * speed > 0:
+                if rest is None:
+                    rest = self._settle(solver.y)
+                ahead = np.sign(speed) * (prevalence(rest) - rho)
+                if 0 < ahead < NEAR * rho and self._is_near(solver.y, rest):
                     return rest
-                break
             last_speed = speed
-        while solver.status == "running":
-            _step(solver)
         return self._settle(solver.y)
 
     def _is_near(self, flat: np.ndarray, rest: np.ndarray) -> bool:
