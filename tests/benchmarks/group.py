@@ -18,10 +18,11 @@ RELEASED = "f1c44e5"
 POINTS = [(1.5, 0), (1.2, 1), (1, 2), (1.5, 2), (0.7, 3.5)]
 #: Prints the seconds and the prevalence at each point, after one that loads or compiles the code.
 SCRIPT = f"""
-import sys, time, simplicial_sis as sis
+import gc, sys, time, simplicial_sis as sis
 model = sis.GroupModel(sis.read(sys.argv[1]))
 model.stationary(2, 2)
 for point in {POINTS}:
+    gc.collect()
     start = time.perf_counter()
     rho = model.stationary(*point)
     print(time.perf_counter() - start, rho)
@@ -52,13 +53,9 @@ def against_the_release(folder):
     rounds = [[measure(x, file) for x in (library, folder / "lib")] for _ in range(7)]
     (ours, rho), (theirs, their_rho) = np.median(rounds, axis=0)
     assert np.abs(rho - their_rho).max() < 1e-6
-    for point, now, then in zip(POINTS, ours, theirs):
-        print(
-            f"{file.name} at {point}: {now:.3f} s, {RELEASED} {then:.3f} s, ratio {then / now:.1f}"
-        )
-    print(
-        f"Mean: {ours.mean():.3f} s and {theirs.mean():.3f} s, ratio {theirs.sum() / ours.sum():.1f}"
-    )
+    print(f"A stationary state on {file.name}, now and at {RELEASED}:")
+    for point, now, then in [*zip(POINTS, ours, theirs), ("mean", ours.mean(), theirs.mean())]:
+        print(f"  {point}: {now:.3f} s and {then:.3f} s, ratio {then / now:.1f}")
 
 
 def scaling():

@@ -65,7 +65,9 @@ def near_threshold(structure, peer, ours):
     """Runs start at about their stationary level, and hyperSIS gets its best setting there."""
     best, point = peer.setting, (*NEAR_THRESHOLD, 0.07)
     alive = sis.simulate(structure, *point, runs=200).survival.item()
-    times = {peer.setting: peer.seconds(*point, runs=20) for peer.setting in SETTINGS}
+    times = {}
+    for peer.setting in SETTINGS:
+        times[peer.setting] = peer.seconds(*point, runs=20)
     peer.setting = min(times, key=times.get)
     rounds = [(ours(*point), peer.seconds(*point, 20, seed)) for seed in range(5)]
     one, theirs = np.median(rounds, axis=0)

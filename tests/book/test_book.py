@@ -70,7 +70,12 @@ def test_results_on_the_pages(site):
     assert said(site, "section_4a", "threshold is # without .*? and # at") == [1.055, 0.911]
     figure_6 = pd.read_csv(tables(site)["figure_6.csv"])
     assert (figure_6.R - figure_6.Lambda_over_mu).abs().max() < 1e-8
-    assert said(site, "extend", "stay within #")[0] < 0.05
+    individual, pair, group = said(site, "extend", "shares by #, the pair model by #, .*? by #")
+    assert group < pair < individual < 0.05
+    assert said(site, "invent", "pair model, and # in")[0] < 0.01
+    assert said(site, "new_closure", "and by # under the star") == [0]
+    assert said(site, "transition", "the axis at λ = #")[0] == pytest.approx(0.972, abs=0.03)
+    assert said(site, "first_cases", "correlation of #")[0] > 0.9
     *deviations, bound = said(site, "simulator", "grid is # standard.*?and # in.*?below #")
     assert max(deviations) < bound
     assert said(site, "closures", "For the triangle it guesses # times")[0] > 1.1

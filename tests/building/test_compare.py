@@ -2,8 +2,10 @@ from zipfile import ZipFile
 
 import pandas as pd
 import pytest
+import sympy as sp
 from support import run
 
+import simplicial_sis as sis
 from simplicial_sis.structure.synthetic import synthetic_contacts
 
 pytestmark = pytest.mark.site
@@ -50,3 +52,30 @@ def test_the_reading_options_reach_the_notebook(tmp_path):
     counts = pd.read_csv(tmp_path / "_compare" / "structure.csv").iloc[0]
     assert (counts.nodes, counts.links, counts.triangles) == (4, 3, 1)
     assert "Its header names" in (tmp_path / "_compare" / "index.html").read_text("utf-8")
+
+
+def test_a_process_without_reinfection_is_compared_by_its_final_size(tmp_path):
+    (tmp_path / "office.txt").write_text(synthetic_contacts(0, 60, 600))
+    result = run("compare", "office.txt", "--quick", "--process", "sir", "--weights", cwd=tmp_path)
+    assert result.returncode == 0, result.stderr
+    table = pd.read_csv(tmp_path / "_compare" / "prevalence.csv").query("rho0 > 0.5")
+    model = sis.GroupModel(sis.read(tmp_path / "office.txt"), "sir", weights=True)
+    assert table.group.iloc[-1] == pytest.approx(model.final(2, 2)["R"])
+    assert (table.group - table.final_size).abs().max() < 0.02 and "pair" not in table
+    page = (tmp_path / "_compare" / "index.html").read_text("utf-8")
+    assert "pair model is left out" in page and "infected twice" in page
+
+
+def test_a_process_from_python_with_two_values_of_a_parameter(tmp_path):
+    (tmp_path / "office.txt").write_text(synthetic_contacts(0, 40, 300))
+    immunity = sp.Symbol("immunity")
+    leaky = sis.Reaction("R + I -> 2I", (1 - immunity) * sis.symbols.beta)
+    process = sis.Process("SIR", [*sis.SIRS.reactions, leaky], parameters={"omega": 1})
+    options = {"process": process, "parameters": {"immunity": [0, 1]}, "quick": True}
+    page = sis.compare(tmp_path / "office.txt", tmp_path, **options).read_text("utf-8")
+    assert "immunity = 0" in page and "immunity = 1" in page
+    last = pd.read_csv(tmp_path / "prevalence.csv").iloc[-1]
+    assert last.individual == pytest.approx(
+        sis.IndividualModel(sis.SIRS.with_parameters(omega=1)).stationary(2, 2)
+    )
+    assert len(pd.read_csv(tmp_path / "errors.csv")) == 2 * len(sis.models(sis.RSC(99)))

@@ -98,3 +98,5 @@ def test_it_still_makes_the_comparison_page(copy):
     page = (copy / "_compare" / "index.html").read_text("utf-8")
     assert "We hold λΔ at 2 and" in page
     assert "<figcaption>How many links" in page and "glue" not in page
+    result = run("compare", "groups.txt", "--process", "sir", cwd=copy)
+    assert result.returncode == 2 and "has no process" in result.stderr

@@ -14,6 +14,7 @@ from pathlib import Path
 import psutil
 import pytest
 from distributed import Client
+from exact import with_random_weights
 from support import COMMAND, ROOT, run, saved_runs
 
 import simplicial_sis as sis
@@ -145,6 +146,20 @@ def test_a_result_that_is_lost_before_it_is_fetched_is_not_taken_for_silence(clu
         sis.simulate(sis.RSC(100), 1, 1, runs=2, scheduler=cluster.address, wait=2)
 
 
+def test_any_process_gives_on_a_cluster_what_it_gives_on_threads(cluster):
+    cluster.start("worker")
+    cluster.wait_for_workers(1)
+    leaky = sis.Reaction("R + I -> 2I", sis.symbols.beta / 3)
+    process = sis.Process("SIR", [*sis.SIRS.reactions, leaky])
+    structure = with_random_weights(sis.RSC(100).sample(0), seed=0)
+    options = {"process": process, "parameters": {"omega": [1, 2]}, "start": {"I": 3, "R": 4}}
+    options |= {"weights": True, "nodes": True, "quasi_stationary": True, "t_max": 9, "runs": 6}
+    there = sis.simulate(structure, 2, 1, scheduler=cluster.address, **options)
+    here = sis.simulate(structure, 2, 1, **options)
+    assert there.points(nested=True) == here.points(nested=True)
+    assert there.node_table().equals(here.node_table())
+
+
 def test_a_cluster_without_workers_is_given_up(cluster):
     with pytest.raises(sis.SweepError, match="no worker for 1 s.*dask worker"):
         sis.simulate(sis.RSC(100), 1, 1, runs=2, scheduler=cluster.address, wait=1)
@@ -157,9 +172,10 @@ def test_a_cluster_without_workers_is_given_up(cluster):
             "from simplicial_sis.simulation import version\nversion.KERNEL_VERSION = 99",
             "stream 99-",
         ),
+        ("from simplicial_sis.simulation import version\nversion.PLAN_VERSION = 1", "version 1,"),
         ("import sys\nsys.modules['simplicial_sis.simulation.version'] = None", "an older"),
     ],
-    ids=["another stream", "no stream"],
+    ids=["another stream", "another plan", "no stream"],
 )
 def test_a_worker_with_another_version_is_refused(cluster, tmp_path, preload, words):
     (tmp_path / "other_version.py").write_text(preload)

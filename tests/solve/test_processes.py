@@ -113,7 +113,7 @@ def test_thresholds_without_clustering_against_closed_forms():
 
 def test_the_growth_rate_is_that_of_the_papers_fast_system():
     model = sis.PairModel(12, 0.1)
-    for lam, lam_delta in (0.2, 0), (0.9, 3), (5, 1), (0, 2):
+    for lam, lam_delta in (0.2, 0), (0.9, 3), (5, 1), (0, 40):
         pi, psi = model.fast_fixed_point(lam, lam_delta)
         expected = lam * pi + lam_delta * pi**2 * psi - 1
         assert model.growth_rate(lam, lam_delta) == pytest.approx(expected, abs=1e-8)
@@ -184,3 +184,18 @@ def test_a_model_that_cannot_tell_nodes_apart_refuses(option):
         sis.models(structure, ["pair"], **option)
     with pytest.warns(sis.ModelWarning, match="left out"):
         assert list(sis.models(structure, **option)) == ["group"]
+
+
+@pytest.mark.filterwarnings("ignore::simplicial_sis.ModelWarning")
+@pytest.mark.parametrize(("seed", "name"), [(1, "pair"), (10, "pair"), (20, "individual")])
+def test_a_branch_that_runs_wild_at_negative_rates_gives_no_positive_fold(seed, name):
+    model = model_of(name, random_case(seed, 2 + seed % 3).process, sis.RSC(60, 8, 2).sample(0))
+    assert model.stationary(0.01, 2) > 0
+    assert model.fold(2) in (None, 0)
+
+
+def test_states_that_fade_as_a_power_of_time_are_not_waited_for():
+    process = extended(sis.SIR, "SIRA", ("3R -> 2R + A", 0.01))
+    with pytest.warns(sis.ModelWarning, match="still drift"):
+        final = model_of("group", process, sis.RSC(20, 8, 3)).final(3, 1)
+    assert final["I"] == 0 and final["A"] > 0.1

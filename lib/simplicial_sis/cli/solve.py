@@ -81,10 +81,17 @@ def _answers(model: "Model", point: tuple, times: list[float] | None) -> dict[st
         path = model.trajectory(lam, lam_delta, rho0, ascending)
         order = [ascending.index(time) for time in times]
         course = {"course": {state: path[state][order].tolist() for state in model.process.states}}
-    final = model.final(lam, lam_delta, rho0)
     notes: list[str] = []
+    try:
+        final: dict = model.final(lam, lam_delta, rho0)
+        rho = sum(final[state] for state in model.process.infected)
+    except ConvergenceError:
+        if not times:
+            raise
+        final, rho = dict.fromkeys(model.process.states), None
+        notes.append("No stationary state is reached. The course shows what happens instead.")
     return {
-        "rho": sum(final[state] for state in model.process.infected),
+        "rho": rho,
         "threshold": _transition("threshold", model.threshold, lam_delta, notes),
         "fold": _transition("fold", model.fold, lam_delta, notes),
         "final": final,

@@ -24,6 +24,17 @@ def can_recur(process: Process) -> bool:
     )
 
 
+def among_lone_cases(process: Process) -> Process:
+    """If one case cannot make another, lone cases never meet, and what needs two is left out."""
+
+    def cases(*states: str) -> int:
+        return sum(state in process.infected for state in states)
+
+    lone = [r for r in process.reactions if cases(r.source, *r.partners) < 2]
+    spreads = any(cases(r.target) > cases(r.source) for r in lone)
+    return process if spreads else process.only(process.states, lone)
+
+
 def home_state(process: Process) -> str | None:
     """A state that a lone node reaches from every other, such as S in SIS and SIRS.
 

@@ -220,7 +220,9 @@ class Process(Tabular):
         if name not in self.names:
             own = ", ".join(sorted(self.names - RESERVED)) or "none"
             raise InputError(f"No rate has the parameter {name!r}. The process has {own}.")
-        return check_number(f"The parameter {name}", repr(value) if type(value) is bool else value)
+        if isinstance(value, str | bool):
+            raise InputError(f"The parameter {name} must be a number, without quotes: {value!r}.")
+        return check_number(f"The parameter {name}", value)
 
     def _headline(self) -> str:
         values = "".join(f"; {name} = {value:g}" for name, value in self._parameters)

@@ -234,6 +234,7 @@ def _draw(stream: Stream, counter: np.uint64, batch: Batch, size: int) -> None:
     else:
         for event in range(size):
             rows[event] = np.int32(places[event])
+        for event in range(size if len(stream.lookup) else 0):
             marks[event] = places[event] - np.floor(places[event])
 
     # The level is the first that lies above the mark.

@@ -11,11 +11,12 @@ import numpy as np
 import sympy as sp
 
 from ..derivation.symbols import density
+from ..errors import ConvergenceError
 from ..process import Process
 from ..tables import Tabular
 from .continuation import LAM, Place, follow, turning_point
 from .flow import Flow
-from .model import FOLD_MIN_RHO
+from .model import FOLD_MIN_RHO, LAM_MAX
 
 #: Where ρ turns up again below this share of its highest, or this λ, the curve means nothing.
 MEANINGFUL_SHARE, MEANINGFUL_LAM = 0.2, -1
@@ -86,7 +87,7 @@ class SteadyStates:
             rho, lam = self._rho(place.point), place.point[LAM]
             rising = np.exp(place.point[self._infected]) @ place.heading[self._infected] > 0
             lost = rising and (rho < self._meaningful_rho or lam < MEANINGFUL_LAM)
-            if lost or rho < rho_min:
+            if lost or rho < rho_min or abs(lam) > 2 * LAM_MAX:
                 return
 
     def _is_stable(self, point: np.ndarray) -> bool:
@@ -105,10 +106,14 @@ class SteadyStates:
 
     def fold(self) -> float | None:
         last_lam = self._top[LAM]
-        for before, after in pairwise(self._walk(FOLD_MIN_RHO)):
-            if after.heading[LAM] > 0:
-                turn = turning_point(self._curve, before, after)
-                return float(turn[LAM]) if self._rho(turn) >= FOLD_MIN_RHO else None
-            last_lam = after.point[LAM]
+        try:
+            for before, after in pairwise(self._walk(FOLD_MIN_RHO)):
+                if after.heading[LAM] > 0:
+                    turn = turning_point(self._curve, before, after)
+                    return float(turn[LAM]) if self._rho(turn) >= FOLD_MIN_RHO else None
+                last_lam = after.point[LAM]
+        except ConvergenceError:
+            if last_lam >= 0:  # below zero, rates are negative and anything can happen
+                raise
         # λ has no minimum. If it went below zero, triangles alone hold the endemic state.
         return 0.0 if last_lam < 0 else None

@@ -13,6 +13,7 @@ from ..derivation.motifs import Closure
 from ..derivation.symbols import density
 from ..errors import ConvergenceError
 from ..process import SIS, Process, ProcessLike, read_process
+from ..process.fate import among_lone_cases
 from ..process.rates import symbol
 from ..process.start import RHO0
 from . import seed
@@ -97,7 +98,7 @@ class ClosedModel(Model):
     def _growth(self, lam: float, lam_delta: float) -> float:
         background = self._long_run(lam, lam_delta, rho0=0)
         present = [state for state in self.process.states if density(state) in background]
-        acting = self.process.acting(*self._betas(lam, lam_delta))
+        acting = among_lone_cases(self.process.acting(*self._betas(lam, lam_delta)))
         process = acting.reachable_from([*present, self.process.infected[0]])
         flow = Flow(process, self._seed_closure, self._pairs, self._values(lam, lam_delta))
         return seed.growth(flow, process, background)

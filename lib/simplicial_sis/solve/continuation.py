@@ -93,5 +93,7 @@ def turning_point(curve: Curve, before: Place, after: Place) -> np.ndarray:
         return place
 
     distance = (after.point - before.point) @ before.heading
+    if along(0).heading[LAM] * along(distance).heading[LAM] > 0:
+        raise ConvergenceError(f"The branch is degenerate near λ = {before.point[LAM]:.4g}.")
     step = brentq(lambda step: along(step).heading[LAM], 0, distance)
     return along(step).point

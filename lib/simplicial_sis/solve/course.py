@@ -1,5 +1,6 @@
 """The group model in time, from one start: where it is at a given time, and where it ends."""
 
+import warnings
 from collections.abc import Iterator
 from itertools import pairwise
 from typing import NamedTuple
@@ -7,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.integrate import RK23, RK45, OdeSolver
 
-from ..errors import ConvergenceError
+from ..errors import ConvergenceError, ModelWarning
 from ..process.fate import starts_by_itself
 from .clusters import Clusters
 from .settle import settle
@@ -22,6 +23,8 @@ TRANSIENT, MAX_TRANSIENT = 10.0, 300.0
 CALM, NEAR = 0.2, 0.25
 #: Without iteration, the dynamics have ended when the time since the last of these changes nothing.
 HORIZONS, NOTHING = 10.0 * 1.5 ** np.arange(20), 1e-5
+#: States that use one another up can fade as a power of time. We wait no longer than this for them.
+PATIENCE = 300
 #: The contagion has died out once it is below EXTINCT, and below FADED times its start.
 EXTINCT, FADED = 1e-5, 1e-3
 #: The absolute tolerance is set for probabilities this many times smaller than ρ0, but not to 0.
@@ -77,14 +80,18 @@ class Course:
 
     def _end_of_dynamics(self) -> Chances:
         infected = self._clusters.process.infected
-        for before, now in pairwise(self.at(HORIZONS)):
+        for time, (before, now) in zip(HORIZONS[1:], pairwise(self.at(HORIZONS))):
             was, rho = (sum(x[state].mean() for state in infected) for x in (before, now))
             change = max(np.abs(now[state] - before[state]).mean() for state in now)
             # A seed too small to show in the change has yet to take off, or to die out.
             undecided = self._extinct < rho < EXTINCT and abs(rho - was) > NOTHING * rho
-            if change < NOTHING and not undecided:
-                if rho <= self._extinct:
-                    now |= {state: np.zeros_like(now[state]) for state in infected}
+            at_rest = change < NOTHING and not undecided
+            creeping = not at_rest and time > PATIENCE and rho <= min(was, FADED)
+            if creeping:
+                _warn(f"The contagion has faded, but the states still drift at μt = {time:.0f}.")
+            if creeping or rho <= self._extinct:
+                now = now | {state: np.zeros_like(now[state]) for state in infected}
+            if creeping or at_rest:
                 return {state: chance / sum(now.values()) for state, chance in now.items()}
         raise ConvergenceError(f"The group model has not come to rest by μt = {HORIZONS[-1]:g}.")
 
@@ -93,7 +100,7 @@ class Course:
         slowest = self._tables.alone[self._tables.alone > 0].min(initial=1)
         solver = self._solver(ROUGH, end=min(TRANSIENT / slowest, MAX_TRANSIENT))
         prevalence = self._clusters.prevalence
-        last_speed, rest = 0.0, None
+        last_speed, rest, turns = 0.0, None, []
         while solver.status == "running":
             _step(solver)
             rho, speed = prevalence(solver.y), prevalence(solver.f)
@@ -103,8 +110,17 @@ class Course:
                 ahead = np.sign(speed) * (prevalence(rest) - rho)
                 if 0 < ahead < NEAR * rho and self._is_near(solver.y, rest):
                     return rest
+            if speed * last_speed < 0:
+                turns.append(rho)
             last_speed = speed
-        return self._settle(solver.y)
+
+        rest = self._settle(solver.y)
+        if len(turns) > 2 and abs(turns[-1] - turns[-2]) > NEAR * prevalence(rest) > 0:
+            _warn(
+                f"The group model still oscillates at μt = {solver.t:.0f}. This is the steady "
+                "state that it circles, and it may never get there."
+            )
+        return rest
 
     def _is_near(self, flat: np.ndarray, rest: np.ndarray) -> bool:
         now, then = self._clusters.chances(flat), self._clusters.chances(rest)
@@ -123,3 +139,7 @@ class Course:
 def _step(solver: OdeSolver) -> None:
     if message := solver.step():
         raise ConvergenceError(f"The group model could not be integrated: {message}")
+
+
+def _warn(message: str) -> None:
+    warnings.warn(message, ModelWarning, stacklevel=2)

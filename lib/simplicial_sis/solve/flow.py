@@ -55,7 +55,9 @@ class Flow:
         process = Process(process.states, process.reactions)
         self.densities = log_system(process, closure, pairs).densities
         self._code = _generate(process, closure, pairs)
-        by_name = {str(symbol): float(value) for symbol, value in values.items()}
+        by_name = {
+            getattr(symbol, "name", symbol): float(value) for symbol, value in values.items()
+        }
         if missing := [name for name in self._code.parameters if name not in by_name]:
             raise InputError(f"No value is given for {', '.join(missing)}.")
         self._values = [by_name[name] for name in self._code.parameters]
@@ -81,9 +83,9 @@ class Flow:
                 return solution
             cause = solution.message
         raise ConvergenceError(
-            f"The equations could not be integrated: {cause.rstrip('.')}. A closure can drive a "
-            "density to zero in a finite time, as 'truncated' motif weights do at high φ and λΔ. "
-            "And a process with immunity can oscillate for ever."
+            f"The equations could not be integrated: {cause.rstrip('.')}. A process with immunity "
+            "can oscillate for ever, which --times would show. And a closure can drive a density "
+            "to zero in a finite time, as 'truncated' motif weights do at high φ and λΔ."
         )
 
     def _solve_by(

@@ -110,7 +110,7 @@ class Model(ABC):
             return self._none("There is no fold, since no node is infected twice.")
         fold = self._fold(process, lam_delta)
         # Where infection starts by itself, it is no news that it lasts down to λ = 0.
-        return None if fold == 0 and starts_by_itself(process) else fold
+        return None if fold is not None and fold <= 0 and starts_by_itself(process) else fold
 
     @abstractmethod
     def _betas(self, lam: float, lam_delta: float) -> tuple[float, float]:
