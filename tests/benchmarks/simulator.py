@@ -121,6 +121,7 @@ def scaling():
         "runs": (grid.format(82, "{}"), 10),
         "points": (grid.format("{}", 10), 82),
     }
+    sis.simulate(sis.RSC(100_000), 1, 1, runs=1, t_max=1)  # a large complex has a loop of its own
     for name, (work, size) in cases.items():
         small, large = (in_new_process(work.format(x), WARM_UP) for x in (size, 10 * size))
         print(f"Ten times {name}: {small[0]:.2f} → {large[0]:.2f} s,", end=" ")
