@@ -31,12 +31,14 @@ from .simulation.growth import estimate_threshold as estimate_threshold
 from .simulation.snapshots import snapshots as snapshots
 from .solve.catalogue import models as models
 from .solve.census import census as census
+from .solve.degree import DegreeModel as DegreeModel
 from .solve.group import GroupModel as GroupModel
 from .solve.integrate import integrate as integrate
 from .solve.mean_field import IndividualModel as IndividualModel
 from .solve.mean_field import PairModel as PairModel
 from .solve.model import Model as Model
 from .structure.complex import Complex as Complex
+from .structure.memberships import Memberships as Memberships
 from .structure.random import RSC as RSC
 
 __all__ = [
@@ -48,9 +50,11 @@ __all__ = [
     "BuildError",
     "Complex",
     "ConvergenceError",
+    "DegreeModel",
     "GroupModel",
     "IndividualModel",
     "InputError",
+    "Memberships",
     "Model",
     "ModelWarning",
     "Motif",

@@ -10,8 +10,7 @@ from . import flags, process, structure
 from .output import course_rows, flat, print_json, print_table, tell
 
 if TYPE_CHECKING:
-    from ..structure.complex import Complex
-    from ..structure.random import RSC
+    from ..structure.memberships import Structure
 
 ABOUT = "simulate a grid of parameters exactly"
 #: A longer table is not printed if it goes to a file anyway.
@@ -97,7 +96,7 @@ def _warn_of_unused(arguments: Namespace) -> None:
 
 
 def _points(
-    described: "Complex | RSC", arguments: Namespace, options: dict[str, Any], nodes: Path | None
+    described: "Structure", arguments: Namespace, options: dict[str, Any], nodes: Path | None
 ) -> list[dict[str, Any]]:
     from ..simulation.ensemble import simulate
 
@@ -111,7 +110,7 @@ def _points(
 
 
 def _thresholds(
-    described: "Complex | RSC", arguments: Namespace, options: dict[str, Any]
+    described: "Structure", arguments: Namespace, options: dict[str, Any]
 ) -> list[dict[str, Any]]:
     from ..simulation.growth import estimate_threshold
 

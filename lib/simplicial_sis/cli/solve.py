@@ -6,6 +6,7 @@ from collections.abc import Callable
 from itertools import product
 from typing import TYPE_CHECKING, Any
 
+from ..checks import check_number
 from ..errors import ConvergenceError, InputError, ModelWarning
 from ..files import write_csv
 from ..solve.catalogue import MODELS, model_class, models
@@ -17,12 +18,16 @@ if TYPE_CHECKING:
 
 ABOUT = "find a model's long run, threshold and fold"
 #: The names of derivation.closure.MOTIF_WEIGHTS, which would load SymPy. The first is the default.
-MOTIFS = "printed", "binomial", "truncated"
+MOTIFS = "printed", "binomial", "truncated", "conserving"
 #: What it means that a model finds none, where it gives no reason of its own.
 NONE_FOUND = {
     "threshold": "There is no threshold, since no λ lets a tiny seed grow.",
     "fold": "There is no fold, since the endemic branch does not turn back at this λΔ.",
 }
+HEURISTIC = (
+    "survival and rho_survivors come from a heuristic. It is least reliable from a few seeds, and "
+    "where parts of the population hardly meet. simulate gives the exact values."
+)
 
 
 def add_flags(parser: ArgumentParser) -> None:
@@ -37,6 +42,12 @@ def add_flags(parser: ArgumentParser) -> None:
         "--phi", type=float, metavar="P", help="its clustering (default: the structure's)"
     )
     process.add_course(parser)
+    parser.add_argument(
+        "--t-max",
+        type=float,
+        metavar="T",
+        help="with the group model, also estimate the chance that SIS lasts until this time",
+    )
     flags.add_seed(parser)
     flags.add_json(parser)
 
@@ -51,6 +62,10 @@ def run(arguments: Namespace) -> None:
     (nodes_file,) = flags.output_files(arguments, "nodes")
     if nodes_file and not hasattr(model_class(name), "node_table"):
         raise InputError(f"The {name} model has no --nodes to tell apart. Use --model group.")
+    if arguments.t_max is not None:
+        check_number("--t-max", arguments.t_max)
+        if not hasattr(model_class(name), "survival"):
+            raise InputError(f"The {name} model knows no chance, so --t-max needs --model group.")
     described = structure.from_file_or_random(arguments)
     described.rates(lam, lam_delta)  # type: ignore[type-var]  # refuses a λΔ without triangles
     options = _model_options(arguments)
@@ -60,7 +75,7 @@ def run(arguments: Namespace) -> None:
         setting = dict(zip(parameters, values))
         varied = chosen.with_parameters(**setting)
         model: Any = models(described, [name], process=varied, **options)[name]
-        records.append(setting | _answers(model, point, arguments.times))
+        records.append(setting | _answers(model, point, arguments.times, arguments.t_max))
         if nodes_file:
             table = model.node_table(*point)
             shares = table[list(chosen.states)]
@@ -73,7 +88,9 @@ def run(arguments: Namespace) -> None:
     _print(arguments, records, settings=list(parameters))
 
 
-def _answers(model: "Model", point: tuple, times: list[float] | None) -> dict[str, Any]:
+def _answers(
+    model: "Model", point: tuple, times: list[float] | None, t_max: float | None
+) -> dict[str, Any]:
     lam, lam_delta, rho0 = point
     course = {}
     if times:
@@ -82,6 +99,7 @@ def _answers(model: "Model", point: tuple, times: list[float] | None) -> dict[st
         order = [ascending.index(time) for time in times]
         course = {"course": {state: path[state][order].tolist() for state in model.process.states}}
     notes: list[str] = []
+    chance = {} if t_max is None else _chance(model, point, t_max, notes)
     try:
         final: dict = model.final(lam, lam_delta, rho0)
         rho = sum(final[state] for state in model.process.infected)
@@ -94,10 +112,21 @@ def _answers(model: "Model", point: tuple, times: list[float] | None) -> dict[st
         "rho": rho,
         "threshold": _transition("threshold", model.threshold, lam_delta, notes),
         "fold": _transition("fold", model.fold, lam_delta, notes),
+        **chance,
         "final": final,
         **course,
         "notes": notes,
     }
+
+
+def _chance(model: Any, point: tuple, t_max: float, notes: list[str]) -> dict[str, Any]:
+    try:
+        found = model.survival(*point, times=[t_max])
+    except ConvergenceError as error:
+        notes.append(str(error))
+        return {"survival": None, "rho_survivors": None}
+    notes.append(HEURISTIC)
+    return {"survival": found.survival.item(), "rho_survivors": found.rho_survivors.item()}
 
 
 def _transition(name: str, find: Callable, lam_delta: float, notes: list[str]) -> float | None:
@@ -120,7 +149,7 @@ def _print(arguments: Namespace, records: list[dict[str, Any]], settings: list[s
     head = {"model": arguments.model}
     if arguments.json:
         body = records[0] if len(records) == 1 else {"points": records}
-        print_json(head | body | flags.given(arguments, "times"))
+        print_json(head | body | flags.given(arguments, "times", "t_max"))
     else:
         if len(records) == 1:
             print_values(head | flat(records[0]))

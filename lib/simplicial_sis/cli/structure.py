@@ -10,10 +10,12 @@ from .output import tell
 
 if TYPE_CHECKING:
     from ..structure.complex import Complex
-    from ..structure.random import RSC
+    from ..structure.memberships import Structure
 
 FILE_FLAGS = "format", "window", "columns", "weight_column", "member", "fill_triangles"
-RANDOM_FLAGS = "n", "k", "k_delta"
+RANDOM_FLAGS = "n", "k", "k_delta", "memberships", "bare"
+#: The constructors of Memberships.
+DISTRIBUTIONS = "poisson", "fixed", "heavy-tailed"
 
 
 def add_file(parser: ArgumentParser) -> None:
@@ -29,6 +31,14 @@ def add_file_or_random(parser: ArgumentParser) -> None:
     parser.add_argument("--k", type=float, help="its mean degree (default: 20)")
     parser.add_argument(
         "--k-delta", type=float, help="its mean number of triangles at a node (default: 6)"
+    )
+    parser.add_argument(
+        "--memberships",
+        choices=DISTRIBUTIONS,
+        help="how its nodes' numbers of groups vary (default: as on the paper's complex)",
+    )
+    parser.add_argument(
+        "--bare", type=float, metavar="B", help="the share of its triangles without their sides"
     )
     _add_reading(parser)
 
@@ -78,14 +88,25 @@ def from_file(arguments: Namespace) -> "Complex":
     return structure
 
 
-def from_file_or_random(arguments: Namespace) -> "Complex | RSC":
-    from ..structure.random import RSC
-
+def from_file_or_random(arguments: Namespace) -> "Structure":
     sizes = given(arguments, *RANDOM_FLAGS)
     if arguments.file is None:
         for name in given(arguments, *FILE_FLAGS, "weights"):
             raise InputError(f"{spelling(name)} describes a FILE, and none is given.")
-        return RSC(**sizes, hypergraph=arguments.hypergraph)
+        return _recipe(sizes, arguments.hypergraph)
     if sizes:
-        raise InputError("--n, --k and --k-delta describe a random complex. Drop them, or FILE.")
+        named = ", ".join(map(spelling, sizes))
+        raise InputError(f"Flags that describe a random complex are given: drop {named}, or FILE.")
     return from_file(arguments)
+
+
+def _recipe(sizes: dict[str, Any], hypergraph: bool) -> "Structure":
+    from ..structure.memberships import Memberships
+    from ..structure.random import RSC
+
+    if "memberships" not in sizes and "bare" not in sizes:
+        return RSC(**sizes, hypergraph=hypergraph)
+    if hypergraph and "bare" in sizes:
+        raise InputError("--hypergraph makes every triangle bare. Drop it, or --bare.")
+    distribution = sizes.pop("memberships", DISTRIBUTIONS[0]).replace("-", "_")
+    return getattr(Memberships, distribution)(**{"bare": float(hypergraph), **sizes})

@@ -6,13 +6,14 @@ from functools import cache
 import sympy as sp
 
 from ..checks import check_choice
-from .motifs import Closure, Motif
+from ..errors import InputError
+from .motifs import Closure, Motif, triangle
 from .symbols import density, phi
 
 #: Two positions among a motif's states.
 Link = tuple[int, int]
 
-MOTIF_WEIGHTS = ("printed", "binomial", "truncated")
+MOTIF_WEIGHTS = ("printed", "binomial", "truncated", "conserving")
 PATH = ((0, 1), (1, 2))
 TRIANGLE = (*PATH, (0, 2))
 TAILED = (*TRIANGLE, (2, 3))
@@ -68,6 +69,8 @@ def pair_closure(motifs: str = "printed") -> Closure:
         ``"printed"`` follows the paper's main text, which counts one of the two motifs with one
         further link when the outer node is in the state of both nodes it may link to.
         ``"truncated"`` follows the appendices, which drop four-node motifs with further links.
+        ``"conserving"``, for SIS only, has the binomial weights, and rescales the motifs so that
+        they sum to the smaller ones that they hold (House and Keeling, 2010).
 
     Returns
     -------
@@ -81,6 +84,8 @@ def pair_closure(motifs: str = "printed") -> Closure:
     frozenset()
     """
     check_choice("motifs", motifs, MOTIF_WEIGHTS)
+    if motifs == "conserving":
+        return _conserving
 
     def closure(motif: Motif) -> sp.Expr:
         states = motif.states
@@ -105,3 +110,31 @@ def _further_links(states: tuple[str, ...], motifs: str) -> list[list[Link]]:
     if motifs == "printed" and first == second == outer:
         return [[], [TO_SECOND], [TO_FIRST, TO_SECOND]]
     return [[], [TO_FIRST], [TO_SECOND], [TO_FIRST, TO_SECOND]]
+
+
+def _conserving(motif: Motif) -> sp.Expr:
+    """Start from a link SI, and add one neighbour of S at a time, with a state drawn by chance."""
+    match motif.shape, motif.states:
+        case "triangle", ("I", "S", "I"):
+            return density("S", "I") * _neighbour("I", infected_links=1)
+        case "triple", ("S" | "I" as state, "S", "I"):
+            core, infected = density("S", "I"), 1
+        case "tailed", ("I", "I", "S", "S" | "I" as state):
+            core, infected = _conserving(triangle("I", "S", "I")), 2
+        case _:
+            raise InputError(f"The conserving closure is for SIS, which has no {motif}.")
+    terms = []
+    for links in range(infected + 1):
+        chance = sp.binomial(infected, links) * phi**links * (1 - phi) ** (infected - links)
+        terms.append(chance * _neighbour(state, links))
+    return core * sp.Add(*terms)
+
+
+def _neighbour(state: str, infected_links: int) -> sp.Expr:
+    """The chance of a state, for a neighbour of S that is also linked to some infected nodes."""
+
+    def weight(x: str) -> sp.Expr:
+        return density("S", x) * (density("I", x) / density(x)) ** infected_links
+
+    # As odds, since the weights themselves can be too small for a float.
+    return 1 / sp.Add(*(weight(other) / weight(state) for other in "SI"))

@@ -61,12 +61,21 @@ def log_system(process: Process, closure: Closure, pairs: bool) -> LogSystem:
 
 def _exponential_terms(expression: sp.Expr, logs: dict[sp.Symbol, sp.Symbol]) -> list[Term]:
     """The expression as a sum, with one term for each product of powers of the densities."""
+    # A sum below the line stays whole, and becomes a sum of exponentials itself.
+    sums = {
+        power: sp.Dummy()
+        for power in expression.atoms(sp.Pow)
+        if power.base.is_Add and power.exp.is_negative and power.base.has(*logs)
+    }
     exponentials = {variable: sp.exp(log) for variable, log in logs.items()}
+    for power, stand_in in sums.items():
+        below = sp.Add(*(term.value() for term in _exponential_terms(power.base, logs)))
+        exponentials[stand_in] = below**power.exp
     factors: dict[sp.Expr, list[sp.Expr]] = defaultdict(list)
-    for product in sp.Add.make_args(sp.expand_mul(expression)):
+    for product in sp.Add.make_args(sp.expand_mul(expression.xreplace(sums))):
         powers = product.as_powers_dict()
         exponent = sp.Add(*(powers.get(variable, 0) * log for variable, log in logs.items()))
         rest = sp.Mul(*(base**power for base, power in powers.items() if base not in logs))
-        # A reader's closure may hold densities elsewhere too, such as in a sum below the line.
+        # A reader's closure may hold densities elsewhere too, such as under a root.
         factors[exponent].append(rest.xreplace(exponentials))
     return [Term(sp.Add(*parts), exponent) for exponent, parts in factors.items()]

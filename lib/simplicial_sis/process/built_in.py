@@ -33,3 +33,13 @@ SEIR = Process(
 )
 
 BUILT_IN = {"sis": SIS, "sir": SIR, "sirs": SIRS, "seir": SEIR}
+
+
+def is_sis(process: Process) -> bool:
+    """Whether it is SIS, in whatever order and spelling its reactions were written down."""
+
+    def meaning(x: Process) -> tuple:
+        changes = sorted((r.source, r.target, r.partners, str(r.rate)) for r in x.reactions)
+        return x.states, x.infected, changes
+
+    return meaning(process) == meaning(SIS)

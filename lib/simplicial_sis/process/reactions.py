@@ -21,7 +21,7 @@ RESERVED = frozenset(
     {*KNOWN, "beta_Delta", "lam", "lambda", "lam_delta", "lambda_Delta", "k", "k_Delta", "k_delta"}
     | {"phi", "rho", "rho0", "rho_stderr", "rho_all", "rho_final", "survival", "survival_low"}
     | {"survival_high", "susceptibility", "susceptibility_stderr", "final", "course", "node"}
-    | {"model", "threshold", "fold", "stderr", "notes", "time", "times"}
+    | {"model", "threshold", "fold", "stderr", "notes", "time", "times", "rho_survivors", "t_max"}
 )
 
 

@@ -14,13 +14,13 @@ from ..process import ProcessLike, read_process
 from ..process.fate import starts_by_itself
 from ..process.start import FREE, Start, chosen_states, has_case, seed_share, warn_if_crowded
 from ..structure.complex import Complex, check_weights
-from ..structure.random import RSC
+from ..structure.memberships import NO_STRUCTURE, Structure
 from .plan import Plan
 from .schedule import REVIVE_EVERY
 
 
 def make_plan(
-    structure: RSC | Complex,
+    structure: Structure,
     *,
     lam: ArrayLike,
     lam_delta: ArrayLike,
@@ -37,8 +37,8 @@ def make_plan(
     nodes: bool = False,
     quasi_stationary: bool = False,
 ) -> Plan:
-    if not isinstance(structure, RSC | Complex):
-        raise InputError("The structure must be an RSC or a Complex. read() makes a Complex.")
+    if not isinstance(structure, Structure):
+        raise InputError(NO_STRUCTURE)
     process = read_process(process)
     varied = {}
     for name, values in (parameters or {}).items():
@@ -78,7 +78,7 @@ def warn_of_surprises(plan: Plan) -> None:
     if ((rho0 > 0) & (np.rint(rho0 * n) == 0)).any():
         message = f"ρ0 is less than one of the {n} nodes, so one node starts infected."
         warnings.warn(message, ModelWarning, stacklevel=3)
-    if plan.nodes and isinstance(plan.structure, RSC):
+    if plan.nodes and not isinstance(plan.structure, Complex):
         message = "Each run draws a new complex, so a node's results are means over its places."
         warnings.warn(message, ModelWarning, stacklevel=3)
 

@@ -11,8 +11,7 @@ from ..checks import check_count, check_positive
 from ..machine import cores
 from ..process import SIS, ProcessLike
 from ..process.start import RHO0, Start
-from ..structure.complex import Complex
-from ..structure.random import RSC
+from ..structure.memberships import Structure
 from .arguments import make_plan, warn_of_surprises
 from .cluster import on_cluster
 from .limits import check_size
@@ -23,7 +22,7 @@ from .threads import on_threads
 
 
 def simulate(
-    structure: RSC | Complex,
+    structure: Structure,
     lam: ArrayLike,
     lam_delta: ArrayLike,
     rho0: ArrayLike = RHO0,
@@ -52,7 +51,7 @@ def simulate(
     Parameters
     ----------
     structure
-        A complex, or an :class:`RSC`, which is drawn anew for each run.
+        A complex, or an :class:`RSC` or :class:`Memberships`, from which each run draws its own.
     lam, lam_delta
         The infectivities λ of links and λΔ of triangles: each a number or a list.
     rho0
@@ -83,7 +82,7 @@ def simulate(
         That chance of recovery, which scales the other rates too. In continuous time μ is the
         unit, and its value changes nothing.
     own_degrees
-        If false, β and βΔ follow from the RSC's mean degrees, and not each drawn complex's own.
+        If false, β and βΔ follow from the recipe's mean degrees, not each drawn complex's own.
     seed
         Decides the result, wherever the runs are done.
     jobs

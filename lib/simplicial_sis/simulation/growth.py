@@ -9,8 +9,7 @@ from numpy.typing import ArrayLike
 
 from ..checks import check_count
 from ..errors import ConvergenceError, InputError
-from ..structure.complex import Complex
-from ..structure.random import RSC
+from ..structure.memberships import Structure
 from ..tables import Tabular
 from .ensemble import simulate
 from .kernel import BLOCK, WORD_BITS
@@ -46,7 +45,7 @@ class ThresholdEstimate(Tabular):
 
 
 def estimate_threshold(
-    structure: RSC | Complex,
+    structure: Structure,
     lam: ArrayLike,
     lam_delta: ArrayLike,
     rho0: float = 0.0005,

@@ -10,7 +10,7 @@ import numpy as np
 from ..process import SIS, Process
 from ..process.start import FREE
 from ..structure.complex import Complex
-from ..structure.random import RSC
+from ..structure.memberships import Memberships, Structure
 from .planes import digits
 
 #: Results are little-endian doubles, since checkpoints hold their bytes.
@@ -25,7 +25,7 @@ class Plan:
     ``chosen`` the first state of each node.
     """
 
-    structure: RSC | Complex
+    structure: Structure
     process: Process
     axes: dict[str, np.ndarray]
     chosen: np.ndarray
@@ -46,7 +46,7 @@ class Plan:
     def points(self) -> int:
         return math.prod(self.shape)
 
-    def rates(self, degrees_from: RSC | Complex, points: np.ndarray) -> np.ndarray:
+    def rates(self, degrees_from: Structure, points: np.ndarray) -> np.ndarray:
         """The rate of each reaction at these points of the flattened grid."""
         indices = np.unravel_index(points, self.shape)
         values = {name: axis[index] for (name, axis), index in zip(self.axes.items(), indices)}
@@ -79,6 +79,8 @@ class Plan:
         parts: list = [lam, lam_delta, rho0, self.times]
         if isinstance(structure, Complex):
             parts += [structure.links, structure.triangles]
+        elif isinstance(structure, Memberships):
+            parts += [structure.counts, structure.shares, []]  # one part more than a complex
         else:
             parts.append([structure.k, structure.k_delta, structure.hypergraph])
         parts.append([structure.n, self.t_max, self.step or 0, self.own_degrees])

@@ -4,7 +4,7 @@ from threading import Event
 
 import numpy as np
 
-from ..structure.random import RSC
+from ..structure.complex import Complex
 from .kernel import BLOCK, MAX_BLOCKS, WORD_BITS
 from .plan import Plan
 from .population import Population, seeded_state
@@ -18,7 +18,9 @@ TILE = WORD_BITS * BLOCK * MAX_BLOCKS
 def run_once(plan: Plan, number: int, cancelled: Event | None = None) -> np.ndarray:
     """The result of run ``number``: one record of ``plan.result_type``."""
     rng = np.random.default_rng(np.random.SeedSequence(plan.seed, spawn_key=(number,)))
-    structure = plan.structure.sample(rng) if isinstance(plan.structure, RSC) else plan.structure
+    structure = plan.structure
+    if not isinstance(structure, Complex):
+        structure = structure.sample(rng)
     tries = list_tries(structure, plan.weights)
     order = rng.permutation(structure.n)
     schedule = Schedule(plan)

@@ -10,8 +10,7 @@ from ..errors import InputError, ModelWarning
 
 if TYPE_CHECKING:
     from ..process import ProcessLike
-    from ..structure.complex import Complex
-    from ..structure.random import RSC
+    from ..structure.memberships import Structure
     from .model import Model
 
 #: Each model's name, and its file and class. As text, so that `--help` need not load them.
@@ -19,6 +18,7 @@ MODELS = {
     "individual": "mean_field:IndividualModel",
     "pair": "mean_field:PairModel",
     "group": "group:GroupModel",
+    "degree": "degree:DegreeModel",
 }
 #: These options change what is asked, so a model without them would answer another question.
 OF_THE_QUESTION = "start", "weights"
@@ -30,7 +30,7 @@ def model_class(name: str) -> "type[Model]":
 
 
 def models(
-    structure: "RSC | Complex",
+    structure: "Structure",
     names: Sequence[str] | None = None,
     *,
     process: "ProcessLike" = "sis",
@@ -44,8 +44,8 @@ def models(
     structure
         The recipe of a random complex, or a complex.
     names
-        Such as ``"individual"``, ``"pair"`` and ``"group"``. By default there are all, and one
-        that cannot describe the structure is left out with a warning.
+        Such as ``"individual"``, ``"pair"``, ``"group"`` and ``"degree"``. By default there are
+        all, and one that cannot describe the structure is left out with a warning.
     process
         A :class:`Process`, or a name or file that :func:`read_process` takes.
     seed
@@ -64,14 +64,14 @@ def models(
     """
     from ..process import read_process
     from ..structure.complex import Complex, check_weights
-    from ..structure.random import RSC
+    from ..structure.memberships import NO_STRUCTURE, Structure
 
-    if not isinstance(structure, RSC | Complex):
-        raise InputError("The structure must be an RSC or a Complex. read() makes a Complex.")
+    if not isinstance(structure, Structure):
+        raise InputError(NO_STRUCTURE)
     process = read_process(process)
     asked = [option for option in OF_THE_QUESTION if options.get(option)]
     options = {x: value for x, value in options.items() if x in asked or x not in OF_THE_QUESTION}
-    if "weights" in asked and isinstance(structure, RSC):
+    if "weights" in asked and not isinstance(structure, Complex):
         check_weights(structure, True)
     if isinstance(names, str):
         names = [names]
@@ -84,7 +84,7 @@ def models(
     for name, kind in classes.items():
         own_options = {key: value for key, value in options.items() if key in kind.options}
         described = structure
-        if kind.needs_complex and isinstance(structure, RSC):
+        if kind.needs_complex and not isinstance(structure, Complex):
             described = structure.sample(seed)
         try:
             for option in set(asked) - set(own_options):

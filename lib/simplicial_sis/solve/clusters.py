@@ -1,6 +1,6 @@
 """The group model's equations: how the nodes, links and triangles of a complex act on one another.
 
-Each has a master equation of its own, and all their distributions lie in one flat array.
+Each of these clusters has a master equation of its own.
 """
 
 from itertools import pairwise
@@ -8,8 +8,8 @@ from itertools import pairwise
 import numpy as np
 
 from ..process import Process
-from ..process.fate import home_state
 from . import loops
+from .coupled import Chances, Coupled
 from .loops import Drive, Layout
 from .master import Scheme, Tables
 
@@ -27,20 +27,18 @@ def bytes_needed(process: Process, counts: tuple[int, int, int]) -> float:
     return 8.0 * sum(numbers)
 
 
-class Clusters:
-    """The equations of one process on the ``n`` nodes of one layout. Rates are in units of μ."""
+class Clusters(Coupled):
+    """The equations of one process on the ``n`` nodes of one layout."""
+
+    name = "The group model"
 
     def __init__(self, layout: Layout, n: int, process: Process) -> None:
-        #: A state that every other leads to, or None. Only with one can clusters be put at rest.
-        self.home = home_state(process)
-        states = sorted(process.states, key=lambda state: state != self.home)
-        self.process = Process(states, process.reactions, process.infected, process.parameters)
-        self.scheme = Scheme(self.process)
+        super().__init__(process)
         self._layout = layout
         self._members = [np.arange(n)[None], layout.ends, layout.corners]
         self._moves = [self.scheme.moves(members) for members in (1, 2, 3)]
 
-        size = len(states)
+        size = self.scheme.states
         counts = [members.shape[1] for members in self._members]
         self._shapes = [(size**members, count) for members, count in enumerate(counts, start=1)]
         self._bounds = np.cumsum([0, *(joint * count for joint, count in self._shapes)]).tolist()
@@ -57,8 +55,7 @@ class Clusters:
         ends = pairwise(self._bounds)
         return [flat[a:b].reshape(shape) for (a, b), shape in zip(ends, self._shapes)]
 
-    def independent(self, chances: dict[str, np.ndarray]) -> np.ndarray:
-        """The distributions if each node is in each state with these chances, apart from others."""
+    def independent(self, chances: Chances) -> np.ndarray:
         nodes = np.zeros(self._shapes[0])
         for row, state in zip(nodes, self.process.states):
             row[:] = chances.get(state, 0)
@@ -70,8 +67,8 @@ class Clusters:
             part[:] = joint
         return flat
 
-    def chances(self, flat: np.ndarray) -> dict[str, np.ndarray]:
-        """Each node's chance of each state. Triangles know it best, so they are asked first."""
+    def chances(self, flat: np.ndarray) -> Chances:
+        """Triangles know a node's state best, so they are asked first."""
         nodes, _, triangles = self._parts(flat)
         size, n = nodes.shape
         corners = self._layout.corners.ravel()
@@ -82,8 +79,10 @@ class Clusters:
         chances = np.where(count > 0, totals / count.clip(1), nodes).clip(0, 1)
         return dict(zip(self.process.states, chances))
 
+    def mean(self, by_node: np.ndarray) -> float:
+        return float(by_node.mean())
+
     def prevalence(self, flat: np.ndarray) -> float:
-        """A quick estimate, from the nodes' own distributions."""
         nodes = flat[: self._bounds[1]].reshape(self._shapes[0])
         return nodes[self.process.infected_numbers].sum() / nodes.shape[1]
 
@@ -104,7 +103,6 @@ class Clusters:
         return change
 
     def at_rest(self, flat: np.ndarray, tables: Tables) -> np.ndarray:
-        """Where every cluster would come to rest, in the forces that the others exert now."""
         self._drive(flat, tables)
         rest = np.empty_like(flat)
         for moves, driven, out in zip(self._moves, self._driven, self._parts(rest)):
@@ -112,7 +110,6 @@ class Clusters:
         return rest
 
     def exposure(self, flat: np.ndarray) -> np.ndarray:
-        """For each reaction, the force that it would exert on each node at a rate of 1."""
         reactions = self.process.reactions
         forces = np.zeros((len(reactions), self._shapes[0][1]))
         for index, unit in enumerate(np.eye(len(reactions))):
@@ -122,7 +119,6 @@ class Clusters:
         return forces
 
     def prevalence_at_rest(self, exposure: np.ndarray, rates: np.ndarray) -> float:
-        """That of lone nodes, with this ``exposure`` and these ``rates`` of the reactions."""
         of_arrow = np.arange(self.scheme.driven)[:, None] == self.scheme.arrow_of
         nodes = np.empty(self._shapes[0])
         alone = self.scheme.tables(rates).alone

@@ -1,4 +1,4 @@
-"""The group model in time, from one start: where it is at a given time, and where it ends."""
+"""Coupled equations in time, from one start: where they are at a given time, and at the end."""
 
 import warnings
 from collections.abc import Iterator
@@ -10,10 +10,8 @@ from scipy.integrate import RK23, RK45, OdeSolver
 
 from ..errors import ConvergenceError, ModelWarning
 from ..process.fate import starts_by_itself
-from .clusters import Clusters
+from .coupled import Chances, Coupled
 from .settle import settle
-
-Chances = dict[str, np.ndarray]
 
 #: The dynamics are followed for at most this many of a lone node's longest waits, and no longer
 #: than MAX_TRANSIENT in 1/μ, before iteration finds where they end.
@@ -42,20 +40,20 @@ ROUGH = Method(RK23, 1e-3)
 
 
 class Course:
-    """The ``clusters`` under the reactions' ``rates``, from independent nodes at time 0."""
+    """The ``equations`` under the reactions' ``rates``, from independent nodes at time 0."""
 
-    def __init__(self, clusters: Clusters, rates: np.ndarray, start: Chances) -> None:
-        self._clusters = clusters
-        self._tables = clusters.scheme.tables(rates)
-        self._start = clusters.independent(start)
-        self._rho0 = clusters.prevalence(self._start)
+    def __init__(self, equations: Coupled, rates: np.ndarray, start: Chances) -> None:
+        self.equations = equations
+        self._tables = equations.scheme.tables(rates)
+        self._start = equations.independent(start)
+        self._rho0 = equations.prevalence(self._start)
         self._extinct = min(EXTINCT, FADED * self._rho0)
-        if starts_by_itself(clusters.process):
+        if starts_by_itself(equations.process):
             self._extinct = 0
 
     def _solver(self, method: Method, end: float) -> OdeSolver:
         return method.solver(
-            lambda time, flat: self._clusters.derivative(flat, self._tables),
+            lambda time, flat: self.equations.derivative(flat, self._tables),
             t0=0,
             y0=self._start,
             t_bound=end,
@@ -68,21 +66,21 @@ class Course:
         solver = self._solver(PRECISE, end=times[-1])
         for time in times:
             while solver.t < time:
-                _step(solver)
-            yield self._clusters.chances(solver.dense_output()(time) if time else self._start)
+                self._step(solver)
+            yield self.equations.chances(solver.dense_output()(time) if time else self._start)
 
     def end(self) -> Chances | None:
         """The long run. It is None if the contagion dies out and the nodes forget it."""
-        if self._clusters.home and self._clusters.process.infected:
+        if self.equations.home and self.equations.process.infected:
             rest = self._steady_state()
-            return self._clusters.chances(rest) if rest.any() else None
+            return self.equations.chances(rest) if rest.any() else None
         return self._end_of_dynamics()
 
     def _end_of_dynamics(self) -> Chances:
-        infected = self._clusters.process.infected
+        infected, mean = self.equations.process.infected, self.equations.mean
         for time, (before, now) in zip(HORIZONS[1:], pairwise(self.at(HORIZONS))):
-            was, rho = (sum(x[state].mean() for state in infected) for x in (before, now))
-            change = max(np.abs(now[state] - before[state]).mean() for state in now)
+            was, rho = (sum(mean(x[state]) for state in infected) for x in (before, now))
+            change = self.equations.distance(now, before)
             # A seed too small to show in the change has yet to take off, or to die out.
             undecided = self._extinct < rho < EXTINCT and abs(rho - was) > NOTHING * rho
             at_rest = change < NOTHING and not undecided
@@ -93,16 +91,16 @@ class Course:
                 now = now | {state: np.zeros_like(now[state]) for state in infected}
             if creeping or at_rest:
                 return {state: chance / sum(now.values()) for state, chance in now.items()}
-        raise ConvergenceError(f"The group model has not come to rest by μt = {HORIZONS[-1]:g}.")
+        raise ConvergenceError(f"{self.equations.name} has not come to rest by μt = {time:g}.")
 
     def _steady_state(self) -> np.ndarray:
         """The dynamics choose among the steady states, and iteration gets there much sooner."""
         slowest = self._tables.alone[self._tables.alone > 0].min(initial=1)
         solver = self._solver(ROUGH, end=min(TRANSIENT / slowest, MAX_TRANSIENT))
-        prevalence = self._clusters.prevalence
+        prevalence = self.equations.prevalence
         last_speed, rest, turns = 0.0, None, []
         while solver.status == "running":
-            _step(solver)
+            self._step(solver)
             rho, speed = prevalence(solver.y), prevalence(solver.f)
             if abs(speed) < min(CALM * rho, abs(last_speed)) and speed * last_speed > 0:
                 if rest is None:
@@ -117,28 +115,26 @@ class Course:
         rest = self._settle(solver.y)
         if len(turns) > 2 and abs(turns[-1] - turns[-2]) > NEAR * prevalence(rest) > 0:
             _warn(
-                f"The group model still oscillates at μt = {solver.t:.0f}. This is the steady "
-                "state that it circles, and it may never get there."
+                f"{self.equations.name} still oscillates at μt = {solver.t:.0f}. This is the "
+                "steady state that it circles, and it may never get there."
             )
         return rest
 
     def _is_near(self, flat: np.ndarray, rest: np.ndarray) -> bool:
-        now, then = self._clusters.chances(flat), self._clusters.chances(rest)
-        distance = max(np.abs(now[state] - then[state]).mean() for state in now)
-        return distance < NEAR * self._clusters.prevalence(flat)
+        now, then = self.equations.chances(flat), self.equations.chances(rest)
+        return self.equations.distance(now, then) < NEAR * self.equations.prevalence(flat)
 
     def _settle(self, flat: np.ndarray) -> np.ndarray:
         return settle(
-            lambda now: self._clusters.at_rest(now, self._tables),
+            lambda now: self.equations.at_rest(now, self._tables),
             state=flat.clip(0),
-            watched=self._clusters.infected_entries(),
+            watched=self.equations.infected_entries(),
             extinct=self._extinct,
         )
 
-
-def _step(solver: OdeSolver) -> None:
-    if message := solver.step():
-        raise ConvergenceError(f"The group model could not be integrated: {message}")
+    def _step(self, solver: OdeSolver) -> None:
+        if message := solver.step():
+            raise ConvergenceError(f"{self.equations.name} could not be integrated: {message}")
 
 
 def _warn(message: str) -> None:

@@ -1,31 +1,32 @@
 """The group model, which follows every node, link and triangle of one complex."""
 
+import warnings
 from typing import TYPE_CHECKING, Any, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..checks import check_number, check_share, check_times
-from ..derivation.symbols import density
-from ..errors import InputError
+from ..checks import check_share, check_times
+from ..errors import InputError, ModelWarning
 from ..machine import require_memory
 from ..process import SIS, Process, ProcessLike, read_process
+from ..process.built_in import is_sis
 from ..process.start import FREE, RHO0, Start, chosen_states, seed_share, warn_if_crowded
 from ..structure.complex import Complex, check_weights
-from ..structure.random import RSC
+from ..structure.memberships import Structure
 from ..tables import node_table
+from .chance import FEWEST_NODES, Chain, Survival, reduce_to_chain
 from .clusters import Clusters, bytes_needed
-from .course import Chances, Course
+from .coupled import Chances
+from .coupled_model import CoupledModel
 from .layout import lay_out
-from .model import Model
-from .pinned import VANISHING, PinnedBranch, with_return
-from .trajectory import Trajectory
+from .pinned import PinnedBranch
 
 if TYPE_CHECKING:
     import pandas as pd
 
 
-class GroupModel(Model):
+class GroupModel(CoupledModel):
     """A joint distribution for each node, link and triangle of one complex or hypergraph.
 
     Parameters
@@ -47,6 +48,7 @@ class GroupModel(Model):
     0.7
     """
 
+    structure: Complex
     options = ("start", "weights")
     needs_complex = True
 
@@ -73,11 +75,8 @@ class GroupModel(Model):
         return f"GroupModel({self.structure}{self._process_in_words()})"
 
     @classmethod
-    def for_structure(cls, structure: RSC | Complex, **options: Any) -> Self:
+    def for_structure(cls, structure: Structure, **options: Any) -> Self:
         return cls(structure, **options)  # type: ignore[arg-type]  # a recipe gets a message
-
-    def _betas(self, lam: float, lam_delta: float) -> tuple[float, float]:
-        return self.structure.rates(check_number("lam", lam), check_number("lam_delta", lam_delta))
 
     def _start(self, rho0: float) -> Chances:
         """ρ0·N seeds are spread evenly over the nodes whose state is not chosen."""
@@ -92,39 +91,17 @@ class GroupModel(Model):
     def _seeds(self, rho0: float) -> float:
         return check_share("rho0", seed_share(self.process, self._chosen, rho0))
 
-    def _clusters(self, process: Process) -> Clusters:
+    def _equations(self, process: Process) -> Clusters:
         return Clusters(self._layout, self.structure.n, process)
-
-    def _course(self, lam: float, lam_delta: float, start: Chances) -> Course:
-        betas = self._betas(lam, lam_delta)
-        present = [state for state, chance in start.items() if chance.any()]
-        process = self.process.acting(*betas).reachable_from(present)
-        return Course(self._clusters(process), process.rates(*betas), start)
-
-    def _for_all_states(self, chances: Chances) -> Chances:
-        nobody = np.zeros(self.structure.n)
-        return {state: chances.get(state, nobody) for state in self.process.states}
-
-    def trajectory(self, lam: float, lam_delta: float, rho0: float, times: ArrayLike) -> Trajectory:
-        times = check_times(times)
-        course = self._course(lam, lam_delta, self._start(self._seeds(rho0)))
-        shares = np.zeros((len(self.process.states), len(times)))
-        for column, chances in zip(shares.T, course.at(times)):
-            column[:] = [chance.mean() for chance in self._for_all_states(chances).values()]
-        return Trajectory(times, dict(zip(map(density, self.process.states), shares)))
 
     def nodes(self, lam: float, lam_delta: float, rho0: float = RHO0) -> dict[str, np.ndarray]:
         """For each state, each node's chance to be in it in the long run, in the labels' order.
 
         Their means are :meth:`final`, which takes the same ``lam``, ``lam_delta`` and ``rho0``.
         """
-        if rho0 := self._seeds(rho0):
-            rho0 = max(rho0, VANISHING)  # a smaller seed only takes longer to the same end
-        chances = self._course(lam, lam_delta, self._start(rho0)).end()
-        if chances is None:
-            untouched = {self.process.states[0]: np.ones(self.structure.n)}
-            chances = self._course(lam, lam_delta, untouched).end()
-        return self._for_all_states(chances or {})
+        _, chances = self._end(lam, lam_delta, rho0)
+        nobody = np.zeros(self.structure.n)
+        return {state: chances.get(state, nobody) for state in self.process.states}
 
     def node_table(self, lam: float, lam_delta: float, rho0: float = RHO0) -> "pd.DataFrame":
         """:meth:`nodes` at ``lam``, ``lam_delta`` and ``rho0``, with a row for each node."""
@@ -139,20 +116,37 @@ class GroupModel(Model):
         chances = self.nodes(lam, lam_delta, rho0)
         return np.sum([chances[state] for state in self.process.infected], axis=0)
 
-    def final(self, lam: float, lam_delta: float, rho0: float = RHO0) -> dict[str, float]:
-        return {state: float(x.mean()) for state, x in self.nodes(lam, lam_delta, rho0).items()}
+    def survival(self, lam: float, lam_delta: float, rho0: float, times: ArrayLike) -> Survival:
+        """The chance that SIS is still there, and its mean prevalence if it is. A heuristic.
 
-    def _branch(self, process: Process, lam_delta: float) -> PinnedBranch:
-        return PinnedBranch(self.structure, self._clusters(process), lam_delta)
+        It reduces the model to a chain in the number infected. Trust it least for the take-off of
+        a few seeds, and where the population has parts that hardly meet.
 
-    def _threshold(self, process: Process, lam_delta: float) -> float | None:
-        return self._branch(with_return(process), lam_delta).threshold()
+        Parameters
+        ----------
+        lam, lam_delta
+            The infectivities λ of links and λΔ of triangles.
+        rho0
+            The share of nodes that start infected, rounded to whole nodes.
+        times
+            Ascending, and at least 0.
+        """
+        if not is_sis(self.process):
+            raise InputError("The chance of survival (--t-max) is known for SIS only. Simulate.")
+        times, rho0 = check_times(times), self._seeds(rho0)
+        cases = max(round(self._start(rho0)["I"].sum()), int(rho0 > 0))
+        if (self._chosen != FREE).any():
+            message = "The chance of survival knows how many nodes start infected, but not which."
+            warnings.warn(message, ModelWarning, stacklevel=2)
+        return self._chain(lam, lam_delta).survival(cases, times)
 
-    def _fold(self, process: Process, lam_delta: float) -> float | None:
-        clusters = self._clusters(process)
-        if clusters.home is None:
-            return self._none("The group model finds a fold only if lone nodes all end alike.")
-        return self._branch(process, lam_delta).fold()
-
-    def _acting(self, lam_delta: float) -> Process | None:
-        return super()._acting(lam_delta) if self.structure.k else None
+    def _chain(self, lam: float, lam_delta: float) -> Chain:
+        (beta, beta_delta), n = self._betas(lam, lam_delta), self.structure.n
+        if not (total := lam + lam_delta):
+            return Chain.of_recoveries(n)
+        if n < FEWEST_NODES:
+            message = f"With only {n} nodes, the chance of survival can be far off. Simulate."
+            warnings.warn(message, ModelWarning, stacklevel=3)
+        unit, unit_delta = beta / total, beta_delta / total
+        branch = PinnedBranch(self._equations(SIS), lambda s: (s * unit, s * unit_delta))
+        return reduce_to_chain(branch, total, n)

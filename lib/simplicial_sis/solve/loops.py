@@ -18,8 +18,6 @@ TINY = 1e-200
 NOISE = 1e-12
 #: Clusters are brought to rest this many at a time, which fills the vector registers.
 BLOCK = 32
-#: In place of a row of rates, for a move that a node makes by itself alone.
-UNDRIVEN = -1
 
 #: Unsigned, an index spares Numba the check for a negative one.
 U = np.uint64
@@ -153,7 +151,7 @@ def master_equation(
     change[:] = 0
     for before, after, arrow, row in moves:
         chance, loss, gain, rate = now[before], change[before], change[after], alone[arrow]
-        if row == UNDRIVEN:
+        if row < 0:  # a move that a node makes by itself alone
             for cluster in range(len(chance)):
                 flow = rate * chance[cluster]
                 loss[cluster] -= flow
@@ -185,7 +183,7 @@ def equilibrium(moves: np.ndarray, alone: np.ndarray, driven: np.ndarray, rest: 
             exists[before, after] = True
             for c in range(BLOCK):
                 rates[before, after, c] = alone[U(moves[move, 2])]
-            if row != UNDRIVEN:
+            if row >= 0:
                 for c in range(size):
                     rates[before, after, c] += driven[U(row), U(start + c)]
 

@@ -6,10 +6,11 @@ from typing import NamedTuple
 import numpy as np
 
 from ..process import Process
-from .loops import UNDRIVEN
 
 #: A change of state, as the numbers of its source and its target.
 Arrow = tuple[int, int]
+#: Negative, in place of a row of rates, for a move that a node makes by itself alone.
+UNDRIVEN = -1
 
 
 class Tables(NamedTuple):

@@ -9,10 +9,10 @@ from ..derivation.closure import individual_closure, pair_closure
 from ..derivation.motifs import Closure
 from ..errors import ConvergenceError, InputError, ModelWarning
 from ..process import SIS, ProcessLike
+from ..process.built_in import is_sis
 from ..process.fate import starts_by_itself
 from ..process.start import RHO0
-from ..structure.complex import Complex
-from ..structure.random import RSC
+from ..structure.memberships import Structure
 from . import fast
 from .branch import Branch
 from .closed import ClosedModel
@@ -23,6 +23,8 @@ __all__ = ["Branch", "IndividualModel", "PairModel"]
 CLEARLY_GROWING = 1e-6
 #: A contagion that changes a smaller share of the nodes for good has had no outbreak.
 NO_OUTBREAK = 1e-3
+#: With these weights one term does not vanish with ρ, so a vanishing seed has no growth rate.
+SMOTHERING = "printed", "binomial"
 
 
 def _degrees(k: float | None, k_delta: float | None) -> dict:
@@ -57,7 +59,7 @@ class IndividualModel(ClosedModel):
         return f"IndividualModel({self._process_in_words().removeprefix(', ')})"
 
     @classmethod
-    def for_structure(cls, structure: RSC | Complex, **options: Any) -> Self:
+    def for_structure(cls, structure: Structure, **options: Any) -> Self:
         return cls(k=structure.k, k_delta=structure.k_delta, **options)
 
 
@@ -113,15 +115,19 @@ class PairModel(ClosedModel):
             )
         values = _degrees(self.k, k_delta) | {symbols.phi: self.phi}
         super().__init__(closure or pair_closure(motifs), values, pairs=True, process=process)
-        # As in the paper's appendices: only with these weights does every term vanish with ρ.
-        self._seed_closure = closure or pair_closure("truncated")
+        if motifs == "conserving" and not is_sis(self.process):
+            raise InputError(
+                "The conserving closure is for SIS only. Drop --motifs, or try the degree model."
+            )
+        if not closure and motifs in SMOTHERING:
+            self._seed_closure = pair_closure("truncated")  # as in the paper's appendices
 
     def __repr__(self) -> str:
         setting = f"k={self.k:g}, phi={self.phi:g}, motifs={self.motifs!r}"
         return f"PairModel({setting}{self._process_in_words()})"
 
     @classmethod
-    def for_structure(cls, structure: RSC | Complex, **options: Any) -> Self:
+    def for_structure(cls, structure: Structure, **options: Any) -> Self:
         if options.get("phi") is None:
             options["phi"] = structure.phi
         model = cls(structure.k, k_delta=structure.k_delta, **options)
@@ -142,7 +148,10 @@ class PairModel(ClosedModel):
         return fast.fixed_point(fast.Setting(*point, self.k, self.phi))
 
     def growth_rate(self, lam: float, lam_delta: float) -> float:
-        """R at ``lam`` and ``lam_delta``: under truncated weights a seed grows as exp(Rμt)."""
+        """R at ``lam`` and ``lam_delta``: a seed grows as exp(Rμt).
+
+        For printed and binomial weights, which smother seeds, it is that of truncated ones.
+        """
         if starts_by_itself(self.process.acting(*self._betas(lam, lam_delta))):
             raise InputError("A seed has no growth rate where the infection can start by itself.")
         return self._growth(lam, lam_delta)
@@ -154,8 +163,9 @@ class PairModel(ClosedModel):
             warnings.warn(
                 f"ρ0 = {rho0:g} dies out although λ = {lam:g} is above the threshold. With "
                 f"'{self.motifs}' motif weights, one four-node motif does not vanish with ρ and "
-                "smothers small seeds. Use a larger ρ0, or 'truncated' weights. Those leave out "
-                "some infection, so they also move the fold, and ρ* near it.",
+                "smothers small seeds. Use a larger ρ0, or for SIS 'conserving' weights. "
+                "'truncated' ones serve any process, but they leave out some infection, so they "
+                "also move the fold, and ρ* near it.",
                 ModelWarning,
                 stacklevel=2,
             )

@@ -12,8 +12,7 @@ from ..process import SIS, Process
 from ..process.fate import starts_by_itself
 from ..process.rates import BETA
 from ..process.start import RHO0
-from ..structure.complex import Complex
-from ..structure.random import RSC
+from ..structure.memberships import Structure
 from .trajectory import Trajectory
 
 #: A threshold below this range counts as 0, and one above it as none.
@@ -39,7 +38,7 @@ class Model(ABC):
     needs_complex: ClassVar[bool] = False
 
     @classmethod
-    def for_structure(cls, structure: RSC | Complex, **options: Any) -> Self:
+    def for_structure(cls, structure: Structure, **options: Any) -> Self:
         """The model of ``structure`` with these ``options``, or an InputError if it has none."""
         return cls(**options)
 

@@ -1,17 +1,19 @@
-"""The group model's endemic branch, found by pinning the prevalence and solving for λ.
+"""The endemic branch of coupled equations, found by pinning the prevalence and solving for λ.
 
 That reaches unstable steady states too, and so gives both the threshold and the fold.
 """
 
+from collections.abc import Callable
 from functools import cache
 
 import numpy as np
 from scipy.optimize import brentq, minimize_scalar
 
+from ..errors import ConvergenceError
 from ..process import Process, Reaction
 from ..process.fate import home_state
-from ..structure.complex import Complex
-from .clusters import Clusters
+from .branch import Branch
+from .coupled import Coupled
 from .model import FOLD_MIN_RHO, LAM_MAX, LAM_MIN
 from .settle import settle
 
@@ -30,6 +32,8 @@ HIGHEST_THRESHOLD, HELD = 0.999 * LAM_MAX, 1e-6
 SHARES = np.concatenate([np.arange(0.9, 0.09, -0.05), np.geomspace(0.08, FOLD_MIN_RHO, 8)])
 #: How well the fold's prevalence is found. λ is flat there, and so is known much better.
 FOLD_RHO_PRECISION = 1e-3
+#: A whole branch has this many points, which lie closer at low prevalence.
+BRANCH_POINTS = 50
 
 
 def with_return(process: Process) -> Process:
@@ -45,57 +49,80 @@ def with_return(process: Process) -> Process:
 
 
 class PinnedBranch:
-    """The steady states at one λΔ. Each search starts from the state that the last one found."""
+    """The steady states as λ varies. Each search starts from the state that the last one found.
 
-    def __init__(self, structure: Complex, clusters: Clusters, lam_delta: float) -> None:
-        self._structure = structure
-        self._clusters = clusters
-        self._lam_delta = lam_delta
-        self._watched = clusters.infected_entries()
+    ``betas_at`` gives β and βΔ at each λ, which may stand for any factor that raises them.
+    """
+
+    def __init__(
+        self, equations: Coupled, betas_at: Callable[[float], tuple[float, float]]
+    ) -> None:
+        self._equations = equations
+        self._betas_at = betas_at
+        self._watched = equations.infected_entries()
         self._state = np.zeros(0)
         self._lam = 1.0
 
     def threshold(self) -> float | None:
         rho = VANISHING**2
-        lam = self._lam_at(rho)
+        lam = self.lam_at(rho)
         if lam >= HIGHEST_THRESHOLD:
             return None
-        chances = self._clusters.chances(self._state)
-        held = sum(chances[state].mean() for state in self._clusters.process.infected)
+        held = self._equations.mean(self.risk())
         # On a lone triangle the links' distributions can sustain each other, with no node at risk.
         return float(lam) * (lam > LAM_MIN) if held > HELD * rho else None
 
-    def fold(self) -> float | None:
+    def risk(self) -> np.ndarray:
+        """Each node's chance to be infected, in the state that was found last."""
+        return self._equations.risk(self._state)
+
+    def highest(self) -> float:
+        """The prevalence at the largest λ. The next search starts from a state close to it."""
         self._state = self._seeded(float(SHARES[0]))
-        exposure = self._clusters.exposure(self._state)
-        highest = self._clusters.prevalence_at_rest(exposure, self._rates(LAM_MAX))
+        exposure = self._equations.exposure(self._state)
+        return self._equations.prevalence_at_rest(exposure, self._rates(LAM_MAX))
+
+    def branch(self, lam_max: float, rho_min: float) -> Branch:
+        highest = self.highest()
+        top = SHARES[0] * highest
+        while self.lam_at(top) < min(lam_max, HIGHEST_THRESHOLD):
+            top = (top + highest) / 2
+        rhos = np.linspace(np.sqrt(top), np.sqrt(min(rho_min, top / 2)), BRANCH_POINTS) ** 2
+        lams = np.array([self.lam_at(rho) for rho in rhos])
+        rising, found = np.gradient(lams, rhos) > 0, (lams > 0) & (lams < LAM_MAX)
+        if not found.any():
+            raise ConvergenceError(f"No λ up to {LAM_MAX:g} gives an endemic state.")
+        return Branch(lam=lams[found], rho=rhos[found], stable=rising[found])
+
+    def fold(self) -> float | None:
+        highest = self.highest()
         rhos = [rho for rho in highest * SHARES if rho > FOLD_MIN_RHO] + [FOLD_MIN_RHO]
         lowest = np.inf
         for index, rho in enumerate(rhos):
-            lam = self._lam_at(rho)
+            lam = self.lam_at(rho)
             if lam == 0:
                 return 0.0
             if lam > lowest:
                 # λ has risen again, so its minimum lies within the last two steps.
                 bounds = rho, rhos[max(index - 2, 0)]
                 options = {"xatol": FOLD_RHO_PRECISION * highest}
-                best = minimize_scalar(self._lam_at, bounds=bounds, options=options)
+                best = minimize_scalar(self.lam_at, bounds=bounds, options=options)
                 return float(min(best.fun, lowest))
             lowest = lam
         return None
 
     def _rates(self, lam: float) -> np.ndarray:
-        return self._clusters.process.rates(*self._structure.rates(lam, self._lam_delta))
+        return self._equations.process.rates(*self._betas_at(lam))
 
     def _seeded(self, rho: float) -> np.ndarray:
         """Every state gets a part, so that every reaction has its partners."""
-        infected = self._clusters.process.infected
-        others = set(self._clusters.process.states) - set(infected)
+        infected = self._equations.process.infected
+        others = set(self._equations.process.states) - set(infected)
         shares = {state: rho / len(infected) for state in infected}
         shares |= {state: (1 - rho) / len(others) for state in others}
-        return self._clusters.independent({state: np.array(x) for state, x in shares.items()})
+        return self._equations.independent({state: np.array(x) for state, x in shares.items()})
 
-    def _lam_at(self, rho: float) -> float:
+    def lam_at(self, rho: float) -> float:
         """The λ ≥ 0 of the steady state with prevalence ``rho``, or LAM_MAX if there is none."""
         if not self._state.any():
             self._state = self._seeded(rho)
@@ -104,22 +131,22 @@ class PinnedBranch:
         )
         if not self._state.any():
             return LAM_MAX
-        return self._lam_for(rho, self._clusters.exposure(self._state))
+        return self._lam_for(rho, self._equations.exposure(self._state))
 
     def _sweep(self, state: np.ndarray, rho: float) -> np.ndarray:
-        exposure = self._clusters.exposure(state)
+        exposure = self._equations.exposure(state)
         self._lam = self._lam_for(rho, exposure)
         rates = self._rates(self._lam or SMALLEST_LAM)
-        if self._lam == 0 and self._clusters.prevalence_at_rest(exposure, rates) > RUNAWAY * rho:
+        if self._lam == 0 and self._equations.prevalence_at_rest(exposure, rates) > RUNAWAY * rho:
             return state  # unchanged, which ends the search at λ = 0
-        return self._clusters.at_rest(state, self._clusters.scheme.tables(rates))
+        return self._equations.at_rest(state, self._equations.scheme.tables(rates))
 
     def _lam_for(self, rho: float, exposure: np.ndarray) -> float:
         """The λ at which nodes with this exposure have the prevalence ``rho``."""
 
         @cache
         def excess(lam: float) -> float:
-            return self._clusters.prevalence_at_rest(exposure, self._rates(lam)) / rho - 1
+            return self._equations.prevalence_at_rest(exposure, self._rates(lam)) / rho - 1
 
         nearby = np.clip([(1 - NEARBY) * self._lam, (1 + NEARBY) * self._lam], VANISHING, LAM_MAX)
         for low, high in nearby, (VANISHING, LAM_MAX):

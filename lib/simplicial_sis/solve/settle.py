@@ -66,7 +66,7 @@ def settle(
             state = _leap(old, state, steps=min(steps_left, reach * size / moved))
             last_leap, moved = step, np.nan
         last_step, last_moved, last_ratio = step, moved, ratio
-    raise ConvergenceError(f"The group model did not settle in {MAX_ITERATIONS} iterations.")
+    raise ConvergenceError(f"The equations did not settle in {MAX_ITERATIONS} iterations.")
 
 
 def _opposed(step: np.ndarray, other: np.ndarray) -> bool:

@@ -32,7 +32,7 @@ class Complex(Tabular):
     hypergraph
         If true, the sides of a triangle need not be links.
     format
-        Where it came from: a format of :func:`read`, or ``"rsc"``.
+        Where it came from: a format of :func:`read`, or ``"rsc"`` or ``"random"`` from a recipe.
     notes
         What reading dropped, merged or added.
     link_weights, triangle_weights
@@ -99,7 +99,7 @@ class Complex(Tabular):
     def rates(self, lam: Infectivity, lam_delta: Infectivity) -> tuple[Infectivity, Infectivity]:
         """β/μ and βΔ/μ for ``lam`` and ``lam_delta``, from this complex's own k and kΔ."""
         hint = " A longer --window may find some." if self.format == "contacts" else ""
-        if self.format != "rsc":
+        if self.format not in ("rsc", "random"):
             hint += " --fill-triangles makes one of every closed triple."
         return rescale(lam, lam_delta, self.k, self.k_delta, hint)
 

@@ -25,7 +25,13 @@ def clustering(n: Any, k: Any, k_delta: Any) -> Any:
     return by_chance + by_triangles
 
 
-def memberships(structure: "RSC | Complex") -> float:
+def generator(seed: int | np.random.Generator) -> np.random.Generator:
+    if not isinstance(seed, np.random.Generator):
+        check_count("seed", seed, low=0)
+    return np.random.default_rng(seed)
+
+
+def memberships(structure: Any) -> float:
     """The nodes, plus each node's links and triangles: what the size of the arrays goes by."""
     return structure.n * (1 + structure.k + structure.k_delta)
 
@@ -96,9 +102,7 @@ class RSC:
     def sample(self, seed: int | np.random.Generator) -> Complex:
         """Draw one complex, from a whole-number ``seed`` or a NumPy generator."""
         require_memory(BYTES_PER_MEMBERSHIP * memberships(self), "This RSC", "Lower n or k.")
-        if not isinstance(seed, np.random.Generator):
-            check_count("seed", seed, low=0)
-        rng = np.random.default_rng(seed)
+        rng = generator(seed)
         links = self._groups(2, self.link_probability, rng)
         triangles = self._groups(3, self.triangle_probability, rng)
         if not self.hypergraph:

@@ -1,0 +1,39 @@
+"""Random groups in which each node has given memberships: a configuration model."""
+
+import numpy as np
+
+from .kinds import KINDS, pair_keys
+
+#: Groups that clash are dealt again at most this often. In a crowded complex some always will.
+MAX_ROUNDS = 100
+
+
+def match(counts: np.ndarray, rng: np.random.Generator) -> list[np.ndarray]:
+    """The groups of each kind, for nodes whose memberships are the rows of ``counts``.
+
+    Each node holds a card for each membership. The cards of one kind are shuffled and dealt into
+    groups, and the one or two that are left over are dropped.
+    """
+    n = len(counts)
+    groups = []
+    for kind, held in zip(KINDS, counts.T):
+        cards = rng.permutation(np.repeat(np.arange(n, dtype=np.int32), held))
+        groups.append(cards[len(cards) % kind.members :].reshape(-1, kind.members))
+    for _ in range(MAX_ROUNDS):
+        clashes = _clashes(groups, n)
+        if not any(map(len, clashes)):
+            break
+        for of_kind, rows in zip(groups, clashes):
+            # As many other groups join in, or a last one would have nobody to swap with.
+            rows = np.union1d(rows, rng.choice(len(of_kind), len(rows)))
+            of_kind[rows] = rng.permutation(of_kind[rows].ravel()).reshape(-1, of_kind.shape[1])
+    return groups
+
+
+def _clashes(groups: list[np.ndarray], n: int) -> list[np.ndarray]:
+    """For each kind, the rows that hold a node twice, or a pair that another group holds."""
+    keys = [pair_keys(of_kind, n) for of_kind in groups]
+    pairs = np.sort(np.concatenate(keys, axis=None))
+    repeated = pairs[1:][pairs[1:] == pairs[:-1]]
+    forbidden = np.append(repeated, pairs[pairs // n == pairs % n])
+    return [np.flatnonzero(np.isin(of_kind, forbidden).any(axis=1)) for of_kind in keys]
