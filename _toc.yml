@@ -26,10 +26,18 @@ parts:
       - file: notebooks/transition
       - file: notebooks/claims
       - file: notebooks/misprints
-  - caption: Go further
+  - caption: Past the paper
+    chapters:
+      - file: notebooks/marginals
+      - file: notebooks/causes
+      - file: notebooks/degree_model
+      - file: notebooks/open_questions
+      - file: notebooks/group_model
+      - file: notebooks/chance
+      - file: notebooks/which_model
+  - caption: Use it
     chapters:
       - file: notebooks/explore
-      - file: notebooks/group_model
       - file: notebooks/your_own_data
       - file: notebooks/first_cases
   - caption: Tutorial

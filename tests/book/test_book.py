@@ -84,7 +84,22 @@ def test_results_on_the_pages(site):
     assert claims["continuous", "6b"] == "fails"
     measured = pd.read_csv(tables(site)["claims.csv"]).dropna()
     assert (measured.low < measured.high).all()
-    assert "0.911" in (site / "book" / "index.html").read_text("utf-8")
+    assert "0.851" in (site / "book" / "index.html").read_text("utf-8")
+
+
+def test_results_past_the_paper(site):
+    assert "The first suspect is cleared" in " ".join(texts(download(site, "marginals")))
+    equal, unequal = said(site, "causes", "mean error is # with equal degrees, and # on")
+    assert 3 * equal < unequal
+    model, runs = said(site, "causes", r"down to .\\lambda = #.*?only from # on")
+    assert model < runs - 0.05
+    pair, degree = said(site, "degree_model", "prevalence is # for the pair model, and # for")
+    assert 5 * degree < pair
+    pair, degree = said(site, "open_questions", "error is # for the pair model, and # for")
+    assert 5 * degree < pair
+    assert said(site, "chance", "survival is off by # on average")[0] < 0.06
+    errors = pd.read_csv(tables(site)["which_model.csv"], index_col="model")
+    assert errors.contacts.idxmin() == "group" and errors.heavy.degree < errors.heavy.pair
 
 
 def test_the_api_page_links_to_the_source(site):

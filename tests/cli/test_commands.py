@@ -97,3 +97,57 @@ def test_the_same_flag_is_not_warned_of_where_it_acts(call, line, used):
 
 def test_the_choice_of_motif_weights_is_the_closures_own():
     assert set(MOTIFS) == set(MOTIF_WEIGHTS)
+
+
+@pytest.mark.parametrize(
+    ("flags", "threshold"),
+    [
+        ("--model degree", 0.850687),
+        ("--model degree --hypergraph", 1),
+        ("--model degree --bare 1", 1),
+        ("--model degree --memberships fixed", 0.928933),
+        ("--motifs conserving", 0.892558),
+    ],
+)
+def test_solve_with_the_models_past_the_paper(call, flags, threshold):
+    status, out, _ = call(f"solve --lam 0.95 --lam-delta 3 {flags} --json")
+    assert (status, json.loads(out)["threshold"]) == (0, pytest.approx(threshold, abs=2e-6))
+
+
+def test_simulate_draws_from_the_chosen_memberships(call):
+    flags = "--memberships heavy-tailed --bare 0.5 --n 500 --runs 3 --t-max 5"
+    _, out, _ = call(f"simulate --lam 1 --lam-delta 2 {flags} --json")
+    recipe = sis.Memberships.heavy_tailed(500, bare=0.5)
+    assert json.loads(out)["points"] == sis.simulate(recipe, 1, 2, runs=3, t_max=5).points(True)
+
+
+def test_solve_gives_the_chance_of_survival_and_calls_it_a_heuristic(call):
+    _, out, err = call("solve --model group --n 80 --lam 1 --lam-delta 2 --t-max 30 --json")
+    expected = sis.GroupModel(sis.RSC(80).sample(0)).survival(1, 2, 0.8, [30])
+    found = json.loads(out)
+    assert found["survival"] == expected.survival.item() and "heuristic" in err
+    assert found["rho_survivors"] == expected.rho_survivors.item()
+
+
+def test_the_degree_model_warns_of_a_files_overlap(call):
+    status, _, err = call("solve groups.txt --model degree --lam 2 --lam-delta 1")
+    assert status == 0 and "100% of the triangles" in err
+
+
+@pytest.mark.parametrize(
+    ("flags", "words"),
+    [
+        ("--t-max 5", "needs --model group"),
+        ("--model degree --t-max 5", "needs --model group"),
+        ("--model group --t-max -1", "--t-max must be"),
+        ("groups.txt --model group --process sir --t-max 5", "SIS only"),
+        ("--motifs conserving --process sirs", "SIS only"),
+        ("--model degree --motifs conserving", "belong to the pair model"),
+        ("groups.txt --model degree --weights", "cannot use --weights"),
+        ("groups.txt --bare 0.5", "drop --bare"),
+        ("--bare 0.5 --hypergraph", "Drop it, or --bare"),
+    ],
+)
+def test_solve_refuses_what_a_model_cannot_do(call, flags, words):
+    status, out, err = call(f"solve {flags} --lam 1 --lam-delta 1")
+    assert (status, out) == (2, "") and words in err

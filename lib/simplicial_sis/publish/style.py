@@ -12,6 +12,7 @@ ORANGE = "#E69F00"
 GREEN = "#009E73"
 RED = "#D55E00"
 PURPLE = "#CC79A7"
+SKY = "#56B4E9"
 GREY = "#555555"
 
 #: The models take these in their order. Each has its own dashes, for print without colour.
@@ -19,13 +20,17 @@ LINES = [
     (ORANGE, "--"),
     (BLUE, "-"),
     (GREEN, "-."),
-    (PURPLE, (0, (8, 2))),
-    (RED, (0, (4, 1, 1, 1, 1, 1))),
+    (RED, (0, (8, 2))),
+    (PURPLE, (0, (4, 1, 1, 1, 1, 1))),
 ]
 MODELS: dict[str, dict[str, Any]] = {
     name: {"color": colour, "linestyle": dashes, "label": name}
     for name, (colour, dashes) in zip(catalogue.MODELS, cycle(LINES))
 }
+#: Variants of those models, which the chapters set beside them.
+MODELS["conserving"] = {"color": SKY, "linestyle": "--", "label": "conserving"}
+MODELS["triadic"] = {"color": GREY, "linestyle": "--", "label": "triadic"}
+MODELS["chain"] = {"color": GREEN, "linestyle": "-", "label": "chain"}
 MODELS["simulation"] = {"color": "black", "marker": "o", "linestyle": "", "label": "simulation"}
 STATES = {"S": BLUE, "I": RED, "R": GREEN, "E": ORANGE, "V": PURPLE}
 

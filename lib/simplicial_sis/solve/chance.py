@@ -19,6 +19,8 @@ from .pinned import PinnedBranch
 #: The prevalences at which the model is held steady. They lie closer where chance matters most.
 PREVALENCES = np.linspace(np.sqrt(0.85), np.sqrt(0.005), 12) ** 2
 FEWEST_POINTS = 3
+#: They need not be found more precisely than this, which is far below the heuristic's own error.
+ROUGHLY = 1e-3
 #: Among fewer nodes than this, one case more or less is too large a step for the reduction.
 FEWEST_NODES = 30
 TOLERANCE, MAX_STEPS = 1e-8, 100_000

@@ -105,7 +105,8 @@ class Classes(Coupled):
     def infected_entries(self) -> np.ndarray:
         is_infected = np.zeros(self._bounds[-1], bool)
         nodes, *groups = self._parts(is_infected)
-        nodes[self.process.infected_numbers] = True
+        # The classes follow the groups, and all of them would drown out those few entries.
+        nodes[self.process.infected_numbers, self._shares.argmax()] = True
         for entries, moves in zip(groups, self._groups):
             entries[:] = np.isin(moves.states, self.process.infected_numbers).any(axis=1)
         return np.flatnonzero(is_infected)

@@ -15,7 +15,7 @@ from ..process.start import FREE, RHO0, Start, chosen_states, seed_share, warn_i
 from ..structure.complex import Complex, check_weights
 from ..structure.memberships import Structure
 from ..tables import node_table
-from .chance import FEWEST_NODES, Chain, Survival, reduce_to_chain
+from .chance import FEWEST_NODES, ROUGHLY, Chain, Survival, reduce_to_chain
 from .clusters import Clusters, bytes_needed
 from .coupled import Chances
 from .coupled_model import CoupledModel
@@ -70,6 +70,8 @@ class GroupModel(CoupledModel):
         require_memory(size, "The group model", "Use the pair model, or a part of the data.")
         self._chosen = chosen_states(self.process, structure.labels, start)
         self._layout = lay_out(structure, check_weights(structure, weights))
+        #: It serves every start, so it is kept until the infectivities change.
+        self._last_chain: dict[tuple[float, float], Chain] = {}
 
     def __repr__(self) -> str:
         return f"GroupModel({self.structure}{self._process_in_words()})"
@@ -138,7 +140,9 @@ class GroupModel(CoupledModel):
         if (self._chosen != FREE).any():
             message = "The chance of survival knows how many nodes start infected, but not which."
             warnings.warn(message, ModelWarning, stacklevel=2)
-        return self._chain(lam, lam_delta).survival(cases, times)
+        if (lam, lam_delta) not in self._last_chain:
+            self._last_chain = {(lam, lam_delta): self._chain(lam, lam_delta)}
+        return self._last_chain[lam, lam_delta].survival(cases, times)
 
     def _chain(self, lam: float, lam_delta: float) -> Chain:
         (beta, beta_delta), n = self._betas(lam, lam_delta), self.structure.n
@@ -148,5 +152,5 @@ class GroupModel(CoupledModel):
             message = f"With only {n} nodes, the chance of survival can be far off. Simulate."
             warnings.warn(message, ModelWarning, stacklevel=3)
         unit, unit_delta = beta / total, beta_delta / total
-        branch = PinnedBranch(self._equations(SIS), lambda s: (s * unit, s * unit_delta))
+        branch = PinnedBranch(self._equations(SIS), lambda s: (s * unit, s * unit_delta), ROUGHLY)
         return reduce_to_chain(branch, total, n)

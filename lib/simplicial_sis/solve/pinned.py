@@ -15,7 +15,7 @@ from ..process.fate import home_state
 from .branch import Branch
 from .coupled import Coupled
 from .model import FOLD_MIN_RHO, LAM_MAX, LAM_MIN
-from .settle import settle
+from .settle import TOLERANCE, settle
 
 #: A factor that stands for a limit at zero.
 VANISHING = 1e-9
@@ -55,10 +55,14 @@ class PinnedBranch:
     """
 
     def __init__(
-        self, equations: Coupled, betas_at: Callable[[float], tuple[float, float]]
+        self,
+        equations: Coupled,
+        betas_at: Callable[[float], tuple[float, float]],
+        tolerance: float = TOLERANCE,
     ) -> None:
         self._equations = equations
         self._betas_at = betas_at
+        self._tolerance = tolerance
         self._watched = equations.infected_entries()
         self._state = np.zeros(0)
         self._lam = 1.0
@@ -127,7 +131,11 @@ class PinnedBranch:
         if not self._state.any():
             self._state = self._seeded(rho)
         self._state = settle(
-            lambda state: self._sweep(state, rho), self._state, self._watched, rho * VANISHING
+            lambda state: self._sweep(state, rho),
+            self._state,
+            self._watched,
+            extinct=rho * VANISHING,
+            tolerance=self._tolerance,
         )
         if not self._state.any():
             return LAM_MAX

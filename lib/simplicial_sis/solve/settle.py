@@ -30,6 +30,7 @@ def settle(
     state: np.ndarray,
     watched: np.ndarray,
     extinct: float,
+    tolerance: float = TOLERANCE,
 ) -> np.ndarray:
     """Repeat ``sweep`` until the state rests, judging by its ``watched`` entries.
 
@@ -52,7 +53,7 @@ def settle(
         ratio = moved / last_moved if last_moved else np.nan
         wavering = abs(ratio - last_ratio)
         # At a steady ratio the steps form a geometric series, whose sum is moved / (1 − ratio).
-        close_enough = wavering < PREDICTABLE and moved < TOLERANCE * size * (1 - ratio)
+        close_enough = wavering < PREDICTABLE and moved < tolerance * size * (1 - ratio)
         if size > 0 and (close_enough or moved <= ROUNDING * size):
             return state
 
