@@ -28,7 +28,7 @@ PACKAGES = [
     "papermill",
     "jupyter-book",
 ]
-CODE_SUFFIXES = ".py", ".pyi", ".js", ".html"
+CODE_SUFFIXES = ".py", ".pyi", ".js", ".html", ".css"
 RUN_RECORD = "record.json"
 
 

@@ -1,12 +1,14 @@
-"""Running notebooks through Papermill, each in a process and a folder of its own."""
+"""Running notebooks through Papermill, each in a kernel and a folder of its own."""
 
 import json
 import re
 import subprocess
 import time
 from collections.abc import Generator, Sequence
+from contextlib import ExitStack
 from dataclasses import dataclass
 from pathlib import Path
+from tempfile import TemporaryFile
 from typing import Any
 
 import nbformat
@@ -14,30 +16,15 @@ import nbformat
 from ..errors import BuildError
 from ..machine import cores
 from ..process.built_in import BUILT_IN
+from .jobs import LOG, OUTPUT, RESULT, SOURCE, STATUS, VALUES
 from .notebook import Notebook, tags
-from .processes import start_python, stop
+from .processes import start_python, stop, tell
 
-#: What a job leaves in its folder.
-RESULT = "result.ipynb"
-#: What it needs there while it runs.
-SOURCE, VALUES, OUTPUT, LOG = "source.ipynb", "values.json", "run.ipynb", "log.txt"
-PAPERMILL = f"""
-import json, papermill
-
-papermill.execute_notebook(
-    {SOURCE!r},
-    {OUTPUT!r},
-    json.load(open({VALUES!r})),
-    kernel_name="python3",
-    language="python",
-    progress_bar=False,
-    request_save_on_cell_execute=False,
-    shutdown_kernel="immediate",
-)
-"""
+WORKER = "from simplicial_sis.building.worker import main; main(many={})"
 #: Each notebook has threads of its own, so more at once would mostly cost memory.
 MAX_AT_ONCE = 4
-POLL_SECONDS = 0.05
+FILE_PARAMETERS = "file", "contact_file"
+POLL_SECONDS = 0.02
 WARNING = re.compile(r"\b(?P<category>\w*Warning): (?P<text>.*)")
 
 
@@ -52,49 +39,59 @@ def execute(jobs: Sequence[Job]) -> Generator[Job, None, None]:
     """Yield each job once its folder holds RESULT. The first failure stops them all."""
     waiting = list(jobs)
     running: dict[subprocess.Popen, Job] = {}
-    at_once = min(cores(), MAX_AT_ONCE)
-    try:
+    at_once = min(cores(), MAX_AT_ONCE, len(jobs))
+    with ExitStack() as workers, TemporaryFile() as log:
+        idle = []
+        for _ in range(at_once):
+            idle.append(start_python(WORKER.format(len(jobs) > 2 * at_once), folder=None, log=log))
+            workers.callback(stop, idle[-1])
         while waiting or running:
-            while waiting and len(running) < at_once:
-                job = waiting.pop(0)
-                running[_start(job)] = job
+            while waiting and idle:
+                worker, job = idle.pop(), waiting.pop(0)
+                running[worker] = job
+                _hand_over(job, worker)
             time.sleep(POLL_SECONDS)
-            ended = [process for process in running if process.poll() is not None]
-            for process in ended:
-                job = running.pop(process)
-                _finish(job, process.returncode)
-                yield job
-    finally:
-        for process in running:
-            stop(process)
+            for worker, job in list(running.items()):
+                if (job.folder / STATUS).exists():
+                    idle.append(worker)
+                    _finish(running.pop(worker))
+                    yield job
+                elif worker.poll() is not None:
+                    log.seek(0)
+                    raise _stopped(job, log.read(), worker.returncode)
 
 
-def _start(job: Job) -> subprocess.Popen:
+def _stopped(job: Job, log: bytes, status: int) -> BuildError:
+    lines = log.decode("utf-8", "replace").strip().splitlines()
+    cause = lines[-1] if lines else f"status {status}"
+    return BuildError(f"Notebook {job.notebook.name} stopped: {cause}")
+
+
+def _hand_over(job: Job, worker: subprocess.Popen) -> None:
     job.folder.mkdir(parents=True, exist_ok=True)
     (job.folder / SOURCE).write_bytes(job.notebook.source)
     values = dict(job.values)
     # The notebook runs elsewhere, so it needs whole paths.
-    if values.get("file"):
-        values["file"] = str(Path(values["file"]).resolve())
+    for name in FILE_PARAMETERS:
+        if values.get(name):
+            values[name] = str(Path(values[name]).resolve())
     process = values.get("process")
     if isinstance(process, str) and process.lower() not in BUILT_IN:
         values["process"] = str(Path(process).resolve())
     (job.folder / VALUES).write_text(json.dumps(values))
-    with (job.folder / LOG).open("wb") as log:
-        return start_python(PAPERMILL, folder=job.folder, log=log)
+    (job.folder / LOG).touch()
+    tell(worker, json.dumps(str(job.folder.resolve())))
 
 
-def _finish(job: Job, status: int) -> None:
+def _finish(job: Job) -> None:
     name, path = job.notebook.name, job.folder / OUTPUT
     content = nbformat.read(path, as_version=4) if path.exists() else nbformat.v4.new_notebook()
     code = [cell for cell in content.cells if cell.cell_type == "code"]
     written = [cell for cell in code if "injected-parameters" not in tags(cell)]
     for number, cell in enumerate(written, 1):
         _check_outputs(cell, where=f"Notebook {name}, code cell {number}")
-    if status:
-        log = (job.folder / LOG).read_text("utf-8", "replace").strip().splitlines()
-        cause = log[-1] if log else f"status {status}"
-        raise BuildError(f"Notebook {name} stopped: {cause}")
+    if status := int((job.folder / STATUS).read_text()):
+        raise _stopped(job, (job.folder / LOG).read_bytes(), status)
 
     job.notebook.show_values(content, job.values)
     for part in content, *content.cells:
@@ -102,7 +99,7 @@ def _finish(job: Job, status: int) -> None:
         part.metadata.pop("papermill", None)
         part.metadata.pop("execution", None)
     nbformat.write(content, job.folder / RESULT)
-    for scratch in SOURCE, VALUES, OUTPUT, LOG:
+    for scratch in SOURCE, VALUES, OUTPUT, LOG, STATUS:
         (job.folder / scratch).unlink()
 
 

@@ -18,16 +18,24 @@ ENVIRONMENT = {
 PRELUDE = "import sys; sys.modules['rfc3987_syntax'] = None\n"
 
 
-def start_python(code: str, *arguments: str, folder: Path, log: IO | int) -> subprocess.Popen:
+def start_python(
+    code: str, *arguments: str, folder: Path | None, log: IO | int
+) -> subprocess.Popen:
     return subprocess.Popen(
-        [sys.executable, "-c", PRELUDE + code, *arguments],
+        [sys.executable, "-P", "-c", PRELUDE + code, *arguments],
         cwd=folder,
         env=os.environ | ENVIRONMENT,
-        stdin=subprocess.DEVNULL,
+        stdin=subprocess.PIPE,
         stdout=log,
         stderr=subprocess.STDOUT,
         start_new_session=True,  # so that Ctrl-C reaches us alone, and we end it in order
     )
+
+
+def tell(process: subprocess.Popen, line: str) -> None:
+    """Write to its standard input. If it has ended, its status says so."""
+    with suppress(OSError):
+        os.write(process.stdin.fileno(), f"{line}\n".encode())  # type: ignore[union-attr]
 
 
 def stop(process: subprocess.Popen) -> None:
@@ -39,4 +47,4 @@ def stop(process: subprocess.Popen) -> None:
             with suppress(psutil.Error):
                 child.kill()
     process.kill()
-    process.wait()
+    process.communicate()

@@ -21,7 +21,8 @@ from ..process import SIS, Process, ProcessLike, read_process
 from ..process.rates import BETA
 from ..reading.read import read
 from ..structure.complex import check_weights
-from .execute import RESULT, Job, execute
+from .execute import Job, execute
+from .jobs import RESULT
 from .notebook import Notebook, parameters_cell
 from .report_body import report_body
 from .sources import find_sources

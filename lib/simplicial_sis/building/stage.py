@@ -7,7 +7,7 @@ from pathlib import Path
 import nbformat
 
 from .cache import Runs
-from .execute import RESULT
+from .jobs import RESULT
 from .notebook import Notebook
 from .web import for_the_site, site_links
 

@@ -2,7 +2,8 @@
 
 from collections import defaultdict
 from dataclasses import dataclass
-from functools import cache
+from functools import cache, cached_property
+from itertools import product
 from typing import NamedTuple
 
 import sympy as sp
@@ -11,14 +12,6 @@ from ..process import Process
 from .equations import derive
 from .motifs import Closure
 from .symbols import RESCALE
-
-
-@dataclass(frozen=True)
-class LogSystem:
-    densities: tuple[sp.Symbol, ...]
-    logs: tuple[sp.Symbol, ...]
-    rates: sp.Matrix
-    jacobian: sp.Matrix
 
 
 class Term(NamedTuple):
@@ -36,6 +29,25 @@ class Term(NamedTuple):
         return (inner + self.factor * self.exponent.coeff(log)) * sp.exp(self.exponent)
 
 
+@dataclass(frozen=True)
+class LogSystem:
+    """For each of ``densities``, the ``terms`` of the rate of its logarithm."""
+
+    densities: tuple[sp.Symbol, ...]
+    logs: tuple[sp.Symbol, ...]
+    terms: list[list[Term]]
+
+    @cached_property
+    def rates(self) -> list[sp.Expr]:
+        return [sp.Add(*(term.value() for term in terms)) for terms in self.terms]
+
+    @cached_property
+    def jacobian(self) -> list[sp.Expr]:
+        """Row by row."""
+        entries = product(self.terms, self.logs)
+        return [sp.Add(*(term.derivative(log) for term in terms)) for terms, log in entries]
+
+
 @cache
 def log_system(process: Process, closure: Closure, pairs: bool) -> LogSystem:
     """d(log x)/dt for every density x, with β and βΔ written in terms of λ and λΔ.
@@ -45,18 +57,8 @@ def log_system(process: Process, closure: Closure, pairs: bool) -> LogSystem:
     """
     equations = derive(process, pairs=pairs).close(closure).derivatives
     logs = {variable: sp.Symbol(f"y{index}") for index, variable in enumerate(equations)}
-    rates, jacobian = [], []
-    for variable, rate in equations.items():
-        terms = _exponential_terms(rate.xreplace(RESCALE) / variable, logs)
-        rates.append(sp.Add(*(term.value() for term in terms)))
-        row = [sp.Add(*(term.derivative(log) for term in terms)) for log in logs.values()]
-        jacobian.append(row)
-    return LogSystem(
-        densities=tuple(logs),
-        logs=tuple(logs.values()),
-        rates=sp.Matrix(rates),
-        jacobian=sp.Matrix(jacobian),
-    )
+    terms = [_exponential_terms(rate.xreplace(RESCALE) / x, logs) for x, rate in equations.items()]
+    return LogSystem(densities=tuple(logs), logs=tuple(logs.values()), terms=terms)
 
 
 def _exponential_terms(expression: sp.Expr, logs: dict[sp.Symbol, sp.Symbol]) -> list[Term]:
@@ -72,8 +74,8 @@ def _exponential_terms(expression: sp.Expr, logs: dict[sp.Symbol, sp.Symbol]) ->
         below = sp.Add(*(term.value() for term in _exponential_terms(power.base, logs)))
         exponentials[stand_in] = below**power.exp
     factors: dict[sp.Expr, list[sp.Expr]] = defaultdict(list)
-    for product in sp.Add.make_args(sp.expand_mul(expression.xreplace(sums))):
-        powers = product.as_powers_dict()
+    for summand in sp.Add.make_args(sp.expand_mul(expression.xreplace(sums))):
+        powers = summand.as_powers_dict()
         exponent = sp.Add(*(powers.get(variable, 0) * log for variable, log in logs.items()))
         rest = sp.Mul(*(base**power for base, power in powers.items() if base not in logs))
         # A reader's closure may hold densities elsewhere too, such as under a root.

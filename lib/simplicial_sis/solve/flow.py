@@ -32,13 +32,13 @@ class Code(NamedTuple):
 @cache
 def _generate(process: Process, closure: Closure, pairs: bool) -> Code:
     system = log_system(process, closure, pairs)
-    parameters = sorted(system.rates.free_symbols - set(system.logs), key=str)
+    parameters = sorted(sp.Tuple(*system.rates).free_symbols - set(system.logs), key=str)
     # Not every symbol's name is one that Python allows: λ is called "lambda".
     plain = {symbol: sp.Symbol(f"p{index}") for index, symbol in enumerate(parameters)}
 
-    def function_of(matrix: sp.Matrix) -> Callable:
+    def function_of(expressions: list[sp.Expr]) -> Callable:
         arguments = [system.logs, list(plain.values())]
-        entries = list(matrix.xreplace(plain))
+        entries = [expression.xreplace(plain) for expression in expressions]
         return sp.lambdify(arguments, entries, modules="math", cse=True, docstring_limit=0)
 
     names = [str(symbol) for symbol in parameters]

@@ -1,96 +1,145 @@
 // The explorer's controls, its address and its two plots.
 
-const root = document.getElementById("explorer"), form = root.querySelector("form");
-const FIELDS = ["lam", "lam_delta", "k", "k_delta", "rho0", "motifs"];
-const field = (name) => form.elements[name];
-const show = (x) => (x === null || x === undefined ? "none" : x.toFixed(3).replace("-", "−"));
+const form = root.querySelector("form"), field = (name) => form.elements[name];
+const FIELDS = ["process", "lam", "lam_delta", "k", "k_delta", "rho0", "motifs"];
+const RUNS = 20;
+const show = (x) => (x === null ? "none" : x.toFixed(3).replace("-", "−"));
+const say = (text) => (root.querySelector("[role=status]").textContent = text);
+// The slider of ρ0 holds its logarithm, and this its value, which an address may set more finely.
+let rho0 = 0.001;
+let settings, runs = [], wanted = 0, timer;
+// For those who would like to experiment in the browser's console, and for the tests.
+root.live = { Simulation, randomNumbers, randomComplex, PROCESSES, get runs() { return runs; } };
 
-function draw(svg, xMax, xTicks, xLabel, yLabel, marks) {
-  const { width, height } = svg.getBoundingClientRect();
-  const x = (v) => (46 + (width - 58) * Math.max(0, Math.min(v / xMax, 1))).toFixed(1);
-  const y = (v) => (height - 42 - (height - 52) * v).toFixed(1);
-  const line = (points, kind) => {
-    const inside = points.filter((_, i) => points.slice(Math.max(i - 1, 0), i + 2)
-      .some(([v]) => v >= 0 && v <= xMax));
-    return `<polyline class="${kind}" points="${inside.map(([a, b]) => `${x(a)},${y(b)}`).join(" ")}"/>`;
-  };
-  const dot = (a, b, kind) => `<circle class="${kind}" cx="${x(a)}" cy="${y(b)}" r="4.5"/>`;
-  svg.innerHTML = [
-    ...[0, 0.25, 0.5, 0.75, 1].map((v) => line([[0, v], [xMax, v]], "grid")),
-    ...[0, 0.5, 1].map((v) => `<text x="40" y="${y(v)}" dy="4" text-anchor="end">${v}</text>`),
-    ...xTicks.map((v) => `<text x="${x(v)}" y="${height - 24}">${v}</text>`),
-    `<text x="${x(xMax / 2)}" y="${height - 5}">${xLabel}</text>`,
-    `<text transform="translate(12 ${y(0.5)}) rotate(-90)">${yLabel}</text>`,
-    ...marks(line, dot),
-  ].join("");
-}
+const valueOf = (name) => (name === "rho0" ? rho0 : field(name).value);
 
-// A branch as runs of points of one stability, each joined to the next.
-function pieces(points) {
-  const runs = [];
-  for (const { lam, rho, stable } of points) {
-    runs.at(-1)?.points.push([lam, rho]);
-    if (runs.at(-1)?.stable !== stable) runs.push({ stable, points: [[lam, rho]] });
-  }
-  return runs;
-}
-
-function update() {
+function readSettings() {
   // Each triangle takes two of a node's links.
   field("k_delta").value = Math.min(field("k_delta").value, field("k").value / 2);
-  const [lam, lamDelta, k, kDelta, rho0] = FIELDS.map((name) => Number(field(name).value));
-  const p = { lam, lamDelta, k, phi: EQUATIONS.clustering([NODES, k, kDelta], {})[0] };
-  root.results = {
-    individual: analyse("individual", p, rho0),
-    pair: analyse(field("motifs").value, p, rho0),
-  };
-  const results = Object.entries(root.results);
-  for (const output of form.querySelectorAll("output")) output.value = field(output.htmlFor).value;
-  root.querySelector(".phi").textContent = show(p.phi);
-  root.querySelector("tbody").innerHTML = results.map(([name, r]) =>
-    `<tr><th>${name}</th><td>${r.regime}</td><td>${show(r.threshold)}</td>` +
-    `<td>${show(r.fold)}</td><td>${show(r.path?.at(-1))}</td></tr>`).join("");
-  const [course, diagram] = root.querySelectorAll(".plots svg");
-  draw(course, TIMES.at(-1), [0, 40, 80, 120], "time μt", "prevalence ρ", (line) =>
-    results.map(([name, r]) => line((r.path ?? []).map((rho, i) => [TIMES[i], rho]), name)));
-  draw(diagram, 2, [0, 0.5, 1, 1.5, 2], "link infectivity λ", "steady state ρ*", (line, dot) => [
+  const process = valueOf("process");
+  for (const option of field("motifs").options) {
+    option.disabled = !(option.value in PROCESSES[process].systems);
+    if (option.disabled && option.selected) field("motifs").selectedIndex = 0;
+  }
+  for (const slider of form.querySelectorAll("input")) {
+    slider.ariaValueText = slider.previousElementSibling.value = valueOf(slider.id);
+  }
+  const [lam, lamDelta, k, kDelta] = ["lam", "lam_delta", "k", "k_delta"].map(valueOf).map(Number);
+  const phi = clustering(NODES, k, kDelta);
+  return { process, lam, lamDelta, k, kDelta, phi, rho0, motifs: valueOf("motifs") };
+}
+
+// A branch as stretches of one stability, each joined to the next.
+function pieces(points) {
+  const stretches = [];
+  for (const { lam, rho, stable } of points) {
+    stretches.at(-1)?.points.push([lam, rho]);
+    if (stretches.at(-1)?.stable !== stable) stretches.push({ stable, points: [[lam, rho]] });
+  }
+  return stretches;
+}
+
+function draw() {
+  const process = PROCESSES[settings.process], times = timesOf(process), { lam } = settings;
+  const results = Object.entries(root.results), [left, right] = root.querySelectorAll(".plots svg");
+  const overTime = (path) => (path ?? []).map((rho, i) => [times[i], rho]);
+  chart(left, range(5).map((i) => (i * horizon(process)) / 4), "time μt", "prevalence ρ", (line) => [
+    ...runs.map(({ path }) => line(overTime(path), "run")),
+    ...results.map(([name, { path }]) => line(overTime(path), name)),
+  ]);
+  const yLabel = process.recurs ? "steady state ρ*" : "share reached";
+  chart(right, [0, 0.5, 1, 1.5, HIGHEST_LAM], "link infectivity λ", yLabel, (line, dot) => [
     line([[lam, 0], [lam, 1]], "now"),
-    ...results.flatMap(([name, r]) => [
-      line([[0, 0], [r.threshold ?? 2, 0]], name),
-      ...pieces(r.points).map((run) => line(run.points, run.stable ? name : `${name} unstable`)),
-      r.path ? dot(lam, r.path.at(-1), name) : "",
+    ...results.flatMap(([name, { threshold, points, end }]) => [
+      process.recurs ? line([[0, 0], [threshold ?? HIGHEST_LAM, 0]], name) : "",
+      ...pieces(points).map((x) => line(x.points, x.stable ? name : `${name} unstable`)),
+      end === null ? "" : dot(lam, end, name),
     ]),
+    ...runs.map(({ end }) => dot(lam, end, "run", 1.8)),
   ]);
 }
 
-function restore(query) {
-  for (const [name, value] of new URLSearchParams(query)) {
-    const choices = [...field("motifs").options].map((option) => option.value);
-    const valid = name === "motifs" ? choices.includes(value) : Number.isFinite(parseFloat(value));
-    if (FIELDS.includes(name) && valid) field(name).value = value;
-  }
-  update();
+function update() {
+  settings = readSettings();
+  root.results = analyse(settings);
+  const process = PROCESSES[settings.process];
+  root.querySelector(".phi").textContent = show(settings.phi);
+  root.querySelector(".end").textContent = process.recurs ? "Last ρ" : "Reached";
+  root.querySelector("tbody").innerHTML = Object.entries(root.results).map(([name, r]) =>
+    `<tr><th>${name}</th><td>${r.regime}</td><td>${show(r.threshold)}</td>` +
+    `<td>${show(r.fold)}</td><td>${show(r.end)}</td></tr>`).join("");
+  draw();
 }
 
-let frame, pause;
-function changed() {
-  cancelAnimationFrame(frame);
-  frame = requestAnimationFrame(update);
-  // Browsers limit how often the address may change.
+function report() {
+  const process = PROCESSES[settings.process], people = `${NODES.toLocaleString("en")} people`;
+  const lasting = runs.filter(({ end }) => end > 0), cases = Math.max(Math.round(rho0 * NODES), 1);
+  const mean = show(sum(lasting.map(({ end }) => end)) / lasting.length);
+  let outcome = `On average they reach a share of ${mean}.`;
+  if (process.recurs) outcome = lasting.length ? `${lasting.length} last, at ρ = ${mean}.` : "None lasts.";
+  say(`${runs.length} runs on ${people}, of whom ${cases} start infected. ${outcome}`);
+}
+
+// One run at a time, so that the page answers meanwhile.
+function simulate() {
+  clearTimeout(timer);
+  if (runs.length >= wanted) return;
+  runs.push(runOnce(settings, runs.length));
+  if (runs.length === wanted) report();
+  if (runs.length === wanted || !calm()) draw();
+  timer = setTimeout(simulate);
+}
+
+function startRuns(count) {
+  update();
+  wanted = count;
+  say(count ? "Simulating…" : "Press Simulate to lay exact runs over the curves.");
+  timer = setTimeout(simulate);
+}
+
+function restore(query) {
+  const given = new URLSearchParams(query);
+  for (const name of FIELDS.filter((x) => given.has(x))) {
+    const value = given.get(name), { options } = field(name);
+    const valid = options ? [...options].some((x) => x.value === value) : Number.isFinite(+value);
+    if (valid && name === "rho0") rho0 = Math.min(Math.max(value, 10 ** field(name).min), 1);
+    else if (valid) field(name).value = value;
+  }
+  field("rho0").value = Math.log10(rho0);
+  runs = [];
+  startRuns(Math.min(Math.max(parseInt(given.get("runs")) || 0, 0), 5 * RUNS));
+}
+
+let pause, frame;
+function keepInAddress() {
+  // Browsers limit how often the address may change, and in Jupyter it is not ours.
   clearTimeout(pause);
+  if (root.closest(".jp-Notebook")) return;
   pause = setTimeout(() => {
-    const query = new URLSearchParams(FIELDS.map((name) => [name, field(name).value]));
+    const query = new URLSearchParams(FIELDS.map((name) => [name, valueOf(name)]));
+    if (wanted) query.set("runs", wanted);
     history.replaceState(null, "", `?${query}`);
   }, 200);
 }
 
-form.addEventListener("input", changed);
-for (const button of form.querySelectorAll("button")) {
+form.addEventListener("input", ({ target }) => {
+  if (target.id === "rho0") rho0 = Number((10 ** target.value).toPrecision(2));
+  [runs, wanted] = [[], 0];
+  cancelAnimationFrame(frame);
+  frame = requestAnimationFrame(() => startRuns(wanted));
+  keepInAddress();
+});
+field("simulate").addEventListener("click", () => {
+  runs = runs.length < 5 * RUNS ? runs : [];
+  startRuns(Math.min(runs.length + RUNS, 5 * RUNS));
+  keepInAddress();
+});
+for (const button of form.querySelectorAll("button[value]")) {
   button.addEventListener("click", () => {
     form.reset();
     restore(button.value);
-    changed();
+    keepInAddress();
   });
 }
-new ResizeObserver(() => requestAnimationFrame(update)).observe(root.querySelector(".plots"));
+new ResizeObserver(() => requestAnimationFrame(draw)).observe(root.querySelector(".plots"));
 restore(location.search);

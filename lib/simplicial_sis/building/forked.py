@@ -1,0 +1,96 @@
+"""A Jupyter kernel that is a fork of this process, and so has its libraries loaded."""
+
+import os
+import traceback
+from collections.abc import Callable
+from contextlib import suppress
+from importlib import import_module
+from multiprocessing import Pipe
+from multiprocessing.connection import Connection
+from typing import Any
+
+import psutil
+from ipykernel.kernelapp import IPKernelApp
+from jupyter_client import AsyncKernelManager
+from jupyter_client.provisioning import LocalProvisioner
+
+import simplicial_sis as sis
+
+LIBRARIES = "ipykernel.debugger", "nbclient", "pandas", "scipy.stats"
+INLINE = "module://matplotlib_inline.backend_inline"
+
+
+def load_libraries() -> None:
+    os.environ["MPLBACKEND"] = INLINE  # as a kernel sets it, before Matplotlib reads it
+    for library in LIBRARIES:
+        import_module(library)
+    for name in "plot", "page", "simulate", "PairModel", "GroupModel", "DegreeModel", "read":
+        getattr(sis, name)
+
+
+def warm_up() -> None:
+    """Derive the paper's models, load the compiled loops, and find the fonts."""
+    from matplotlib.backends.backend_agg import FigureCanvasAgg
+    from matplotlib.figure import Figure
+
+    rsc = sis.RSC(n=100)
+    for model in sis.models(rsc, ["individual", "pair", "group"]).values():
+        model.stationary(lam=2, lam_delta=1)
+        model.threshold(lam_delta=1)
+    sis.simulate(rsc, lam=2, lam_delta=1, runs=1, t_max=1)
+    figure = Figure()
+    figure.subplots().set_xlabel(sis.plot.LAM_DELTA)
+    FigureCanvasAgg(figure).draw()
+
+
+def fork(work: Callable[[], int | None]) -> int:
+    """Do the ``work`` in a copy of this process, which then ends. Return the copy's number."""
+    if child := os.fork():
+        return child
+    status = 1
+    try:
+        os.dup2(os.open(os.devnull, os.O_RDONLY), 0)  # the worker's orders are not for it
+        status = work() or 0
+    except BaseException:
+        traceback.print_exc()
+    finally:
+        os._exit(status)
+
+
+def forked_kernel() -> AsyncKernelManager:
+    """Call this before any thread or event loop starts, since those do not survive a fork."""
+    ours, theirs = Pipe()
+
+    def be_a_kernel() -> None:
+        ours.close()
+        app = IPKernelApp.instance(matplotlib="inline", parent_handle=os.getppid())
+        app.initialize(theirs.recv())
+        app.start()
+
+    manager = AsyncKernelManager(kernel_name="python3")
+    manager.provisioner = Provisioner(Kernel(fork(be_a_kernel)), ours, manager)
+    return manager
+
+
+class Kernel(psutil.Process):
+    """As much of ``subprocess.Popen`` as Jupyter uses."""
+
+    stdin = stdout = stderr = None
+
+    def poll(self) -> int | None:
+        with suppress(psutil.TimeoutExpired):
+            return self.wait(timeout=0)
+        return None
+
+
+class Provisioner(LocalProvisioner):
+    """In place of starting a process, it sends its arguments to the ``kernel`` that waits."""
+
+    def __init__(self, kernel: Kernel, pipe: Connection, manager: AsyncKernelManager) -> None:
+        super().__init__(kernel_id="forked", kernel_spec=manager.kernel_spec, parent=manager)
+        self._kernel, self._pipe = kernel, pipe
+
+    async def launch_kernel(self, cmd: list[str], **options: Any) -> Any:
+        self._pipe.send(cmd[cmd.index("-f") :])
+        self.process, self.pid = self._kernel, self._kernel.pid
+        return self.connection_info

@@ -1,0 +1,34 @@
+// Runs of the exact process, each on a new random complex, as in structure/random.py.
+
+// Each group is there by itself with this probability. We throw a Poisson number of darts at them.
+function randomGroups(n, size, probability, random) {
+  const orders = size === 2 ? 2 : 6, groups = new Map();
+  const throws = (-Math.log1p(-Math.min(probability, 0.999)) * n ** size) / orders;
+  for (let used = -Math.log(1 - random()); used < throws; used -= Math.log(1 - random())) {
+    const group = range(size).map(() => Math.floor(random() * n)).sort((a, b) => a - b);
+    if (new Set(group).size === size) groups.set(String(group), group);
+  }
+  return groups;
+}
+
+function randomComplex(n, k, kDelta, random) {
+  const links = randomGroups(n, 2, (k - 2 * kDelta) / (n - 1 - 2 * kDelta), random);
+  const triangles = [...randomGroups(n, 3, (2 * kDelta) / ((n - 1) * (n - 2)), random).values()];
+  for (const [a, b, c] of triangles) {
+    for (const side of [[a, b], [a, c], [b, c]]) links.set(String(side), side);
+  }
+  return { n, links: [...links.values()], triangles };
+}
+
+// The run with this number at the settings p. The same number gives the same run.
+function runOnce(p, number) {
+  const process = PROCESSES[p.process], random = randomNumbers(1000 * SEED + number);
+  const run = new Simulation(randomComplex(NODES, p.k, p.kDelta, random), process, random);
+  run.setInfectivities(p.lam, p.lamDelta);
+  run.seed(Math.max(Math.round(p.rho0 * NODES), 1));
+  const path = timesOf(process).map((time) => {
+    run.advance(time);
+    return run.cases / NODES;
+  });
+  return { path, end: level(process, run.counts.map((count) => count / NODES)) };
+}
