@@ -1,6 +1,7 @@
 """A Sphinx extension: it refuses notebooks that were never run, and adjusts the theme's pages."""
 
 import re
+import sys
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
@@ -11,6 +12,15 @@ from sphinxcontrib.bibtex.plugin import register_plugin
 from sphinxcontrib.bibtex.style.referencing import BracketStyle
 from sphinxcontrib.bibtex.style.referencing.author_year import AuthorYearReferenceStyle
 
+from ..machine import cores
+
+MAX_PROCESSES = 4
+#: These keep nothing while pages are read, but do not say so.
+SAFE_IN_PARALLEL = {
+    "sphinx_multitoc_numbering",
+    "sphinx-mathjax-offline",
+    "sphinx_jupyterbook_latex",
+}
 TAG = re.compile(r"\\tag\{([^{}]*)\}")
 BACK_LINK = re.compile(r'<a class="viewcode-back".*?</a>\n?')
 PUNCTUATION = re.compile(r"[.,:;?)]+")
@@ -34,6 +44,15 @@ def _require_runs(_: Any, config: Any) -> None:
             "The notebooks are stored without results, so this would be an empty book. "
             "Run 'simplicial-sis build', which runs them first."
         )
+
+
+def _use_all_cores(app: Any) -> None:
+    """Unless the book has an extension that is not safe for it, of which Sphinx would warn."""
+    for name in SAFE_IN_PARALLEL & set(app.extensions):
+        app.extensions[name].parallel_read_safe = True
+    is_safe = [x.parallel_read_safe and x.parallel_write_safe for x in app.extensions.values()]
+    if sys.platform == "linux" and all(is_safe):
+        app.parallel = min(cores(), MAX_PROCESSES)
 
 
 def _drop_thebe(_: Any, page: str, template: str, context: dict, tree: Any) -> None:
@@ -81,6 +100,7 @@ def setup(app: Any) -> dict[str, bool]:
     register_plugin("sphinxcontrib.bibtex.style.referencing", "author_year_round", RoundAuthorYear)
     app.add_config_value("notebooks_were_run", False, "env")
     app.connect("config-inited", _require_runs)
+    app.connect("builder-inited", _use_all_cores)
     app.connect("doctree-read", _number_equations)
     app.connect("doctree-read", _keep_punctuation)
     app.add_js_file(None, body=Path(__file__).with_name("download.js").read_text("utf-8"))

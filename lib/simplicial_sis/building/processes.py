@@ -14,8 +14,9 @@ ENVIRONMENT = {
     "OPENBLAS_NUM_THREADS": "1",  # keep sums independent of the number of cores
     "PYTHONUTF8": "1",
 }
-#: With JupyterLab comes an optional checker of URLs, whose import costs each process seconds.
-PRELUDE = "import sys; sys.modules['rfc3987_syntax'] = None\n"
+#: With JupyterLab comes an optional checker of URLs, whose import costs each process seconds. And
+#: SymPy and Sphinx make so many objects that the usual search for garbage is a tenth of their time.
+PRELUDE = "import gc, sys; sys.modules['rfc3987_syntax'] = None; gc.set_threshold(50_000)\n"
 
 
 def start_python(

@@ -1,5 +1,6 @@
 """A finished notebook as the source of a web page: what only the site needs is added here."""
 
+import re
 from base64 import b64decode
 from collections.abc import Iterator
 from copy import deepcopy
@@ -16,6 +17,8 @@ from .notebook import tags
 FOLD_END = "</details>"
 #: A cell with one of these tags keeps its outputs, which are hidden with it.
 HIDING = {"hide-cell", "remove-cell", "hide-output", "remove-output"}
+#: What the site leaves out of a heading's anchor.
+PUNCTUATION = re.compile(r"[?!:,]")
 
 
 def for_the_site(content: NotebookNode, path: Path, keys: dict[str, str]) -> NotebookNode:
@@ -31,13 +34,14 @@ def for_the_site(content: NotebookNode, path: Path, keys: dict[str, str]) -> Not
 
 
 def site_links(markdown: str, keys: dict[str, str]) -> str:
-    """Turn DOIs into citations, and JupyterLab's anchors into the site's lower-case ones."""
+    """Turn DOIs into citations, and JupyterLab's anchors into the site's, which are plainer."""
 
     def link(text: str, target: str) -> str:
         if target.lower() in keys:
             return cite(text, keys[target.lower()])
         page, mark, anchor = target.partition("#")
-        return f"[{text}]({target if is_external(target) else page + mark + anchor.lower()})"
+        anchor = PUNCTUATION.sub("", anchor.lower())
+        return f"[{text}]({target if is_external(target) else page + mark + anchor})"
 
     return rewrite_links(markdown, link)
 

@@ -20,6 +20,9 @@ from .results import Ensemble
 from .sweep import Sweep
 from .threads import on_threads
 
+#: Up to this product of nodes and time, a run is mostly Python, where threads only hinder it.
+SHORT_RUN = 10_000
+
 
 def simulate(
     structure: Structure,
@@ -86,7 +89,7 @@ def simulate(
     seed
         Decides the result, wherever the runs are done.
     jobs
-        The number of threads. The default is all cores.
+        The number of threads. The default is all cores, or one if each run is very short.
     scheduler
         The address of a Dask cluster to use instead.
     wait
@@ -123,7 +126,9 @@ def simulate(
         seed=seed,
     )
     runs = check_count("runs", runs)
-    jobs = min(runs, cores() if jobs is None else check_count("jobs", jobs))
+    if jobs is None:
+        jobs = cores() if structure.n * plan.t_max > SHORT_RUN else 1
+    jobs = min(runs, check_count("jobs", jobs))
     wait = check_positive("wait", wait)
     check_size(plan, runs, jobs=0 if scheduler else jobs)
     warn_of_surprises(plan)

@@ -109,6 +109,47 @@ def copy_row(_: Any, source: Any, start: Any, target: Any, place: Any) -> Any:
 
 
 @intrinsic
+def copy_all(_: Any, source: Any, target: Any) -> Any:
+    """Copy one array to another. Numba's own assignment goes number by number."""
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> None:
+        origin, goal = (context.make_array(source)(context, builder, x) for x in arguments)
+        cgutils.raw_memcpy(builder, goal.data, origin.data, origin.nitems, origin.itemsize)
+
+    return types.void(source, source), generate
+
+
+@intrinsic
+def add_bits(_: Any, rows: Any, word: Any, width: Any, counters: Any) -> Any:
+    """Count the bits of the block at ``word``, over all whole rows of this ``width``.
+
+    Row b of ``counters`` gets bit b of each byte. As vectors, the sums stay in the registers.
+    """
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> None:
+        array, word, width, out = arguments
+        block = ir.VectorType(word.type, BLOCK)
+
+        def place(kind: Any, owner: Any, row: Any) -> Any:
+            offset = builder.add(builder.mul(row, width), word)
+            address = _address(context, builder, kind, owner, offset)
+            return builder.bitcast(address, block.as_pointer())
+
+        sums = [cgutils.alloca_once_value(builder, block(None)) for _ in range(8)]
+        whole_rows = builder.udiv(context.make_array(rows)(context, builder, array).nitems, width)
+        with cgutils.for_range(builder, whole_rows) as loop:
+            row = builder.load(place(rows, array, loop.index), align=8)
+            for bit, total in enumerate(sums):
+                shifted = builder.lshr(row, block([bit] * BLOCK))
+                ones = builder.and_(shifted, block([int(LOW_BITS)] * BLOCK))
+                builder.store(builder.add(builder.load(total), ones), total)
+        for bit, total in enumerate(sums):
+            builder.store(builder.load(total), place(counters, out, word.type(bit)), align=8)
+
+    return types.void(rows, types.int64, types.int64, counters), generate
+
+
+@intrinsic
 def apply_event(
     _: Any, old: Any, new: Any, masks: Any, patterns: Any, offsets: Any, words: Any
 ) -> Any:
@@ -286,28 +327,38 @@ def _apply_each(
 
 @Compiled
 def advance(
-    old: Planes, new: Planes | None, stream: Stream, steps: np.ndarray, counter: np.ndarray
+    old: Planes,
+    new: Planes | None,
+    stream: Stream,
+    steps: np.ndarray,
+    counter: np.ndarray,
+    stops: np.ndarray,
+    totals: np.ndarray,
 ) -> None:
     """Apply ``steps[0]`` events, then ``steps[1]``, and so on.
 
     In discrete time events read ``old`` and write ``new``, and ``old`` catches up after each step.
     In continuous time there is no ``new``. ``counter[0]`` is the random generator's state.
+    After ``stops[i]`` steps, the nodes in each state but the first are counted into ``totals[i]``.
     """
     real, whole = np.zeros((4, BATCH)), np.empty((2, BATCH), np.int32)
     nodes = np.empty(ROW * BATCH, stream.tries.dtype)
     batch = Batch(real[0], real[1], real[2], real[3], whole[0], whole[1], nodes)
-    state = counter[0]
-    for events in steps:
-        for done in range(0, events, BATCH):
-            size = min(BATCH, events - done)
+    state, stop = counter[0], 0
+    for step in range(len(steps) + 1):
+        while stop < len(stops) and stops[stop] == step:
+            _count_states(old, totals[stop])
+            stop += 1
+        if step == len(steps):
+            break
+        for done in range(0, steps[step], BATCH):
+            size = min(BATCH, steps[step] - done)
             _draw(stream, state, batch, size)
             state += U(size) * GOLDEN
             _apply(old, new, stream, batch, size)
         if new is not None:
             for plane in range(len(old)):
-                target, source = old[plane].reshape(-1), new[plane].reshape(-1)
-                for index in range(len(source)):
-                    target[index] = source[index]
+                copy_all(new[plane], old[plane])
     counter[0] = state
 
 
@@ -324,23 +375,44 @@ def copy_bits(source: np.ndarray, bits: np.ndarray, target: np.ndarray) -> None:
 
 
 @Compiled
-def count_bits(rows: np.ndarray, totals: np.ndarray) -> None:
-    """Add to ``totals`` how many nodes have each bit set.
+def count_states(planes: Planes, totals: np.ndarray) -> None:
+    """Add to each row of ``totals`` how many nodes are in its state, from the second state on."""
+    _count_states(planes, totals)
+
+
+@njit(error_model="numpy")
+def _count_states(planes: Planes, totals: np.ndarray) -> None:
+    words = planes[0].shape[1]
+    if len(planes) == 1:
+        _count_bits(planes[0].reshape(-1), words, totals[0])
+        return
+    in_state = np.empty(planes[0].size, np.uint64)
+    for state in range(1, len(totals) + 1):
+        in_state[:] = ~U(0)
+        for digit in range(len(planes)):
+            plane, flip = planes[digit].reshape(-1), U(0) if state >> digit & 1 else ~U(0)
+            for index in range(len(plane)):
+                in_state[index] &= plane[index] ^ flip
+        _count_bits(in_state, words, totals[state - 1])
+
+
+@njit(error_model="numpy")
+def _count_bits(flat: np.ndarray, words: int, totals: np.ndarray) -> None:
+    """Add to ``totals`` how many of the rows, each ``words`` long, have each bit set.
 
     Bits stay packed: a word serves as eight one-byte counters, emptied before they overflow.
     """
-    words = rows.shape[1]
-    flat = rows.reshape(-1)
     # Short rows are taken several at a time, to fill the vector registers.
-    width = words * max(1, BLOCK * MAX_BLOCKS // words)
+    width = max(words, BLOCK)
     counters = np.empty((8, width), np.uint64)
     for first in range(0, len(flat), BYTE_MAX * width):
         counters[:] = 0
-        for start in range(first, min(first + BYTE_MAX * width, len(flat)), width):
-            row = flat[start : start + width]
+        part = flat[first : first + BYTE_MAX * width]
+        for word in range(0, width, BLOCK):
+            add_bits(part, word, width, counters)
+        for index in range(len(part) - len(part) % width, len(part)):
             for bit in range(8):
-                for word in range(len(row)):
-                    counters[bit, word] += (row[word] >> U(bit)) & LOW_BITS
+                counters[bit, index % width] += (part[index] >> U(bit)) & LOW_BITS
         for word in range(width):
             first_point = WORD_BITS * (word % words)
             for bit in range(8):

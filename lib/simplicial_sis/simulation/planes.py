@@ -3,7 +3,7 @@
 import numpy as np
 
 from .bits import empty_rows
-from .kernel import WORD_BITS, Planes, count_bits
+from .kernel import WORD_BITS, Planes, count_states
 
 ALL, NONE = np.uint64(2**WORD_BITS - 1), np.uint64(0)
 
@@ -46,8 +46,7 @@ def in_state(planes: Planes, state: int) -> np.ndarray:
 def count(planes: Planes, states: int, points: int) -> np.ndarray:
     """The number of nodes in each state but the first, at each point."""
     totals = np.zeros((states - 1, WORD_BITS * planes[0].shape[1]), np.int32)
-    for state, by_bit in enumerate(totals, start=1):
-        count_bits(in_state(planes, state), by_bit)
+    count_states(planes, totals)
     return totals[:, :points]
 
 

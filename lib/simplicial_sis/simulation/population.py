@@ -1,13 +1,14 @@
 """Who is in which state at each point of a grid, as time goes on."""
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from ..process import Process
 from ..process.start import FREE
 from . import planes
 from .bits import anywhere, only_bits, pack, row_words, set_bits
 from .events import Channel, list_channels, make_stream
-from .kernel import Planes, advance
+from .kernel import WORD_BITS, Planes, advance
 from .tries import Tries
 
 #: Points that have come to rest are dropped once that leaves at most this share of a row.
@@ -81,12 +82,23 @@ class Population:
             for plane, given in zip(copy, state):
                 plane[:] = given
 
-    def advance(self, length: float) -> None:
-        """Let this much time pass, in units of 1/μ, or this many steps in discrete time."""
-        if self._channels:
-            time, steps = (self._step, int(length)) if self._step else (length, 1)
-            events = self._rng.poisson(self._rate * time, size=steps)
-            advance(self.state, self._next, self._stream, events, self._counter)
+    def advance(self, lengths: ArrayLike, counted: ArrayLike = False) -> np.ndarray:
+        """Let these times pass in turn, and give the :meth:`counts` after those that are counted.
+
+        Times are in units of 1/μ, or numbers of steps in discrete time.
+        """
+        lengths = np.atleast_1d(lengths)
+        steps = lengths.astype(int) if self._step else np.ones(len(lengths), int)
+        stops = steps.cumsum()[np.flatnonzero(counted)]
+        if not self._channels:
+            return self.counts()[None].repeat(len(stops), axis=0)
+        events = self._rng.poisson(self._rate * (self._step or lengths), size=steps.sum())
+        bits = WORD_BITS * self.state[0].shape[1]
+        totals = np.zeros((len(stops), len(self._counts), bits), np.int32)
+        advance(self.state, self._next, self._stream, events, self._counter, stops, totals)
+        counts = self._counts[None].repeat(len(stops), axis=0)
+        counts[..., self._points] = totals[..., : len(self._points)]
+        return counts
 
     def counts(self) -> np.ndarray:
         """The number of nodes in each state but the first, at each point."""

@@ -1,5 +1,7 @@
 """When a run stops to look at its population, and what it does then."""
 
+from collections.abc import Iterator
+from itertools import compress
 from threading import Event
 
 import numpy as np
@@ -46,23 +48,33 @@ class Schedule:
     ) -> dict[float, np.ndarray]:
         """The population's counts, at each stop that is in the window or is kept."""
         counted = {*self.window, *self.kept}
-        counts = {}
+        counts: dict[float, np.ndarray] = {}
         history = None
         if self._plan.quasi_stationary:
             history = History(population, len(self._checked), rng)
         now = 0.0
-        for stop in sorted(counted | self._checked):
-            population.advance(stop - now)
-            now = stop
+        for leg in self._legs(sorted(counted | self._checked)):
+            wanted = [stop in counted and not history for stop in leg]
+            found = population.advance(np.diff([now, *leg]), wanted)
+            counts.update(zip(compress(leg, wanted), found))
+            now = leg[-1]
             if history:
                 history.revive()
-            if stop in counted:
-                counts[stop] = population.counts()
-            if stop in self._checked:
-                if history:
+                if now in counted:
+                    counts[now] = population.counts()
+                if now in self._checked:
                     history.store()
-                elif not population.drop_resting_points():
-                    return dict.fromkeys(counted, population.counts()) | counts
+            elif now in self._checked and not population.drop_resting_points():
+                return dict.fromkeys(counted, population.counts()) | counts
             if cancelled and cancelled.is_set():
                 raise InterruptedError
         return counts
+
+    def _legs(self, stops: list[float]) -> Iterator[list[float]]:
+        """The stops, in stretches that the compiled loop can pass without coming back to us."""
+        leg = []
+        for stop in stops:
+            leg.append(stop)
+            if stop in self._checked or stop == stops[-1] or self._plan.quasi_stationary:
+                yield leg
+                leg = []

@@ -1,6 +1,7 @@
 """What follows from coupled master equations: trajectories, the long run, transitions."""
 
 from abc import abstractmethod
+from functools import partial
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -17,6 +18,9 @@ from .course import Course
 from .model import Model
 from .pinned import VANISHING, PinnedBranch, with_return
 from .trajectory import Trajectory
+
+#: A whole branch is for drawing, so its states are found less precisely than a transition.
+FOR_A_CURVE = 1e-5
 
 
 class CoupledModel(Model):
@@ -68,8 +72,9 @@ class CoupledModel(Model):
     def final(self, lam: float, lam_delta: float, rho0: float = RHO0) -> dict[str, float]:
         return self._shares(*self._end(lam, lam_delta, rho0))
 
-    def _pinned(self, process: Process, lam_delta: float) -> PinnedBranch:
-        return PinnedBranch(self._equations(process), lambda lam: self._betas(lam, lam_delta))
+    def _pinned(self, process: Process, lam_delta: float, **options: float) -> PinnedBranch:
+        betas_at = partial(self._betas, lam_delta=lam_delta)
+        return PinnedBranch(self._equations(process), betas_at, **options)
 
     def _threshold(self, process: Process, lam_delta: float) -> float | None:
         return self._pinned(with_return(process), lam_delta).threshold()
@@ -102,7 +107,7 @@ class CoupledModel(Model):
                 "This model has an endemic branch only if λ acts, nodes can be infected again, "
                 "and lone nodes all end alike."
             )
-        return self._pinned(process, lam_delta).branch(lam_max, rho_min)
+        return self._pinned(process, lam_delta, tolerance=FOR_A_CURVE).branch(lam_max, rho_min)
 
     def _acting(self, lam_delta: float) -> Process | None:
         return super()._acting(lam_delta) if self.structure.k else None

@@ -2,12 +2,13 @@
 
 import warnings
 from collections.abc import Callable, Mapping, Sequence
+from contextlib import suppress
 from functools import cache
 from typing import NamedTuple
 
 import numpy as np
 import sympy as sp
-from scipy.integrate import solve_ivp
+from scipy.integrate import odeint, solve_ivp
 from scipy.optimize import OptimizeResult
 
 from ..derivation.logarithms import log_system
@@ -18,7 +19,7 @@ from ..process import Process
 #: LSODA is the quicker by far; Radau gets through the stiffest starts.
 METHODS = "LSODA", "Radau"
 TOLERANCE = 1e-10
-MAX_EVALUATIONS = 100_000
+MAX_STEPS, MAX_EVALUATIONS = 3000, 100_000
 
 
 class Code(NamedTuple):
@@ -73,6 +74,8 @@ class Flow:
         self, logs: Sequence[float], times: np.ndarray, events: Sequence[Callable]
     ) -> OptimizeResult:
         """SciPy's solution from ``logs`` at time 0, by the first of METHODS that succeeds."""
+        if solution := self._solve_in_one_call(logs, times, events):
+            return solution
         for method in METHODS:
             try:
                 solution = self._solve_by(method, logs, times, events)
@@ -87,6 +90,32 @@ class Flow:
             "can oscillate for ever, which --times would show. And a closure can drive a density "
             "to zero in a finite time, as 'truncated' motif weights do at high φ and λΔ."
         )
+
+    def _solve_in_one_call(
+        self, logs: Sequence[float], times: np.ndarray, events: Sequence[Callable]
+    ) -> OptimizeResult | None:
+        """LSODA is four times as fast if it need not return after each step to look for events.
+
+        So this gives up, with None, as soon as one of them is negative.
+        """
+        given_up = False
+
+        def rates(logs: np.ndarray, time: float) -> list[float]:
+            nonlocal given_up
+            point = logs.tolist()
+            if not given_up and all(event(time, point) > 0 for event in events):
+                with suppress(OverflowError):
+                    return self._code.rates(point, self._values)
+            given_up = True
+            return [0.0] * len(point)
+
+        with warnings.catch_warnings(action="ignore"):  # a failure shows in the report
+            tolerances = {"rtol": TOLERANCE, "atol": TOLERANCE, "mxstep": MAX_STEPS}
+            path, report = odeint(rates, logs, [0, *times], full_output=True, **tolerances)
+        if given_up or "successful" not in report["message"] or not np.isfinite(path).all():
+            return None
+        none = [[]] * len(events)
+        return OptimizeResult(t=times, y=path[1:].T, t_events=none, y_events=none)
 
     def _solve_by(
         self, method: str, logs: Sequence[float], times: np.ndarray, events: Sequence[Callable]

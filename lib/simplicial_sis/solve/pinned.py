@@ -33,7 +33,7 @@ SHARES = np.concatenate([np.arange(0.9, 0.09, -0.05), np.geomspace(0.08, FOLD_MI
 #: How well the fold's prevalence is found. λ is flat there, and so is known much better.
 FOLD_RHO_PRECISION = 1e-3
 #: A whole branch has this many points, which lie closer at low prevalence.
-BRANCH_POINTS = 50
+BRANCH_POINTS = 40
 
 
 def with_return(process: Process) -> Process:

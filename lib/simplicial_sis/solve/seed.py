@@ -25,7 +25,7 @@ DEPTH = -60.0
 RARER = 1e-3
 #: The ratios get this long to settle, then this much longer, and so on.
 SPANS = 30.0 * 2 ** np.arange(14)
-TOLERANCE, MAX_STEPS = 1e-10, 20_000
+ROUGH, TOLERANCE, MAX_STEPS = 1e-3, 1e-10, 20_000
 #: A growth rate has settled once it changes by less than this share of its size, or of μ.
 SETTLED = 1e-9
 DIGITS = 10
@@ -54,7 +54,8 @@ def growth(flow: Flow, process: Process, background: Mapping[sp.Symbol, float]) 
             "For this process the closure has a term that does not vanish with ρ, so a vanishing "
             "seed has no growth rate. The group model has one."
         )
-    for span in SPANS:
+    # Only the end matters, so the way there may be rough.
+    for span, tolerance in [(SPANS[0], ROUGH), *((span, TOLERANCE) for span in SPANS)]:
         with warnings.catch_warnings(action="ignore"):  # a failure shows in the report
             (_, halfway, ratios), report = odeint(
                 lambda y, time: flow.rates(deep(y))[rare],
@@ -62,13 +63,14 @@ def growth(flow: Flow, process: Process, background: Mapping[sp.Symbol, float]) 
                 t=[0, span / 2, span],
                 Dfun=lambda y, time: flow.jacobian(deep(y))[rare][:, rare],
                 mxstep=MAX_STEPS,
-                rtol=TOLERANCE / -DEPTH,
-                atol=TOLERANCE,
+                rtol=tolerance / -DEPTH,
+                atol=tolerance,
                 full_output=True,
             )
         if "successful" not in report["message"]:
             break
-        if abs(rate(ratios) - rate(halfway)) < SETTLED * max(1, abs(rate(ratios))):
+        change = abs(rate(ratios) - rate(halfway))
+        if tolerance < ROUGH and change < SETTLED * max(1, abs(rate(ratios))):
             return rate(ratios)
     raise ConvergenceError("A small seed settles on no growth rate.")
 

@@ -1,6 +1,7 @@
 """Array routines on links and triangles, each held as rows of node numbers."""
 
 from collections.abc import Callable, Iterator
+from itertools import pairwise
 
 import numpy as np
 
@@ -9,7 +10,7 @@ from ..errors import InputError
 #: The most pairs of links that a search for triangles will examine.
 MAX_WEDGES = 500_000_000
 SIEVE_PER_KEY = 10
-MAX_KEY = np.iinfo(np.int64).max
+KEY_BITS = 63
 SIDES = [(0, 1), (0, 2), (1, 2)]
 
 
@@ -23,15 +24,32 @@ def distinct(keys: np.ndarray) -> np.ndarray:
 
 def unique_groups(groups: np.ndarray, n: int) -> np.ndarray:
     """The distinct groups with distinct members, ascending within and between rows."""
-    size = groups.shape[1]
-    groups = np.sort(groups, axis=1)
-    groups = groups[(groups[:, 1:] != groups[:, :-1]).all(axis=1)]
-    if n**size > MAX_KEY:
-        return np.unique(groups, axis=0).astype(np.int32)
-    # Sorting one number for each group is much quicker than sorting rows.
-    shape = (max(n, 1),) * size
-    keys = distinct(np.ravel_multi_index(tuple(groups.T), shape))
-    return np.stack(np.unravel_index(keys, shape), axis=1, dtype=np.int32)
+    columns = _sorted_columns(groups)
+    is_sound = np.all([low != high for low, high in pairwise(columns)], axis=0)
+    bits = int(n).bit_length()
+    if bits * len(columns) > KEY_BITS:
+        return np.unique(np.column_stack(columns)[is_sound], axis=0).astype(np.int32)
+    # Sorting one number for each group is much quicker than sorting rows, and a short one more so.
+    keys = np.zeros(len(groups), np.int32 if bits * len(columns) < 32 else np.int64)
+    for column in columns:
+        keys <<= bits
+        keys |= column.astype(np.int32, copy=False)
+    keys = distinct(keys[is_sound])
+    result = np.empty((len(keys), len(columns)), np.int32)
+    for column in result.T[::-1]:
+        column[:] = keys & (2**bits - 1)
+        keys >>= bits
+    return result
+
+
+def _sorted_columns(groups: np.ndarray) -> list[np.ndarray]:
+    """A bubble sort of all rows at once. NumPy would sort each short row by itself."""
+    columns = list(groups.T)
+    for last in range(len(columns) - 1, 0, -1):
+        for i in range(last):
+            pair = columns[i : i + 2]
+            columns[i : i + 2] = np.minimum(*pair), np.maximum(*pair)
+    return columns
 
 
 def sides(triangles: np.ndarray) -> np.ndarray:
