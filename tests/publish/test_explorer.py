@@ -8,7 +8,7 @@ import pytest
 import simplicial_sis as sis
 
 pytestmark = pytest.mark.site
-TIMES = np.arange(121) ** 2 / 120
+EXPLORER = "document.getElementById('explorer')"
 
 
 def open_explorer(tab, site, **settings):
@@ -16,10 +16,16 @@ def open_explorer(tab, site, **settings):
 
 
 def results(tab):
-    return tab.evaluate(
-        "new Promise((done) => requestAnimationFrame("
-        "() => done(document.getElementById('explorer').results)))"
-    )
+    return tab.evaluate(f"{EXPLORER}.results")
+
+
+def finished_runs(tab):
+    tab.wait_for_selector("#explorer [role=status]:has-text('runs on')", timeout=120_000)
+    return tab.evaluate(f"{EXPLORER}.live.runs")
+
+
+def times(horizon):
+    return horizon * (np.arange(121) / 120) ** 2
 
 
 def random_settings(seed):
@@ -31,7 +37,16 @@ def random_settings(seed):
         "k": k,
         "k_delta": rng.integers(1, k + 1) / 2,
         "rho0": rng.choice([0.001, 0.05, 0.8, 1]),
-        "motifs": ["printed", "binomial", "truncated"][seed % 3],
+        "motifs": ["printed", "binomial", "truncated", "conserving"][seed % 4],
+    }
+
+
+def python_models(k, k_delta, motifs, process="sis"):
+    rsc = sis.RSC(2000, k, k_delta)
+    return {
+        "individual": sis.IndividualModel.for_structure(rsc, process=process),
+        "pair": sis.PairModel.for_structure(rsc, motifs=motifs, process=process),
+        "degree": sis.DegreeModel(rsc, process=process),
     }
 
 
@@ -39,30 +54,67 @@ def random_settings(seed):
 def test_its_numbers_are_pythons(tab, site, seed):
     s = random_settings(seed)
     open_explorer(tab, site, **s)
-    pair = sis.PairModel(s["k"], sis.RSC(2000, s["k"], s["k_delta"]).phi, s["motifs"])
-    for name, model in ("individual", sis.IndividualModel()), ("pair", pair):
+    for name, model in python_models(s["k"], s["k_delta"], s["motifs"]).items():
         found = results(tab)[name]
-        path = model.trajectory(s["lam"], s["lam_delta"], s["rho0"], TIMES)["I"]
-        assert found["path"] == pytest.approx(path, abs=2e-3)
-        assert found["threshold"] == pytest.approx(model.threshold(s["lam_delta"]), abs=1e-4)
-        assert found["fold"] == pytest.approx(model.fold(s["lam_delta"]), abs=1e-3)
+        path = model.trajectory(s["lam"], s["lam_delta"], s["rho0"], times(120))["I"]
+        assert found["path"] == pytest.approx(path, abs=2e-3), name
+        assert found["threshold"] == pytest.approx(model.threshold(s["lam_delta"]), abs=1e-4), name
+        assert found["fold"] == pytest.approx(model.fold(s["lam_delta"]), abs=1e-3), name
+
+
+@pytest.mark.parametrize(("process", "horizon"), [("sir", 40), ("sirs", 120), ("seir", 40)])
+def test_other_processes_are_pythons_too(tab, site, process, horizon):
+    open_explorer(tab, site, process=process, lam=1.5, lam_delta=2, rho0=0.1)
+    for name, model in python_models(20, 6, "printed", process).items():
+        found, path = results(tab)[name], model.trajectory(1.5, 2, 0.1, times(horizon))
+        assert found["path"] == pytest.approx(path["I"], abs=2e-3), name
+        assert found["threshold"] == pytest.approx(model.threshold(2), abs=1e-4), name
+        end = path["I"][-1] if process == "sirs" else 1 - path["S"][-1]
+        assert found["end"] == pytest.approx(end, abs=2e-3), name
 
 
 def test_presets_mark_the_regimes(tab, site):
-    open_explorer(tab, site, k=40, lam="nonsense", motifs="<b>")
-    for preset, regimes in ("4b", ["bistable", "disease-free"]), ("4c", ["bistable", "endemic"]):
+    open_explorer(tab, site, k=40, lam="nonsense", motifs="<b>", runs="-1", rho0="")
+    for preset, pair in ("4b", "disease-free"), ("4c", "endemic"):
         tab.tap(f"#explorer >> text=Figure {preset}")
-        assert [result["regime"] for result in results(tab).values()] == regimes
-        assert regimes[1] in tab.inner_text("#explorer tbody tr:last-child")
+        assert [result["regime"] for result in results(tab).values()] == ["bistable", pair, pair]
+        assert pair in tab.inner_text("#explorer tbody tr:nth-child(2)")
+
+
+def test_the_runs_side_with_the_degree_model(tab, site):
+    open_explorer(tab, site)
+    tab.tap("#explorer >> text=Where pairs fail")
+    ends, found = [run["end"] for run in finished_runs(tab)], results(tab)
+    assert len(set(ends)) > 10
+    assert np.mean(ends) == pytest.approx(found["degree"]["end"], abs=0.03)
+    assert np.mean(ends) < found["individual"]["end"] - 0.04
+    assert tab.locator("#explorer .plots polyline.run").count() == len(ends) == 20
+
+
+def test_the_pages_random_complex_has_the_degrees_asked_for(tab, site):
+    open_explorer(tab, site)
+    drawn = tab.evaluate(
+        f"(({{randomComplex, randomNumbers}}) => randomComplex(5000, 20, 6, randomNumbers(1)))"
+        f"({EXPLORER}.live)"
+    )
+    structure = sis.Complex(range(5000), np.array(drawn["links"]), np.array(drawn["triangles"]))
+    assert not structure.hypergraph
+    assert (structure.k, structure.k_delta) == pytest.approx((20, 6), rel=0.03)
 
 
 def test_the_keyboard_redraws_and_the_address_restores(tab, site):
-    open_explorer(tab, site)
+    open_explorer(tab, site, lam=1.2, rho0=0.01)
     before = tab.inner_html("#explorer .plots")
-    tab.focus("#lam")
-    tab.keyboard.press("ArrowRight")
-    tab.wait_for_function("location.search.includes('lam=0.96')")
-    changed = results(tab)
+    for control, key in [("#lam", "ArrowRight"), ("#rho0", "PageUp"), ("#process", "ArrowDown")]:
+        tab.focus(control)
+        tab.keyboard.press(key)
+    tab.focus("#explorer [name=simulate]")
+    tab.keyboard.press("Enter")
+    tab.wait_for_function("location.search.includes('runs=20')")
+    # A page of the slider is a tenth of its six powers of ten.
+    assert all(part in tab.url for part in ["lam=1.21", "rho0=0.04", "process=sir"])
+    changed = finished_runs(tab), results(tab)
     assert tab.inner_html("#explorer .plots") != before
     tab.reload()
-    assert (tab.input_value("#lam"), results(tab)) == ("0.96", changed)
+    assert tab.input_value("#lam") == "1.21"
+    assert (finished_runs(tab), results(tab)) == changed

@@ -22,8 +22,8 @@ function modelsAt(p) {
 function diagram(process, model, rho0) {
   const found = { threshold: threshold(model.growth), fold: null, points: null };
   if (process.recurs) return { ...found, ...model.branch() };
-  const points = range(21).map((i) => {
-    const lam = (HIGHEST_LAM * i) / 20, end = model.course(lam, rho0, [horizon(process)], 1e-3)?.[0];
+  const points = range(17).map((i) => {
+    const lam = (HIGHEST_LAM * i) / 16, end = model.course(lam, rho0, [horizon(process)], 1e-2)?.[0];
     return end && { lam, rho: level(process, end), stable: true };
   });
   return { ...found, points: points.filter(Boolean) };

@@ -1,7 +1,7 @@
 // The degree model on the random complex, built from the reactions as in solve/classes.py.
 
 // Classes that hold a smaller share of the nodes are left out.
-const RAREST = 1e-9, TINY = 1e-200;
+const RAREST = 1e-7, TINY = 1e-200;
 
 function poisson(mean) {
   const shares = [Math.exp(-mean)];
@@ -62,6 +62,8 @@ function degreeModel(process, p) {
   const classes = poisson(p.k - 2 * p.kDelta)
     .flatMap((a, links) => simplices.map((b, triangles) => ({ links, triangles, share: a * b })))
     .filter(({ share }) => share > RAREST);
+  const kept = sum(classes.map(({ share }) => share));
+  for (const each of classes) each.share /= kept;
   const ratesAt = (lam) => reactions.map(({ rate }) => rate(lam / p.k, p.lamDelta / p.kDelta));
   const alone = reactions.map(({ partners }) => Number(!partners.length));
   const driven = range(reactions.length).filter((reaction) => !alone[reaction]);
@@ -103,22 +105,23 @@ function degreeModel(process, p) {
   // The rates of change, and the fastest rate at which any state is left.
   function derivative(state, rates) {
     const seen = waysSeen(state), change = state.map((part) => new Float64Array(part.length));
-    const flow = (part, before, after, rate) => {
-      change[part][before] -= rate * state[part][before];
-      change[part][after] += rate * state[part][before];
-    };
+    const [nodes] = state, [ofNodes] = change;
     let fastest = 0;
-    reactions.forEach(({ source, target }, reaction) => {
+    process.reactions.forEach(({ source, target }, reaction) => {
+      const [own, byLink, bySimplex] = [alone, ...seen].map((x) => rates[reaction] * x[reaction]);
       let highest = 0;
       for (let c = 0; c < classes.length; c++) {
-        const rate = rates[reaction] * onClass(classes[c], seen, reaction);
-        flow(0, c * s + source, c * s + target, rate);
-        highest = Math.max(highest, rate);
+        const rate = own + classes[c].links * byLink + classes[c].triangles * bySimplex;
+        ofNodes[c * s + source] -= rate * nodes[c * s + source];
+        ofNodes[c * s + target] += rate * nodes[c * s + source];
+        if (rate > highest) highest = rate;
       }
       fastest += highest;
     });
-    kinds.forEach(({ moves }, kind) => groupRates(state[0], seen, rates, kind).forEach((rate, i) => {
-      flow(kind + 1, moves[i].before, moves[i].after, rate);
+    kinds.forEach(({ moves }, kind) => groupRates(nodes, seen, rates, kind).forEach((rate, i) => {
+      const { before, after } = moves[i], flow = rate * state[kind + 1][before];
+      change[kind + 1][before] -= flow;
+      change[kind + 1][after] += flow;
       fastest = Math.max(fastest, 2 * rate);
     }));
     return [change, fastest];
@@ -126,10 +129,12 @@ function degreeModel(process, p) {
 
   function sharesOf([nodes]) {
     const shares = range(s).map(() => 0);
-    classes.forEach(({ share }, c) => shares.forEach((_, x) => (shares[x] += share * nodes[c * s + x])));
+    for (let c = 0; c < classes.length; c++) {
+      for (let x = 0; x < s; x++) shares[x] += classes[c].share * nodes[c * s + x];
+    }
     return shares;
   }
-  const prevalenceOf = (state) => sum(process.infected.map((x) => sharesOf(state)[x]));
+  const prevalenceOf = (state) => prevalence(process, sharesOf(state));
 
   function independent(rho0) {
     const shares = range(s).map((x) => (x === 0) * (1 - rho0) + (x === process.infected[0]) * rho0);
@@ -149,7 +154,7 @@ function degreeModel(process, p) {
     let state = independent(rho0), t = 0;
     return times.map((end) => {
       while (t < end && prevalenceOf(state) > GONE) {
-        const [k1, fastest] = derivative(state, rates), h = Math.min(2 / fastest, 0.25, end - t);
+        const [k1, fastest] = derivative(state, rates), h = Math.min(2 / fastest, end - t);
         const [k2] = derivative(ahead(state, k1, h / 2), rates);
         const [k3] = derivative(ahead(state, k2, h / 2), rates);
         const [k4] = derivative(ahead(state, k3, h), rates);
@@ -206,9 +211,9 @@ function degreeModel(process, p) {
     let top = unknowns.map(() => 0);
     for (let i = 0; i < 30; i++) top = sweep(top, TOP_LAM);
     const curve = (point) => add(sweep(point, point.at(-1)), point, -1);
-    const prevalence = (point) => prevalenceOf(atRest(unpack(point), ratesAt(point.at(-1))));
+    const rho = (point) => prevalenceOf(atRest(unpack(point), ratesAt(point.at(-1))));
     // Rates below zero mean nothing here, so the curve ends where λ does.
-    return follow(curve, (point) => (point.at(-1) < 0 ? 0 : prevalence(point)), [...top, TOP_LAM]);
+    return follow(curve, (point) => (point.at(-1) < 0 ? 0 : rho(point)), [...top, TOP_LAM]);
   }
 
   return { course, growth, branch };

@@ -3,6 +3,8 @@
 const form = root.querySelector("form"), field = (name) => form.elements[name];
 const FIELDS = ["process", "lam", "lam_delta", "k", "k_delta", "rho0", "motifs"];
 const RUNS = 20;
+// In milliseconds.
+const HESITATION = 30;
 const show = (x) => (x === null ? "none" : x.toFixed(3).replace("-", "−"));
 const say = (text) => (root.querySelector("[role=status]").textContent = text);
 // The slider of ρ0 holds its logarithm, and this its value, which an address may set more finely.
@@ -43,10 +45,14 @@ function draw() {
   const process = PROCESSES[settings.process], times = timesOf(process), { lam } = settings;
   const results = Object.entries(root.results), [left, right] = root.querySelectorAll(".plots svg");
   const overTime = (path) => (path ?? []).map((rho, i) => [times[i], rho]);
-  chart(left, range(5).map((i) => (i * horizon(process)) / 4), "time μt", "prevalence ρ", (line) => [
+  const ticks = range(5).map((i) => (i * horizon(process)) / 4);
+  const highest = Math.max(...results.flatMap(([, { path }]) => path ?? []));
+  // SIS fills the plot. With immunity there are often far fewer cases at a time.
+  const top = [0.2, 0.5].find((x) => process.states > 2 && highest < 0.8 * x) ?? 1;
+  chart(left, ticks, "time μt", "prevalence ρ", (line) => [
     ...runs.map(({ path }) => line(overTime(path), "run")),
     ...results.map(([name, { path }]) => line(overTime(path), name)),
-  ]);
+  ], top);
   const yLabel = process.recurs ? "steady state ρ*" : "share reached";
   chart(right, [0, 0.5, 1, 1.5, HIGHEST_LAM], "link infectivity λ", yLabel, (line, dot) => [
     line([[lam, 0], [lam, 1]], "now"),
@@ -110,7 +116,7 @@ function restore(query) {
   startRuns(Math.min(Math.max(parseInt(given.get("runs")) || 0, 0), 5 * RUNS));
 }
 
-let pause, frame;
+let pause, waiting;
 function keepInAddress() {
   // Browsers limit how often the address may change, and in Jupyter it is not ours.
   clearTimeout(pause);
@@ -125,8 +131,10 @@ function keepInAddress() {
 form.addEventListener("input", ({ target }) => {
   if (target.id === "rho0") rho0 = Number((10 ** target.value).toPrecision(2));
   [runs, wanted] = [[], 0];
-  cancelAnimationFrame(frame);
-  frame = requestAnimationFrame(() => startRuns(wanted));
+  // The numbers follow the hand at once, and the plots as soon as it hesitates.
+  readSettings();
+  clearTimeout(waiting);
+  waiting = setTimeout(() => startRuns(wanted), HESITATION);
   keepInAddress();
 });
 field("simulate").addEventListener("click", () => {

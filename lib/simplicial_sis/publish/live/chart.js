@@ -1,13 +1,13 @@
-// A plot in SVG, from 0 to 1 upwards. `marks` gets functions that draw a line and a dot.
+// A plot in SVG, from 0 to `top` upwards. `marks` gets functions that draw a line and a dot.
 
 const calm = () => matchMedia("(prefers-reduced-motion: reduce)").matches;
 
-function chart(svg, xTicks, xLabel, yLabel, marks) {
+function chart(svg, xTicks, xLabel, yLabel, marks, top = 1) {
   const { width, height } = svg.getBoundingClientRect();
   const [low, high] = [xTicks[0], xTicks.at(-1)];
   const across = (v) => Math.max(0, Math.min((v - low) / (high - low), 1));
-  const x = (v) => (46 + (width - 60) * across(v)).toFixed(1);
-  const y = (v) => (height - 42 - (height - 52) * v).toFixed(1);
+  const x = (v) => (52 + (width - 66) * across(v)).toFixed(1);
+  const y = (v) => (height - 42 - ((height - 52) * Math.min(v, top)) / top).toFixed(1);
   const line = (points, kind) => {
     const inside = points.filter((_, i) => points.slice(Math.max(i - 1, 0), i + 2)
       .some(([v]) => v >= low && v <= high));
@@ -16,8 +16,8 @@ function chart(svg, xTicks, xLabel, yLabel, marks) {
   };
   const dot = (a, b, kind, r = 4.5) => `<circle class="${kind}" cx="${x(a)}" cy="${y(b)}" r="${r}"/>`;
   svg.innerHTML = [
-    ...[0, 0.25, 0.5, 0.75, 1].map((v) => line([[low, v], [high, v]], "grid")),
-    ...[0, 0.5, 1].map((v) => `<text x="40" y="${y(v)}" dy="4" text-anchor="end">${v}</text>`),
+    ...[0, 0.25, 0.5, 0.75, 1].map((v) => line([[low, v * top], [high, v * top]], "grid")),
+    ...[0, top / 2, top].map((v) => `<text x="46" y="${y(v)}" dy="4" text-anchor="end">${v}</text>`),
     ...xTicks.map((v) => `<text x="${x(v)}" y="${height - 24}">${v}</text>`),
     `<text x="${x((low + high) / 2)}" y="${height - 5}">${xLabel}</text>`,
     `<text transform="translate(12 ${y(0.5)}) rotate(-90)">${yLabel}</text>`,

@@ -16,7 +16,7 @@ from ..live import embed, process_script, still_picture
 
 PEOPLE, TRIANGLES, FURTHER_LINKS = 150, 150, 150
 #: People meet within this many times the distance between neighbours, which keeps a drawing clear.
-REACH = 2.4
+REACH = 2.2
 GOLDEN_ANGLE = np.pi * (3 - np.sqrt(5))
 #: The presets' setting. A few cases die out there, and many last.
 PRESETS = {"lam": 0.2, "lamDelta": 5, "few": 3, "many": 90, "highLam": 1.6}

@@ -1,0 +1,86 @@
+"""The first chapter's live picture, as a reader uses it."""
+
+import re
+
+import numpy as np
+import pytest
+
+pytestmark = pytest.mark.site
+LIVE = "document.getElementById('outbreak').live"
+STATUS = "#outbreak [role=status]"
+#: How many pixels of the canvas have exactly this colour.
+PIXELS = """([red, green, blue]) => {
+  const canvas = document.querySelector("#outbreak canvas");
+  const { data } = canvas.getContext("2d").getImageData(0, 0, canvas.width, canvas.height);
+  return data.filter((x, i) => i % 4 === 0 && x === red && data[i + 1] === green
+    && data[i + 2] === blue).length;
+}"""
+
+
+@pytest.fixture
+def page(tab, site):
+    tab.goto((site / "notebooks" / "section_1.html").as_uri())
+    return tab
+
+
+def press(page, name):
+    page.tap(f"#outbreak [name={name}]")
+
+
+def cases(page):
+    return np.flatnonzero(page.evaluate(f"[...{LIVE}.run.states]")).tolist()
+
+
+def test_it_waits_for_play_and_stops_at_pause(page):
+    assert page.evaluate(f"{LIVE}.run.time") == 0
+    press(page, "play")
+    page.wait_for_function(f"{LIVE}.record.length > 5")
+    press(page, "play")
+    paused = page.evaluate(f"{LIVE}.run.time")
+    page.wait_for_timeout(300)
+    assert page.evaluate(f"{LIVE}.run.time") == paused > 0
+    assert len(page.get_attribute("#outbreak polyline.case", "points").split()) > 5
+
+
+def test_a_step_is_one_event_and_its_cause_is_drawn(page):
+    page.fill("#outbreak-lam", "2")
+    page.fill("#outbreak-lam-delta", "8")
+    colours, seen = {"along a link": (0, 158, 115), "in a triangle": (204, 121, 167)}, set()
+    for _ in range(60):
+        before = set(cases(page))
+        page.dispatch_event("#outbreak [name=step]", "click")
+        (changed,), said = before ^ set(cases(page)), page.inner_text(STATUS)
+        assert f"person {changed + 1} " in said and ("recovers" in said) == (changed in before)
+        drawn = {cause for cause, colour in colours.items() if page.evaluate(PIXELS, colour)}
+        assert drawn == {cause for cause in colours if cause in said}
+        seen |= drawn
+    assert seen == set(colours)
+
+
+def test_people_are_infected_by_touch_and_by_keyboard(page):
+    press(page, "clear")
+    x, y = page.evaluate(f"{LIVE}.COMPLEX.places[40]")
+    half = page.locator("#outbreak canvas").bounding_box()["width"] / 2
+    page.tap("#outbreak canvas", position={"x": half * (1 + x / 1.07), "y": half * (1 + y / 1.07)})
+    assert cases(page) == [40]
+    address = page.url
+    page.focus("#outbreak canvas")
+    for key in "Enter", "ArrowRight", "Space":
+        page.keyboard.press(key)
+    (node,) = cases(page)
+    assert page.evaluate(f"{LIVE}.COMPLEX.places[{node}][0]") > x and page.url == address
+
+
+def test_the_critical_mass_plays_by_itself(page):
+    press(page, "mass")
+    page.wait_for_selector(f"{STATUS}:has-text('At the same rates, 3')", timeout=60_000)
+    assert "3 first cases died out, and 90 lasted" in page.inner_text(STATUS)
+    assert len(cases(page)) > 40
+
+
+def test_with_reduced_motion_hysteresis_shows_its_end_at_once(page):
+    page.emulate_media(reduced_motion="reduce")
+    press(page, "hysteresis")
+    before, after = re.search(r"was (\d+) before.* is (\d+)", page.inner_text(STATUS)).groups()
+    assert int(before) < 10 and int(after) > 40
+    assert page.inner_text("#outbreak [name=play]") == "Play"
