@@ -67,7 +67,8 @@ def test_other_processes_are_pythons_too(tab, site, process, horizon):
     open_explorer(tab, site, process=process, lam=1.5, lam_delta=2, rho0=0.1)
     for name, model in python_models(20, 6, "printed", process).items():
         found, path = results(tab)[name], model.trajectory(1.5, 2, 0.1, times(horizon))
-        assert found["path"] == pytest.approx(path["I"], abs=2e-3), name
+        infected = sum(path[state] for state in model.process.infected)
+        assert found["path"] == pytest.approx(infected, abs=2e-3), name
         assert found["threshold"] == pytest.approx(model.threshold(2), abs=1e-4), name
         end = path["I"][-1] if process == "sirs" else 1 - path["S"][-1]
         assert found["end"] == pytest.approx(end, abs=2e-3), name

@@ -186,7 +186,8 @@ function degreeModel(process, p) {
   }
 
   // The entries of `seen` that can be above zero, as logarithms, are the unknowns of a steady state.
-  const unknowns = [0, 1].flatMap((kind) => driven.map((reaction) => [kind, reaction]))
+  const present = p.k > 2 * p.kDelta ? [0, 1] : [1];
+  const unknowns = present.flatMap((kind) => driven.map((reaction) => [kind, reaction]))
     .filter(([kind, reaction]) => kind >= reactions[reaction].partners.length - 1);
   const pack = (seen) => unknowns.map(([kind, reaction]) => Math.log(seen[kind][reaction]));
   function unpack(y) {

@@ -107,7 +107,7 @@ function restore(query) {
   const given = new URLSearchParams(query);
   for (const name of FIELDS.filter((x) => given.has(x))) {
     const value = given.get(name), { options } = field(name);
-    const valid = options ? [...options].some((x) => x.value === value) : Number.isFinite(+value);
+    const valid = options ? [...options].some((x) => x.value === value) : Number.isFinite(+(value || NaN));
     if (valid && name === "rho0") rho0 = Math.min(Math.max(value, 10 ** field(name).min), 1);
     else if (valid) field(name).value = value;
   }

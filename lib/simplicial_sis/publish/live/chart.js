@@ -20,7 +20,7 @@ function chart(svg, xTicks, xLabel, yLabel, marks, top = 1) {
     ...[0, top / 2, top].map((v) => `<text x="46" y="${y(v)}" dy="4" text-anchor="end">${v}</text>`),
     ...xTicks.map((v) => `<text x="${x(v)}" y="${height - 24}">${v}</text>`),
     `<text x="${x((low + high) / 2)}" y="${height - 5}">${xLabel}</text>`,
-    `<text transform="translate(12 ${y(0.5)}) rotate(-90)">${yLabel}</text>`,
+    `<text transform="translate(12 ${y(top / 2)}) rotate(-90)">${yLabel}</text>`,
     ...marks(line, dot),
   ].join("");
 }
