@@ -1,31 +1,48 @@
 PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
+INSTALL := $(BIN)/python -m pip install --quiet --constraint requirements.txt --editable
 
-.PHONY: book test lab bench
+.PHONY: book lab lint check test bench
 
-book: $(VENV)/installed
+book: $(VENV)/with-book
 	$(BIN)/simplicial-sis build $(FLAGS)
 
-# The tests build the quick book, and open its pages.
-test: $(VENV)/installed
+lab: $(VENV)/with-lab
+	$(BIN)/jupyter lab notebooks $(FLAGS)
+
+lint: $(VENV)/installed
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check lib tests notebooks
 	$(BIN)/mypy
 	$(BIN)/lint-imports --no-cache
-	$(BIN)/pytest
 
-lab: $(VENV)/installed
-	$(BIN)/jupyter lab notebooks $(FLAGS)
+# The short loop: no book, browser, installation or cluster, and none of the long comparisons.
+check: lint
+	$(BIN)/pytest --numprocesses 2 -m "not (site or install or cluster or slow)"
 
+test: lint
+	$(BIN)/pytest --numprocesses 2
+
+# One peer needs an older setuptools than the pinned one.
 bench: $(VENV)/installed
 	$(BIN)/python -m pip install --quiet --editable ".[bench]"
 	$(BIN)/python tests/benchmarks/simulator.py
 	$(BIN)/python tests/benchmarks/group.py
 	$(BIN)/python tests/benchmarks/contacts.py
 
-$(VENV)/installed: requirements.txt pyproject.toml
+# Each use installs only what it needs, and leaves a file that says so.
+$(BIN)/python:
 	$(PYTHON) -m venv $(VENV)
-	$(BIN)/python -m pip install --quiet --requirement requirements.txt
-	$(BIN)/python -m pip install --quiet --no-deps --editable .
+
+$(VENV)/with-book: requirements.txt pyproject.toml | $(BIN)/python
+	$(INSTALL) .
 	touch $@
+
+$(VENV)/with-lab: $(VENV)/with-book
+	$(INSTALL) ".[lab]"
+	touch $@
+
+$(VENV)/installed: requirements.txt pyproject.toml | $(BIN)/python
+	$(INSTALL) ".[test,cluster]"
+	touch $@ $(VENV)/with-book $(VENV)/with-lab

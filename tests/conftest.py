@@ -2,18 +2,29 @@ import os
 import shutil
 
 import pytest
-from support import ROOT, run
+from installation import Installation
 
 QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-sync"]
 
 
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(items):
+    """One worker takes all the tests that need the wheel or its book, so each is made once."""
+    for item in items:
+        if "installed" in item.fixturenames:
+            item.add_marker(pytest.mark.xdist_group("book"))
+
+
 @pytest.fixture(scope="session")
-def site(tmp_path_factory):
-    """The quick build of the whole book."""
-    out = tmp_path_factory.mktemp("book")
-    result = run("build", "--quick", "--out", out, cwd=ROOT)
-    assert result.returncode == 0, result.stderr
-    return out / "html"
+def installed(tmp_path_factory):
+    return Installation(tmp_path_factory.mktemp("wheel") / "mes données é")
+
+
+@pytest.fixture(scope="session")
+def site(installed):
+    """The quick build of the whole book, as a plain install of the wheel makes it."""
+    installed.call("env/bin/simplicial-sis", "build", "--quick")
+    return installed.home / "_build" / "html"
 
 
 @pytest.fixture(scope="session")

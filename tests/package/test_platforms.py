@@ -1,12 +1,12 @@
 """What the pins and the workflow ask of the tools that use them."""
 
-import os
 import subprocess
 import sys
 import tomllib
 
 import pytest
 import yaml
+from installation import uv_environment
 from packaging.requirements import Requirement
 from support import ROOT
 
@@ -19,23 +19,14 @@ PLATFORMS = [
 ]
 
 
-@pytest.fixture(scope="module")
-def uv_environment():
-    """uv does not read pip's settings, which may name a mirror."""
-    command = [sys.executable, "-m", "pip", "config", "get", "global.index-url"]
-    configured = subprocess.run(command, capture_output=True, text=True).stdout.strip()
-    index = os.environ.get("PIP_INDEX_URL") or configured
-    return ({"UV_DEFAULT_INDEX": index} if index else {}) | dict(os.environ)
-
-
 @pytest.mark.install
 @pytest.mark.parametrize("python", ["3.11", "3.13"])
 @pytest.mark.parametrize("platform", PLATFORMS)
-def test_the_pins_need_no_compiler(platform, python, uv_environment):
+def test_the_pins_need_no_compiler(platform, python):
     command = [sys.executable, "-m", "uv", "pip", "compile", ROOT / "requirements.txt"]
     command += ["--python-platform", platform, "--python-version", python]
     command += ["--only-binary", ":all:", "--no-binary", "eon"]  # pure Python, without a wheel
-    result = subprocess.run(command, env=uv_environment, capture_output=True, text=True)
+    result = subprocess.run(command, env=uv_environment(), capture_output=True, text=True)
     assert result.returncode == 0, result.stderr
     assert "numba==" in result.stdout
 

@@ -34,9 +34,12 @@ def warm_up() -> None:
     from matplotlib.figure import Figure
 
     rsc = sis.RSC(n=100)
-    for model in sis.models(rsc, ["individual", "pair", "group"]).values():
-        model.stationary(lam=2, lam_delta=1)
-        model.threshold(lam_delta=1)
+    for name, model in sis.models(rsc, ["individual", "pair", "degree", "group"]).items():
+        for lam_delta in 0, 1:  # without its third reaction, a process has equations of its own
+            model.stationary(lam=2, lam_delta=lam_delta)
+            model.threshold(lam_delta)
+            if name in ("individual", "pair"):
+                model.fold(lam_delta)
     sis.simulate(rsc, lam=2, lam_delta=1, runs=1, t_max=1)
     figure = Figure()
     figure.subplots().set_xlabel(sis.plot.LAM_DELTA)

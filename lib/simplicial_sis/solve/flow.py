@@ -3,15 +3,14 @@
 import warnings
 from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
-from functools import cache
-from typing import NamedTuple
+from functools import cache, cached_property
 
 import numpy as np
 import sympy as sp
 from scipy.integrate import odeint, solve_ivp
 from scipy.optimize import OptimizeResult
 
-from ..derivation.logarithms import log_system
+from ..derivation.logarithms import LogSystem, log_system
 from ..derivation.motifs import Closure
 from ..errors import ConvergenceError, InputError
 from ..process import Process
@@ -22,28 +21,31 @@ TOLERANCE = 1e-10
 MAX_STEPS, MAX_EVALUATIONS = 3000, 100_000
 
 
-class Code(NamedTuple):
-    """Functions of the logarithms and of the values of ``parameters``."""
+class Code:
+    """``rates`` and ``jacobian``: functions of the logarithms and the values of ``parameters``."""
 
-    rates: Callable
-    jacobian: Callable
-    parameters: list[str]
+    def __init__(self, system: LogSystem) -> None:
+        self._system = system
+        symbols = sorted(sp.Tuple(*system.rates).free_symbols - set(system.logs), key=str)
+        self.parameters = [str(symbol) for symbol in symbols]
+        # Not every symbol's name is one that Python allows: λ is called "lambda".
+        self._plain = {symbol: sp.Symbol(f"p{index}") for index, symbol in enumerate(symbols)}
+        self.rates = self._function_of(system.rates)
+
+    @cached_property
+    def jacobian(self) -> Callable:
+        """Made on first use, since it takes the longest and most trajectories do without it."""
+        return self._function_of(self._system.jacobian)
+
+    def _function_of(self, expressions: list[sp.Expr]) -> Callable:
+        arguments = [self._system.logs, list(self._plain.values())]
+        entries = [expression.xreplace(self._plain) for expression in expressions]
+        return sp.lambdify(arguments, entries, modules="math", cse=True, docstring_limit=0)
 
 
 @cache
 def _generate(process: Process, closure: Closure, pairs: bool) -> Code:
-    system = log_system(process, closure, pairs)
-    parameters = sorted(sp.Tuple(*system.rates).free_symbols - set(system.logs), key=str)
-    # Not every symbol's name is one that Python allows: λ is called "lambda".
-    plain = {symbol: sp.Symbol(f"p{index}") for index, symbol in enumerate(parameters)}
-
-    def function_of(expressions: list[sp.Expr]) -> Callable:
-        arguments = [system.logs, list(plain.values())]
-        entries = [expression.xreplace(plain) for expression in expressions]
-        return sp.lambdify(arguments, entries, modules="math", cse=True, docstring_limit=0)
-
-    names = [str(symbol) for symbol in parameters]
-    return Code(function_of(system.rates), function_of(system.jacobian), names)
+    return Code(log_system(process, closure, pairs))
 
 
 class Flow:
