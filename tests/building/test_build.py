@@ -109,6 +109,18 @@ def test_a_change_to_the_library_outdates_every_result(book, monkeypatch):
     assert len(keys) == 2
 
 
+def test_where_kernels_cannot_be_forked_each_starts_afresh(book, monkeypatch):
+    from simplicial_sis.building import execute
+
+    no_forks = "import simplicial_sis.building.worker as w; w.CAN_FORK = False; "
+    monkeypatch.setattr(execute, "WORKER", no_forks + execute.WORKER)
+    body = "import sys\nprint('loaded', 'sympy' in sys.modules)"
+    write_notebook(book / "notebooks" / "second.ipynb", "other: int = 5", body)
+    sis.build(book / "_build", source=book)
+    assert "total 2.0" in page(book, "notebooks/first")
+    assert "loaded False" in page(book, "notebooks/second")
+
+
 def test_failures_name_their_cause_and_keep_the_site(book):
     build(book)
     before = snapshot(book)

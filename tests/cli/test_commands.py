@@ -62,6 +62,7 @@ def test_bad_input_gets_one_message(call, line, cause):
     assert cause in err.splitlines()[-1] and "Traceback" not in err
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("line", "unused"),
     [

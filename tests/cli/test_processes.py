@@ -114,6 +114,7 @@ def test_bad_input_gets_one_message(call, line, cause):
     assert cause in err.splitlines()[-1] and "Traceback" not in err
 
 
+@pytest.mark.slow
 def test_a_process_that_oscillates_has_a_course_and_no_stationary_state(call):
     line = "solve --process sirs --set omega 0.05 --lam 1.5 --lam-delta 40 --rho0 0.1 --json"
     result = json.loads(call(f"{line} --model individual --times 300 310 320 330")[1])

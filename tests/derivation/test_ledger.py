@@ -55,6 +55,7 @@ def exact_rates(process, structure, states):
     return rates
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(20))
 def test_with_counted_motifs_any_ledger_is_exact_on_a_regular_complex(seed):
     rng = np.random.default_rng(seed)

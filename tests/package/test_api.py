@@ -34,6 +34,7 @@ def test_the_docstring_names_every_parameter(thing):
             assert re.search(rf"(?m)^(\w+, )*\**{name}(, \w+)*$|``{name}``", text), name
 
 
+@pytest.mark.slow
 @pytest.mark.filterwarnings("ignore:FigureCanvasAgg is non-interactive")
 @pytest.mark.parametrize(
     "name",

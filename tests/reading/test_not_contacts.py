@@ -59,6 +59,7 @@ def test_prose_and_source_code(tmp_path):
     assert_all_refused(tmp_path)
 
 
+@pytest.mark.slow
 def test_tables_of_attributes(tmp_path):
     for seed in range(300):
         rng = np.random.default_rng(seed)
@@ -102,6 +103,7 @@ def test_files_that_are_cut_short_or_no_text(tmp_path):
     assert_all_refused(tmp_path)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", sorted(path.name for path in CASES.iterdir()))
 def test_damage_never_ends_in_another_error(read, name):
     rng, whole = random.Random(name), (CASES / name).read_bytes()
@@ -117,6 +119,7 @@ def test_damage_never_ends_in_another_error(read, name):
             assert str(error).startswith(f"{name}: ")
 
 
+@pytest.mark.slow
 def test_what_would_pass_a_limit(tmp_path):
     (tmp_path / "line.txt").write_text(" ".join(f"p{i}" for i in range(5000)))
     (tmp_path / "numbers.txt").write_text(" ".join(map(str, range(50_000))))

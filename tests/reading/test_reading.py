@@ -111,6 +111,7 @@ GROUPS = st.lists(
 )
 
 
+@pytest.mark.slow
 @PROPERTY
 @given(
     GROUPS,
@@ -165,6 +166,7 @@ JSON = st.recursive(
 )
 
 
+@pytest.mark.slow
 @settings(PROPERTY, max_examples=1500)
 @given(
     st.binary() | st.lists(PIECES, max_size=40).map("".join) | JSON.map(json.dumps),

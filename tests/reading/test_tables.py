@@ -203,6 +203,7 @@ def test_one_stray_byte_changes_no_other_label(read):
     assert "Line 3" in structure.notes[0]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("row", "odd"),
     [
@@ -234,6 +235,7 @@ def test_pandas_and_single_lines_agree(read, monkeypatch, row, odd):
     assert len(quick.links) == len({frozenset(pair) for _, *pair in rows})
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("delimiter", " \t,;|")
 def test_a_leading_zero_far_down_makes_another_person(read, delimiter):
     rows = [(100 + k // 9, k % 7 + 1, (k + 1) % 7 + 1) for k in range(60_000)]
@@ -265,6 +267,7 @@ def test_a_fault_far_down_is_named_by_its_line(read, fault):
         read("\n".join(lines))
 
 
+@pytest.mark.slow
 def test_one_group_on_many_lines(read):
     for stem in "", "p":
         line = " ".join(f"{stem}{i}" for i in range(20)) + "\n"

@@ -191,6 +191,7 @@ def can_hold(name, study):
     return not name.endswith((".ncol", ".lgl")) or str(list(study.graph)).isascii()
 
 
+@pytest.mark.slow
 @pytest.mark.filterwarnings("ignore")
 @pytest.mark.parametrize("name", WRITERS)
 def test_the_same_complex_or_a_refusal(name, tmp_path):

@@ -52,6 +52,7 @@ def full(tmp_path):
     return tmp_path / "a.partial", sweep(tmp_path / "a.partial")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("stop", [signal.SIGINT, signal.SIGKILL])
 def test_an_interrupted_sweep_resumes(tmp_path, stop):
     out, partial = tmp_path / "a.csv", tmp_path / "a.csv.partial"
@@ -70,6 +71,7 @@ def test_an_interrupted_sweep_resumes(tmp_path, stop):
     assert not partial.exists()
 
 
+@pytest.mark.slow
 def test_the_released_checkpoint_resumes_to_the_released_table(tmp_path):
     """If a change to the simulator fails this, it has changed the random stream."""
     shutil.copy(RELEASED / "sweep-f1c44e5.csv.partial", tmp_path / "a.csv.partial")
@@ -115,6 +117,7 @@ def test_a_file_that_was_cut_short_gives_its_sound_runs_and_is_kept(full, simula
     assert Path(f"{path}.damaged-1").read_bytes() == cut
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(40))
 def test_any_damage_gives_the_right_result_or_a_refusal(full, seed):
     path, expected = full

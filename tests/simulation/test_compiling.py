@@ -6,6 +6,7 @@ import shutil
 import subprocess
 from pathlib import Path
 
+import pytest
 from support import COMMAND
 
 import simplicial_sis as sis
@@ -23,6 +24,7 @@ def simulate(**environment):
     return result.stderr
 
 
+@pytest.mark.slow
 def test_without_any_folder_to_write_to(tmp_path):
     # A file stands where each folder would be, since permissions do not hold root back.
     package = tmp_path / "simplicial_sis"
@@ -35,6 +37,7 @@ def test_without_any_folder_to_write_to(tmp_path):
     assert simulate(PYTHONPATH=str(tmp_path), **nowhere).count("NUMBA_CACHE_DIR") == 1
 
 
+@pytest.mark.slow
 def test_with_a_damaged_cache(tmp_path):
     assert "NUMBA_CACHE_DIR" not in simulate(NUMBA_CACHE_DIR=str(tmp_path))
     for path in tmp_path.rglob("*.nb[ic]"):

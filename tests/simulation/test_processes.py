@@ -35,6 +35,7 @@ def agreement(ensemble, case, structure, first, step, points=None, **options):
     return p_value(seen, expected, len(ensemble.final))
 
 
+@pytest.mark.slow
 @each_kind_of_time
 @pytest.mark.parametrize("name", BUILT_IN)
 def test_a_built_in_process(name, step):
@@ -49,6 +50,7 @@ def test_a_built_in_process(name, step):
     assert agreement(ensemble, case, structure, first, None if step else 0.2) < 0.001
 
 
+@pytest.mark.slow
 @each_kind_of_time
 @pytest.mark.parametrize("seed", range(6))
 def test_a_random_process_with_weights(seed, step):
@@ -64,6 +66,7 @@ def test_a_random_process_with_weights(seed, step):
     assert agreement(ensemble, case, structure, first, step, points, weights=True) > 0.001
 
 
+@pytest.mark.slow
 @each_kind_of_time
 def test_the_same_check_notices_weights_that_are_ignored(step):
     case, structure = BUILT_IN["sir"], with_random_weights(sis.read(GROUPS), seed=0)
@@ -72,6 +75,7 @@ def test_the_same_check_notices_weights_that_are_ignored(step):
     assert agreement(ensemble, case, structure, "ISISS", step, weights=False) < 0.001
 
 
+@pytest.mark.slow
 def test_a_weight_scales_the_chance_in_a_step():
     star = sis.Complex(
         range(3), np.array([[0, 1], [0, 2]]), np.empty((0, 3), int), link_weights=[1, 9]
@@ -84,6 +88,7 @@ def test_a_weight_scales_the_chance_in_a_step():
         sis.simulate(star, 2 * star.k, 0, **options)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", BUILT_IN)
 def test_the_course_on_large_complexes_against_the_reference(name):
     rows, times = (
@@ -99,6 +104,7 @@ def test_the_course_on_large_complexes_against_the_reference(name):
     assert ensemble.trajectories.mean(axis=0) == pytest.approx(infected)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("weights", [False, True])
 def test_sir_on_a_network_against_eon(weights):
     structure = with_random_weights(sis.RSC(200, 6, 0).sample(0), seed=0)

@@ -9,6 +9,7 @@ import simplicial_sis as sis
 SMALL = with_random_weights(sis.read([[0, 1, 2], [1, 2, 3], [3, 4], [0, 4]]), seed=0)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("name", "step", "weights"), [("sis", None, False), ("sis", 0.15, False), ("sirs", None, True)]
 )

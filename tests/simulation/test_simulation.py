@@ -23,6 +23,7 @@ def smallest_p_value(structure, ensemble, time, step):
     return np.min(tails) * np.size(tails)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("step", [None, 0.2], ids=["continuous", "discrete"])
 @pytest.mark.parametrize(
     ("sizes", "hypergraph"), [((1, 1), False), ((9, 5), False), ((9, 5), True), ((24, 12), False)]
@@ -39,6 +40,7 @@ def test_every_point_follows_the_master_equation(sizes, hypergraph, step):
     assert smallest_p_value(structure, ensemble, 1.2, None if step else 0.2) < 1e-4
 
 
+@pytest.mark.slow
 def test_a_grid_of_several_tiles():
     structure, lam = sis.read(GROUPS), np.linspace(0, 3, 70)
     ensemble = sis.simulate(structure, lam, lam, 1, runs=1500, t_max=1, seed=1, jobs=1)
@@ -72,11 +74,18 @@ def test_large_rsc_against_the_reference():
     assert ensemble.rho.ravel() == pytest.approx([r["rho"] for r in rows], abs=0.004)
 
 
+@pytest.mark.slow
 def test_rates_from_the_expected_degrees():
-    # On three nodes, one infected, the first infection comes at rate β·2p with p = k/2.
-    options = {"runs": 20_000, "t_max": 0.01, "own_degrees": False, "jobs": 1}
+    # Each of three nodes' links is there with p = k/2, and has β = λ/k however many there are.
+    p, beta, expected = 0.25, 10, 0
+    one_case = (infected_counts(3) == 1) / 3
+    for count in 1, 2, 3:
+        drawn = sis.Complex(range(3), np.array([(0, 1), (1, 2), (0, 2)][:count]), np.empty((0, 3)))
+        chances = exact_distribution(drawn, beta * drawn.k, 0, one_case, time=0.1)
+        expected += stats.binom.pmf(count, 3, p) * chances[infected_counts(3) > 1].sum()
+    options = {"runs": 3000, "t_max": 0.1, "own_degrees": False}
     final = sis.simulate(sis.RSC(3, 0.5, 0), 5, 0, 1 / 3, **options).final
-    assert (final > 0.5).mean() == pytest.approx(5 * 0.01, rel=0.15)
+    assert (final > 0.5).mean() == pytest.approx(expected, rel=0.15)
 
 
 def test_the_seed_alone_decides_the_result():
@@ -101,12 +110,14 @@ def test_summaries_keep_survivors_apart():
     assert (some["survival_low"], some["survival_high"]) == pytest.approx(interval)
 
 
+@pytest.mark.slow
 def test_threshold_from_growth():
     estimate = sis.estimate_threshold(sis.RSC(200_000), np.linspace(0.7, 1.1, 9), [0, 3], runs=16)
     assert estimate.threshold == pytest.approx([0.975, 0.83], abs=0.02)
     assert (estimate.stderr > 0).all() and (estimate.stderr < 0.01).all()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("structure", "options", "cause"),
     [

@@ -34,6 +34,7 @@ def test_every_model_takes_the_same_arguments(model, question):
     assert arguments(type(model)) == arguments(sis.Model)
 
 
+@pytest.mark.slow
 def test_every_model_gives_the_same_kinds_of_answer(model):
     course = model.trajectory(lam=1.5, lam_delta=3, rho0=0.3, times=[0, 1, 60])
     rho, threshold, fold = model.stationary(1.5, 3, 0.3), model.threshold(3), model.fold(3)

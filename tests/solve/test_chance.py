@@ -48,6 +48,7 @@ def test_a_complete_complex_is_a_chain(lams, lam_delta):
     assert np.abs(survival - alive).mean() < 0.04 and np.abs(rho - level).mean() < 0.02
 
 
+@pytest.mark.slow
 def test_against_the_simulator():
     lams = [0.7, 0.8, 0.9, 1, 1.2]
     runs = sis.simulate(SMALL, lams, 2, runs=1000, t_max=60).to_pandas()

@@ -83,6 +83,7 @@ def test_sir_has_the_threshold_and_final_size_of_percolation():
     assert 1 - reached == pytest.approx(0.99 * np.exp(-5 * passes * reached), abs=1e-5)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("case", [*BUILT_IN.values(), *map(random_case, range(8))])
 @pytest.mark.parametrize(("group", "hypergraph"), [("ab", False), ("abc", False), ("abc", True)])
 def test_a_lone_group_follows_its_master_equation(case, group, hypergraph):
@@ -104,6 +105,7 @@ def test_against_the_simulator_with_hubs_and_bare_triangles():
     assert np.abs(found - runs.rho_all).mean() < 0.007
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("process", "lam_delta"), [(sis.SIS, 3), (sis.SIRS.with_parameters(omega=5), 4)]
 )

@@ -23,6 +23,7 @@ def model():
     return sis.GroupModel(sis.RSC().sample(0))
 
 
+@pytest.mark.slow
 def test_error_against_the_reference_simulation(model):
     rows = reference("rsc-simulation")
     assert (

@@ -59,6 +59,7 @@ def test_individual_model_against_closed_forms():
     assert (branch.stable == (branch.rho > 1 - 2.5**-0.5)).all()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("k", "phi"), list(product([4, 8, 200], [0, 0.2, 0.6])))
 def test_the_fold_bounds_the_endemic_state_over_the_whole_range(k, phi):
     for motifs in VARIANTS:
@@ -83,6 +84,7 @@ def test_the_fold_bounds_the_endemic_state_over_the_whole_range(k, phi):
                 assert below < 0.01
 
 
+@pytest.mark.slow
 def test_a_closure_that_breaks_down_says_so():
     with pytest.raises(sis.ConvergenceError, match="could not be integrated"):
         sis.PairModel(20, 0.6, "truncated").stationary(2, 8)

@@ -24,6 +24,7 @@ def model_of(name, process, structure=RSC, **options):
     return sis.models(structure, [name], process=process, **options)[name]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("case", [*BUILT_IN.values(), *map(random_case, range(8))])
 @pytest.mark.parametrize(("group", "hypergraph"), [("ab", False), ("abc", False), ("abc", True)])
 def test_the_group_model_of_a_lone_group_is_its_master_equation(case, group, hypergraph):
@@ -63,6 +64,7 @@ def test_no_infection_crosses_to_another_component():
     assert (risk[:8] > 0.6).all() and (risk[8:] == 0).all()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", BUILT_IN)
 def test_the_course_against_the_reference_simulation(name):
     rows, times = (
@@ -119,6 +121,7 @@ def test_the_growth_rate_is_that_of_the_papers_fast_system():
         assert model.growth_rate(lam, lam_delta) == pytest.approx(expected, abs=1e-8)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", MODELS)
 @pytest.mark.parametrize("process", [sis.SIRS.with_parameters(omega=3), WANING_VACCINE])
 def test_threshold_fold_and_long_run_agree_with_the_dynamics(name, process):
@@ -131,6 +134,7 @@ def test_threshold_fold_and_long_run_agree_with_the_dynamics(name, process):
     assert final == pytest.approx({state: path[state][0] for state in process.states}, abs=1e-5)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", MODELS)
 def test_sir_has_an_outbreak_above_its_threshold_and_no_fold(name):
     model = model_of(name, "sir", **{"motifs": "truncated"} if name == "pair" else {})
@@ -141,6 +145,7 @@ def test_sir_has_an_outbreak_above_its_threshold_and_no_fold(name):
         assert model.fold(2) is None
 
 
+@pytest.mark.slow
 def test_a_vaccine_that_reaches_everybody():
     group = model_of("group", VACCINE)
     assert group.final(1.5, 2) == pytest.approx({"S": 0, "I": 0, "V": 1}, abs=1e-6)
@@ -186,12 +191,13 @@ def test_a_model_that_cannot_tell_nodes_apart_refuses(option):
         assert list(sis.models(structure, **option)) == ["group"]
 
 
+@pytest.mark.slow
 @pytest.mark.filterwarnings("ignore::simplicial_sis.ModelWarning")
 @pytest.mark.parametrize(("seed", "name"), [(1, "pair"), (10, "pair"), (20, "individual")])
 def test_a_branch_that_runs_wild_at_negative_rates_gives_no_positive_fold(seed, name):
     model = model_of(name, random_case(seed, 2 + seed % 3).process, sis.RSC(60, 8, 2).sample(0))
     assert model.stationary(0.01, 2) > 0
-    assert model.fold(2) in (None, 0)
+    assert (model.fold(2) or 0) <= 0
 
 
 def test_states_that_fade_as_a_power_of_time_are_not_waited_for():

@@ -116,7 +116,7 @@ class Flow:
             path, report = odeint(rates, logs, [0, *times], full_output=True, **tolerances)
         if given_up or "successful" not in report["message"] or not np.isfinite(path).all():
             return None
-        none = [[]] * len(events)
+        none: list[list] = [[]] * len(events)
         return OptimizeResult(t=times, y=path[1:].T, t_events=none, y_events=none)
 
     def _solve_by(

@@ -30,7 +30,7 @@ def unique_groups(groups: np.ndarray, n: int) -> np.ndarray:
     if bits * len(columns) > KEY_BITS:
         return np.unique(np.column_stack(columns)[is_sound], axis=0).astype(np.int32)
     # Sorting one number for each group is much quicker than sorting rows, and a short one more so.
-    keys = np.zeros(len(groups), np.int32 if bits * len(columns) < 32 else np.int64)
+    keys: np.ndarray = np.zeros(len(groups), np.int32 if bits * len(columns) < 32 else np.int64)
     for column in columns:
         keys <<= bits
         keys |= column.astype(np.int32, copy=False)
