@@ -29,6 +29,7 @@ def test_simulate_gives_what_the_library_gives(call):
     assert table.S_at_1.iloc[-1] == pytest.approx(last["course"]["S"][1])
 
 
+@pytest.mark.slow
 def test_solve_with_several_values_of_a_parameter(call):
     line = f"solve {POINT} --process sirs --set omega 0.5 2 --model group --start I a --times 2 0"
     first, last = json.loads(call(f"{line} --nodes nodes.csv --json")[1])["points"]

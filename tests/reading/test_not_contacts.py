@@ -144,6 +144,7 @@ def test_xml_entities_are_refused(read):
             read(document.replace("<graphml", entity, 1).encode(encoding))
 
 
+@pytest.mark.slow
 def test_gexf_on_one_long_line(read):
     graph = nx.gnm_random_graph(2000, 50_000, seed=0)
     line = "".join(part.strip() for part in nx.generate_gexf(graph))

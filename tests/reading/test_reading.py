@@ -182,6 +182,7 @@ def test_any_bytes_give_a_complex_or_our_error(read, content, format):
 
 
 @pytest.mark.parametrize("row", reference("contacts-structure"))
+@pytest.mark.slow
 def test_public_contacts(row):
     found = sis.read(public_data("contacts", row["file"]), window=row["window"])
     counts = found.n, len(found.links), len(found.triangles)

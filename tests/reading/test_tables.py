@@ -244,6 +244,7 @@ def test_a_leading_zero_far_down_makes_another_person(read, delimiter):
     assert set(structure.labels) == {*"1234567", "007"}
 
 
+@pytest.mark.slow
 def test_crowded_windows_in_many_batches_match_networkx(read, monkeypatch):
     monkeypatch.setattr("simplicial_sis.reading.windows.BATCH", 500)
     graphs = [nx.gnp_random_graph(40, 0.7, seed) for seed in range(8)]

@@ -1,10 +1,12 @@
 import numpy as np
+import pytest
 from scipy import stats
 from support import exact_distribution, infected_counts
 
 import simplicial_sis as sis
 
 
+@pytest.mark.slow
 def test_snapshots_follow_the_master_equation_node_by_node():
     structure, runs = sis.read([[0, 1, 2], [1, 2, 3], [3, 4], [0, 4], [4, 5]]), 1500
     times, start = [0.4, 1.5], infected_counts(6) == 3

@@ -58,6 +58,7 @@ def test_against_the_simulator():
 
 
 @pytest.mark.parametrize("file", sorted({row["file"] for row in reference("survival")}))
+@pytest.mark.slow
 def test_real_contacts(file):
     model = sis.GroupModel(sis.read(public_data("contacts", file)))
     rows = [row for row in reference("survival") if row["file"] == file]

@@ -57,6 +57,7 @@ def test_a_lone_triangle_has_no_threshold():
 
 
 @pytest.mark.parametrize("row", reference("contacts-prevalence"))
+@pytest.mark.slow
 def test_public_contacts(row):
     structure, point = (
         sis.read(public_data("contacts", row["file"])),

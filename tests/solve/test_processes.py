@@ -80,6 +80,7 @@ def test_the_course_against_the_reference_simulation(name):
 
 
 @pytest.mark.parametrize(("name", "error"), [("sir", 0.004), ("sirs", 0.008), ("seir", 0.003)])
+@pytest.mark.slow
 def test_the_group_model_on_the_conference(name, error):
     data, times = sis.read(public_data("contacts", "SFHH_tij.dat.gz")), np.arange(1, 16)
     runs = sis.simulate(data, 1.5, 2, 0.1, process=name, runs=2000, t_max=15, times=times)
