@@ -42,12 +42,8 @@ def random_settings(seed):
 
 
 def python_models(k, k_delta, motifs, process="sis"):
-    rsc = sis.RSC(2000, k, k_delta)
-    return {
-        "individual": sis.IndividualModel.for_structure(rsc, process=process),
-        "pair": sis.PairModel.for_structure(rsc, motifs=motifs, process=process),
-        "degree": sis.DegreeModel(rsc, process=process),
-    }
+    names = ["individual", "pair", "degree"]
+    return sis.models(sis.RSC(2000, k, k_delta), names, process=process, motifs=motifs)
 
 
 @pytest.mark.parametrize("seed", range(9))

@@ -1,6 +1,8 @@
 // What the explorer shows of each model: its course, its transitions, and its ends for every λ.
 
 const HIGHEST_LAM = 2;
+// Without a steady state, each point of a diagram costs a whole course, so they are few and rough.
+const DIAGRAM_STEPS = 16, DIAGRAM_TOLERANCE = 1e-2;
 // The last time that is shown. Without reinfection, all is over sooner.
 const horizon = (process) => (process.recurs ? 120 : 40);
 // Closer together at the start, where the prevalence changes fastest.
@@ -22,8 +24,9 @@ function modelsAt(p) {
 function diagram(process, model, rho0) {
   const found = { threshold: threshold(model.growth), fold: null, points: null };
   if (process.recurs) return { ...found, ...model.branch() };
-  const points = range(17).map((i) => {
-    const lam = (HIGHEST_LAM * i) / 16, end = model.course(lam, rho0, [horizon(process)], 1e-2)?.[0];
+  const points = range(DIAGRAM_STEPS + 1).map((i) => {
+    const lam = (HIGHEST_LAM * i) / DIAGRAM_STEPS;
+    const end = model.course(lam, rho0, [horizon(process)], DIAGRAM_TOLERANCE)?.[0];
     return end && { lam, rho: level(process, end), stable: true };
   });
   return { ...found, points: points.filter(Boolean) };

@@ -108,6 +108,7 @@ function degreeModel(process, p) {
     const [nodes] = state, [ofNodes] = change;
     let fastest = 0;
     process.reactions.forEach(({ source, target }, reaction) => {
+      // The rate times `onClass`, written out because a course spends its time in this loop.
       const [own, byLink, bySimplex] = [alone, ...seen].map((x) => rates[reaction] * x[reaction]);
       let highest = 0;
       for (let c = 0; c < classes.length; c++) {
