@@ -17,6 +17,7 @@ from support import COMMAND, RELEASED, run, saved_runs
 import simplicial_sis as sis
 from simplicial_sis.cli import main
 from simplicial_sis.simulation import checkpoint, threads
+from simplicial_sis.simulation.run import Runner
 
 SWEEP = ["simulate", "--lam", "1", "1.5", "--lam-delta", "3", "--runs", "150", "--jobs", "1"]
 RELEASED_SWEEP = ["simulate", "--lam", 1, 1.5, "--lam-delta", 0, 3, "--runs", 40, "--seed", 7]
@@ -36,13 +37,13 @@ def change(path, statement):
 @pytest.fixture
 def simulated(monkeypatch):
     """The numbers of the runs that are really simulated from here on."""
-    numbers, run_once = [], threads.run_once
+    numbers, run = [], Runner.run
 
-    def counted(plan, number, *rest):
+    def counted(runner, number, *rest):
         numbers.append(number)
-        return run_once(plan, number, *rest)
+        return run(runner, number, *rest)
 
-    monkeypatch.setattr(threads, "run_once", counted)
+    monkeypatch.setattr(Runner, "run", counted)
     return numbers
 
 

@@ -33,7 +33,27 @@ class Channel(NamedTuple):
     rate: np.ndarray
 
 
-def list_channels(
+class Events:
+    """What can happen on a complex under ``rates``, which have a row for each reaction.
+
+    With a ``step``, time is discrete. Nothing here changes in a run, so runs can share it.
+    """
+
+    def __init__(
+        self, process: Process, tries: Tries, rates: np.ndarray, step: float | None = None
+    ) -> None:
+        self.process = process
+        self.tries = tries
+        self.step = step
+        self.points = rates.shape[1]
+        self.channels = _list_channels(process, rates, tries, step)
+        if self.channels:
+            self.stream, self.rate = _make_stream(self.channels, tries, len(process.states), step)
+        #: For each channel, the points at which its rate is not zero.
+        self.acts = pack(np.reshape([c.rate for c in self.channels], (-1, self.points)) > 0)
+
+
+def _list_channels(
     process: Process, rates: np.ndarray, tries: Tries, step: float | None
 ) -> list[Channel]:
     """The reactions that can happen. ``step`` is the length of a step in discrete time."""
@@ -57,7 +77,7 @@ def list_channels(
     return channels
 
 
-def make_stream(
+def _make_stream(
     channels: Sequence[Channel], tries: Tries, states: int, step: float | None
 ) -> tuple[Stream, float]:
     """The stream at the grid's largest rates, and its total rate."""

@@ -3,13 +3,10 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..process import Process
-from ..process.start import FREE
 from . import planes
-from .bits import anywhere, only_bits, pack, row_words, set_bits
-from .events import Channel, list_channels, make_stream
+from .bits import anywhere, only_bits, row_words, set_bits
+from .events import Channel, Events
 from .kernel import WORD_BITS, Planes, advance
-from .tries import Tries
 
 #: Points that have come to rest are dropped once that leaves at most this share of a row.
 WORTH_NARROWING = 0.8
@@ -17,64 +14,29 @@ WORTH_NARROWING = 0.8
 SEARCH_WORDS = 2**14
 
 
-def seeded_state(
-    process: Process, chosen: np.ndarray, order: np.ndarray, rho0: np.ndarray, index: np.ndarray
-) -> Planes:
-    """The start of points whose shares of seeds are ``rho0[index]``: one node or more, unless 0.
-
-    Each ρ0 takes the next free nodes of one random ``order``, so equal values start apart.
-    """
-    state = planes.empty_planes(planes.digits(len(process.states)), len(order), points=len(index))
-    everywhere = pack(np.ones((1, len(index)), bool))[0]
-    for number in range(1, len(process.states)):
-        planes.place(state, number, np.flatnonzero(chosen == number), everywhere)
-
-    free = order[chosen[order] == FREE]
-    seeds = np.maximum(np.rint(rho0 * len(order)), rho0 > 0).astype(int).clip(max=len(free))
-    firsts = seeds.cumsum() - seeds
-    used = np.unique(index)
-    for which, its_points in zip(used, pack(index == used[:, None])):
-        nodes = free.take(firsts[which] + np.arange(seeds[which]), mode="wrap")
-        planes.place(state, process.infected_numbers[0], nodes, its_points)
-    return state
-
-
 class Population:
-    """A ``state`` that evolves under ``rates``, which have a row for each reaction.
+    """A ``state`` that evolves by these ``events``. In discrete time, all nodes update at once."""
 
-    With a ``step``, time is discrete, and all nodes update at once.
-    """
-
-    def __init__(
-        self,
-        process: Process,
-        state: Planes,
-        tries: Tries,
-        rates: np.ndarray,
-        rng: np.random.Generator,
-        step: float | None = None,
-    ) -> None:
-        self.process = process
+    def __init__(self, state: Planes, events: Events, rng: np.random.Generator) -> None:
+        self.process = events.process
         self.state = state
-        self.size = rates.shape[1]
-        self._tries = tries
-        self._step = step
-        self._channels = list_channels(process, rates, tries, step)
-        if self._channels:
-            self._stream, self._rate = make_stream(self._channels, tries, len(process.states), step)
-        #: For each channel, the points at which its rate is not zero.
-        self._acts = pack(np.reshape([c.rate > 0 for c in self._channels], (-1, self.size)) > 0)
+        self.size = events.points
+        self._events = events
+        #: These two lose a bit with each point that is dropped.
+        self._acts = events.acts
+        if events.channels:
+            self._stream = events.stream
         self._rng = rng
         self._counter = rng.integers(2**64, size=1, dtype=np.uint64)
         #: The point that each bit stands for.
         self._points = np.arange(self.size)
         #: In discrete time events must not see one another, so they write to a copy.
         self._next: Planes | None = None
-        if step:
+        if events.step:
             self._next = planes.empty_planes(len(state), len(state[0]), self.size)
             self.assign(state)
         #: The last that was seen of each point, which stays true of those that were dropped.
-        self._counts = np.zeros((len(process.states) - 1, self.size), np.int32)
+        self._counts = np.zeros((len(self.process.states) - 1, self.size), np.int32)
         self._nodes: np.ndarray | None = None
 
     def assign(self, state: Planes) -> None:
@@ -87,12 +49,12 @@ class Population:
 
         Times are in units of 1/μ, or numbers of steps in discrete time.
         """
-        lengths = np.atleast_1d(lengths)
-        steps = lengths.astype(int) if self._step else np.ones(len(lengths), int)
+        lengths, step = np.atleast_1d(lengths), self._events.step
+        steps = lengths.astype(int) if step else np.ones(len(lengths), int)
         stops = steps.cumsum()[np.flatnonzero(counted)]
-        if not self._channels:
+        if not self._events.channels:
             return self.counts()[None].repeat(len(stops), axis=0)
-        events = self._rng.poisson(self._rate * (self._step or lengths), size=steps.sum())
+        events = self._rng.poisson(self._events.rate * (step or lengths), size=steps.sum())
         bits = WORD_BITS * self.state[0].shape[1]
         totals = np.zeros((len(stops), len(self._counts), bits), np.int32)
         advance(self.state, self._next, self._stream, events, self._counter, stops, totals)
@@ -132,7 +94,8 @@ class Population:
         present: dict[int, np.ndarray] = {}
         moving = np.zeros_like(self.state[0][0])
         # Lone nodes come first: they are the fewest rows, and mostly settle the question.
-        for channel, acts in sorted(zip(self._channels, self._acts), key=lambda x: x[0].rows.start):
+        channels = zip(self._events.channels, self._acts)
+        for channel, acts in sorted(channels, key=lambda x: x[0].rows.start):
             possible = acts & ~moving
             for state in reversed(channel.needs):
                 if possible.any():
@@ -145,9 +108,10 @@ class Population:
 
     def _search(self, channel: Channel, possible: np.ndarray) -> np.ndarray:
         """Those of the ``possible`` points at which a try of this channel finds its states."""
-        if channel.rows == self._tries.kinds[0]:
+        tries = self._events.tries
+        if channel.rows == tries.kinds[0]:
             return possible
-        rows, batch = self._tries.rows[channel.rows], SEARCH_WORDS // len(possible)
+        rows, batch = tries.rows[channel.rows], SEARCH_WORDS // len(possible)
         found = np.zeros_like(possible)
         for start in range(0, len(rows), batch):
             hits = possible

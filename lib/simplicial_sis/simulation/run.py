@@ -1,14 +1,17 @@
 """One run: a complex, a start and a stream of events, shared by all the points of a grid."""
 
+from collections.abc import Iterable, Iterator
 from threading import Event
 
 import numpy as np
 
 from ..structure.complex import Complex
+from .events import Events
 from .kernel import BLOCK, MAX_BLOCKS, WORD_BITS
 from .plan import Plan
-from .population import Population, seeded_state
+from .population import Population
 from .schedule import Schedule
+from .seeding import Seeding
 from .tries import list_tries
 
 #: A larger grid is simulated in tiles of this many points, so that memory stays linear in it.
@@ -17,36 +20,60 @@ TILE = WORD_BITS * BLOCK * MAX_BLOCKS
 
 def run_once(plan: Plan, number: int, cancelled: Event | None = None) -> np.ndarray:
     """The result of run ``number``: one record of ``plan.result_type``."""
-    rng = np.random.default_rng(np.random.SeedSequence(plan.seed, spawn_key=(number,)))
-    structure = plan.structure
-    if not isinstance(structure, Complex):
-        structure = structure.sample(rng)
-    tries = list_tries(structure, plan.weights)
-    order = rng.permutation(structure.n)
-    schedule = Schedule(plan)
+    return Runner(plan).run(number, cancelled)
 
-    result = np.zeros((), plan.result_type)
-    for first in range(0, plan.points, TILE):
-        tile = slice(first, min(first + TILE, plan.points))
-        points = np.arange(tile.start, tile.stop)
-        rates = plan.rates(structure if plan.own_degrees else plan.structure, points)
-        _, _, rho0_index, *_ = np.unravel_index(points, plan.shape)
-        state = seeded_state(plan.process, plan.chosen, order, plan.axes["rho0"], rho0_index)
-        population = Population(plan.process, state, tries, rates, rng, plan.step)
-        if plan.nodes:
-            population.nodes()
-        counts = schedule.follow(population, rng, cancelled)
 
+class Runner:
+    """What the runs of a plan have in common is prepared once. That is most of a short run."""
+
+    def __init__(self, plan: Plan) -> None:
+        self._plan = plan
+        self._schedule = Schedule(plan)
+        self._tiles = np.split(np.arange(plan.points), range(TILE, plan.points, TILE))
+        self._seedings = [Seeding(plan, points) for points in self._tiles]
+        if isinstance(plan.structure, Complex):
+            self._shared_events = list(self._events_on(plan.structure))
+
+    def _events_on(self, structure: Complex) -> Iterator[Events]:
+        """Those of each tile."""
+        plan = self._plan
+        tries = list_tries(structure, plan.weights)
+        for points in self._tiles:
+            rates = plan.rates(structure if plan.own_degrees else plan.structure, points)
+            yield Events(plan.process, tries, rates, plan.step)
+
+    def run(self, number: int, cancelled: Event | None = None) -> np.ndarray:
+        """As :func:`run_once`. Several threads may call it at a time."""
+        plan = self._plan
+        rng = np.random.default_rng(np.random.SeedSequence(plan.seed, spawn_key=(number,)))
+        by_tile: Iterable[Events]
+        if isinstance(plan.structure, Complex):
+            by_tile = self._shared_events
+        else:
+            by_tile = self._events_on(plan.structure.sample(rng))
+        order = rng.permutation(plan.structure.n)
+
+        result = np.zeros((), plan.result_type)
+        for points, seeding, events in zip(self._tiles, self._seedings, by_tile):
+            population = Population(seeding.state(order), events, rng)
+            if plan.nodes:
+                population.nodes()
+            counts = self._schedule.follow(population, rng, cancelled)
+            self._record(result, slice(points[0], points[-1] + 1), counts, population)
+        return result
+
+    def _record(
+        self, result: np.ndarray, tile: slice, counts: np.ndarray, population: Population
+    ) -> None:
+        plan, n = self._plan, self._plan.structure.n
         # Counts leave out the first state.
-        infected = np.subtract(plan.process.infected_numbers, 1)
-        window = np.array([counts[stop] for stop in schedule.window])[:, infected].sum(axis=1)
-        kept = np.stack([counts[stop] for stop in schedule.kept], axis=1)
-        result["stationary"][tile] = window.mean(axis=0) / structure.n
-        result["shares"][..., tile] = kept / structure.n
+        infected = [number - 1 for number in plan.process.infected_numbers]
+        window = counts[self._schedule.window][:, infected].sum(axis=1)
+        result["stationary"][tile] = window.mean(axis=0) / n
+        result["shares"][..., tile] = counts[self._schedule.kept].swapaxes(0, 1) / n
         if plan.quasi_stationary:
-            result["square"][tile] = np.mean((window / structure.n) ** 2, axis=0)
+            result["square"][tile] = np.mean((window / n) ** 2, axis=0)
         if plan.nodes:
             final = population.nodes()
             for digit, packed in enumerate(result["nodes"]):
                 packed[:, tile] = np.packbits(final >> digit & 1, axis=0)
-    return result

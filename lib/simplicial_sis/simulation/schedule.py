@@ -1,7 +1,7 @@
 """When a run stops to look at its population, and what it does then."""
 
 from collections.abc import Iterator
-from itertools import compress
+from itertools import pairwise
 from threading import Event
 
 import numpy as np
@@ -23,7 +23,8 @@ NUDGE = 1e-9
 class Schedule:
     """The stops of a run, as times or as numbers of steps.
 
-    ρ* is the mean over ``window``. All states are ``kept`` at the end, and at the plan's times.
+    Of the rows that :meth:`follow` gives, ρ* is the mean over those in ``window``. All states are
+    ``kept`` at the end, and at the plan's times.
     """
 
     def __init__(self, plan: Plan) -> None:
@@ -35,46 +36,50 @@ class Schedule:
             checks = np.arange(0, plan.t_max, CHECK_EVERY)
             window = plan.t_max - (plan.step or INTERVAL) * np.arange(RECORDS)
             window = window[window > -NUDGE].clip(0)
-        self.window = self._as_stops(window)
-        self.kept = [self.window[0], *self._as_stops(plan.times)]
-        self._checked = set(self._as_stops(checks))
+        window, checks = self._as_stops(window), self._as_stops(checks)
+        kept = np.append(window[0], self._as_stops(plan.times))
+        counted = np.union1d(window, kept)
+        self.window, self.kept = counted.searchsorted(window), counted.searchsorted(kept)
+        self._checks = len(np.unique(checks))
 
-    def _as_stops(self, times: np.ndarray) -> list[float]:
+        stops = np.union1d(counted, checks)
+        self._lengths = np.diff(stops, prepend=0)
+        self._is_counted, self._is_checked = np.isin(stops, counted), np.isin(stops, checks)
+        #: The compiled loop passes the stops between two of these without coming back to us.
+        self._bounds = np.union1d([0, len(stops)], np.flatnonzero(self._is_checked) + 1).tolist()
+
+    def _as_stops(self, times: np.ndarray) -> np.ndarray:
         step = self._plan.step
-        return (np.floor(times / step + NUDGE) if step else times).tolist()
+        return np.floor(times / step + NUDGE) if step else times
 
     def follow(
         self, population: Population, rng: np.random.Generator, cancelled: Event | None
-    ) -> dict[float, np.ndarray]:
-        """The population's counts, at each stop that is in the window or is kept."""
-        counted = {*self.window, *self.kept}
-        counts: dict[float, np.ndarray] = {}
-        history = None
+    ) -> np.ndarray:
+        """The population's counts, with a row for each stop that is in the window or is kept."""
         if self._plan.quasi_stationary:
-            history = History(population, len(self._checked), rng)
-        now = 0.0
-        for leg in self._legs(sorted(counted | self._checked)):
-            wanted = [stop in counted and not history for stop in leg]
-            found = population.advance(np.diff([now, *leg]), wanted)
-            counts.update(zip(compress(leg, wanted), found))
-            now = leg[-1]
-            if history:
-                history.revive()
-                if now in counted:
-                    counts[now] = population.counts()
-                if now in self._checked:
-                    history.store()
-            elif now in self._checked and not population.drop_resting_points():
-                return dict.fromkeys(counted, population.counts()) | counts
+            stretches = self._with_revival(population, History(population, self._checks, rng))
+        else:
+            stretches = self._until_rest(population)
+        found = []
+        for counts in stretches:
+            found.append(counts)
             if cancelled and cancelled.is_set():
                 raise InterruptedError
-        return counts
+        return np.concatenate(found)
 
-    def _legs(self, stops: list[float]) -> Iterator[list[float]]:
-        """The stops, in stretches that the compiled loop can pass without coming back to us."""
-        leg = []
-        for stop in stops:
-            leg.append(stop)
-            if stop in self._checked or stop == stops[-1] or self._plan.quasi_stationary:
-                yield leg
-                leg = []
+    def _until_rest(self, population: Population) -> Iterator[np.ndarray]:
+        for first, end in pairwise(self._bounds):
+            yield population.advance(self._lengths[first:end], self._is_counted[first:end])
+            if self._is_checked[end - 1] and not population.drop_resting_points():
+                yield population.counts()[None].repeat(self._is_counted[end:].sum(), axis=0)
+                return
+
+    def _with_revival(self, population: Population, history: History) -> Iterator[np.ndarray]:
+        for length, is_counted, is_checked in zip(
+            self._lengths, self._is_counted, self._is_checked
+        ):
+            nothing = population.advance(length)
+            history.revive()
+            yield population.counts()[None] if is_counted else nothing
+            if is_checked:
+                history.store()

@@ -10,8 +10,10 @@ from ..process import SIS, ProcessLike
 from ..process.start import Start
 from ..structure.complex import Complex
 from .arguments import make_plan
+from .events import Events
 from .limits import check_events
-from .population import Population, seeded_state
+from .population import Population
+from .seeding import Seeding
 from .tries import list_tries
 
 
@@ -77,10 +79,9 @@ def snapshots(
 
     # The kernel runs a grid of points, and ours has one.
     point = np.array([0])
-    order = rng.permutation(structure.n)
-    state = seeded_state(plan.process, plan.chosen, order, plan.axes["rho0"], point)
+    state = Seeding(plan, point).state(rng.permutation(structure.n))
     tries = list_tries(structure, plan.weights)
-    population = Population(plan.process, state, tries, plan.rates(structure, point), rng)
+    population = Population(state, Events(plan.process, tries, plan.rates(structure, point)), rng)
 
     rows = np.empty((len(times), structure.n), names.dtype)
     for row, gap in zip(rows, np.diff(times, prepend=0)):

@@ -8,13 +8,17 @@ from threading import Event
 import numpy as np
 
 from .plan import Plan
-from .run import run_once
+from .run import Runner
 
 #: Each run's number and result, in the order in which they end.
 Finished = Generator[tuple[int, np.ndarray], None, None]
 
 
 def on_threads(plan: Plan, numbers: list[int], jobs: int) -> Finished:
+    runner = Runner(plan)
+    if jobs == 1:  # handing a short run to a thread takes longer than the run
+        yield from ((number, runner.run(number)) for number in numbers)
+        return
     cancelled = Event()
     waiting = iter(numbers)
     running: dict[Future, int] = {}
@@ -24,7 +28,7 @@ def on_threads(plan: Plan, numbers: list[int], jobs: int) -> Finished:
         try:
             while True:
                 for number in islice(waiting, most_running - len(running)):
-                    running[pool.submit(run_once, plan, number, cancelled)] = number
+                    running[pool.submit(runner.run, number, cancelled)] = number
                 if not running:
                     return
                 for future in wait(running, return_when=FIRST_COMPLETED).done:
