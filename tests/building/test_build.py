@@ -114,7 +114,8 @@ def test_where_kernels_cannot_be_forked_each_starts_afresh(book, monkeypatch):
 
     no_forks = "import simplicial_sis.building.worker as w; w.CAN_FORK = False; "
     monkeypatch.setattr(execute, "WORKER", no_forks + execute.WORKER)
-    body = "import sys\nprint('loaded', 'sympy' in sys.modules)"
+    monkeypatch.setattr(execute, "CAN_FORK", False)
+    body = "import sys\nprint('loaded', 'papermill' in sys.modules)"
     write_notebook(book / "notebooks" / "second.ipynb", "other: int = 5", body)
     sis.build(book / "_build", source=book)
     assert "total 2.0" in page(book, "notebooks/first")

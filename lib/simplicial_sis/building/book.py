@@ -15,6 +15,7 @@ from ..errors import InputError
 from .cache import Cache, Run
 from .execute import Job, execute
 from .notebook import Notebook
+from .renderer import Renderer
 from .repository import find_repository
 from .site import RECORD, render
 from .sources import find_sources, listed_notebooks
@@ -70,7 +71,7 @@ def build(
     _check_folders(out, site, sources)
     _mention_unlisted(sources, notebooks)
 
-    with _alone_in(work):
+    with _alone_in(work), Renderer(sources) as renderer:
         cache = Cache(work / "runs")
         _run_changed(cache, wanted, quick)
         _say("Building the pages")
@@ -78,7 +79,7 @@ def build(
         for notebook in wanted:
             if runs[notebook] is None:
                 raise InputError(f"The input of {notebook.name} changed while it ran. Build again.")
-        new_site = render(sources, work / "stage", runs, home)
+        new_site = render(sources, work / "stage", runs, home, renderer)
         _replace(site, new_site, previous=work / "previous")
     return site / "index.html"
 

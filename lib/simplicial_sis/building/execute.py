@@ -18,9 +18,9 @@ from ..machine import cores
 from ..process.built_in import BUILT_IN
 from .jobs import LOG, OUTPUT, RESULT, SOURCE, STATUS, VALUES
 from .notebook import Notebook, tags
-from .processes import start_python, stop, tell
+from .processes import CAN_FORK, start_python, stop, tell
 
-WORKER = "from simplicial_sis.building.worker import main; main(many={})"
+WORKER = "from simplicial_sis.building.worker import main; main(preload={})"
 #: Each notebook has threads of its own, so more at once would mostly cost memory.
 MAX_AT_ONCE = 4
 FILE_PARAMETERS = "file", "contact_file"
@@ -38,23 +38,25 @@ class Job:
 def execute(jobs: Sequence[Job]) -> Generator[Job, None, None]:
     """Yield each job once its folder holds RESULT. The first failure stops them all."""
     waiting = list(jobs)
-    running: dict[subprocess.Popen, Job] = {}
+    running: list[tuple[Job, subprocess.Popen]] = []
     at_once = min(cores(), MAX_AT_ONCE, len(jobs))
     with ExitStack() as workers, TemporaryFile() as log:
-        idle = []
-        for _ in range(at_once):
-            idle.append(start_python(WORKER.format(len(jobs) > 2 * at_once), folder=None, log=log))
-            workers.callback(stop, idle[-1])
+        # A worker is listed once for each notebook that it can still take.
+        idle: list[subprocess.Popen] = []
+        while len(idle) < at_once:
+            worker = start_python(WORKER.format(CAN_FORK and len(jobs) > at_once), log)
+            workers.callback(stop, worker)
+            idle += [worker] * (at_once if CAN_FORK else 1)
         while waiting or running:
             while waiting and idle:
-                worker, job = idle.pop(), waiting.pop(0)
-                running[worker] = job
-                _hand_over(job, worker)
+                running.append((waiting.pop(0), idle.pop()))
+                _hand_over(*running[-1])
             time.sleep(POLL_SECONDS)
-            for worker, job in list(running.items()):
+            for job, worker in list(running):
                 if (job.folder / STATUS).exists():
+                    running.remove((job, worker))
                     idle.append(worker)
-                    _finish(running.pop(worker))
+                    _finish(job)
                     yield job
                 elif worker.poll() is not None:
                     log.seek(0)

@@ -1,7 +1,6 @@
 """A Sphinx extension: it refuses notebooks that were never run, and adjusts the theme's pages."""
 
 import re
-import sys
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
@@ -13,6 +12,7 @@ from sphinxcontrib.bibtex.style.referencing import BracketStyle
 from sphinxcontrib.bibtex.style.referencing.author_year import AuthorYearReferenceStyle
 
 from ..machine import cores
+from .processes import CAN_FORK
 
 MAX_PROCESSES = 4
 #: These keep nothing while pages are read, but do not say so.
@@ -51,7 +51,7 @@ def _use_all_cores(app: Any) -> None:
     for name in SAFE_IN_PARALLEL & set(app.extensions):
         app.extensions[name].parallel_read_safe = True
     is_safe = [x.parallel_read_safe and x.parallel_write_safe for x in app.extensions.values()]
-    if sys.platform == "linux" and all(is_safe):
+    if CAN_FORK and all(is_safe):
         app.parallel = min(cores(), MAX_PROCESSES)
 
 

@@ -1,6 +1,7 @@
 """A Jupyter kernel that is a fork of this process, and so has its libraries loaded."""
 
 import os
+import sys
 import traceback
 from collections.abc import Callable
 from contextlib import suppress
@@ -17,11 +18,9 @@ from jupyter_client.provisioning import LocalProvisioner
 import simplicial_sis as sis
 
 LIBRARIES = "ipykernel.debugger", "nbclient", "pandas", "scipy.stats"
-INLINE = "module://matplotlib_inline.backend_inline"
 
 
 def load_libraries() -> None:
-    os.environ["MPLBACKEND"] = INLINE  # as a kernel sets it, before Matplotlib reads it
     for library in LIBRARIES:
         import_module(library)
     for name in "plot", "page", "simulate", "PairModel", "GroupModel", "DegreeModel", "read":
@@ -66,7 +65,9 @@ def forked_kernel() -> AsyncKernelManager:
 
     def be_a_kernel() -> None:
         ours.close()
-        app = IPKernelApp.instance(matplotlib="inline", parent_handle=os.getppid())
+        # Matplotlib finds its kernel when it is loaded. If that was before, it must be told.
+        backend = "inline" if "matplotlib" in sys.modules else None
+        app = IPKernelApp.instance(matplotlib=backend, parent_handle=os.getppid())
         app.initialize(theirs.recv())
         app.start()
 

@@ -4,27 +4,24 @@ import os
 import subprocess
 import sys
 from contextlib import suppress
-from pathlib import Path
 from typing import IO
 
 import psutil
 
 ENVIRONMENT = {
     "JUPYTER_PREFER_ENV_PATH": "1",  # use this environment's kernel, and not the user's
+    "MPLBACKEND": "module://matplotlib_inline.backend_inline",  # figures go into the notebook
     "OPENBLAS_NUM_THREADS": "1",  # keep sums independent of the number of cores
     "PYTHONUTF8": "1",
 }
-#: With JupyterLab comes an optional checker of URLs, whose import costs each process seconds. And
-#: SymPy and Sphinx make so many objects that the usual search for garbage is a tenth of their time.
-PRELUDE = "import gc, sys; sys.modules['rfc3987_syntax'] = None; gc.set_threshold(50_000)\n"
+PRELUDE = "from simplicial_sis.tuning import tune_process; tune_process(); "
+#: Elsewhere it is not safe to fork a process that has loaded our libraries.
+CAN_FORK = sys.platform == "linux"
 
 
-def start_python(
-    code: str, *arguments: str, folder: Path | None, log: IO | int
-) -> subprocess.Popen:
+def start_python(code: str, log: IO) -> subprocess.Popen:
     return subprocess.Popen(
-        [sys.executable, "-P", "-c", PRELUDE + code, *arguments],
-        cwd=folder,
+        [sys.executable, "-P", "-c", PRELUDE + code],
         env=os.environ | ENVIRONMENT,
         stdin=subprocess.PIPE,
         stdout=log,

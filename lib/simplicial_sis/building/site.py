@@ -1,21 +1,17 @@
 """Turning finished notebooks and prose into a site, with Jupyter Book."""
 
 import json
-import os
-import re
 import shutil
-import subprocess
 from pathlib import Path
 
 import nbformat
 import yaml
 
-from ..errors import BuildError
 from .cache import Runs, versions
 from .citations import read_keys
 from .configure import configure
 from .download import for_download, write_script_copies
-from .processes import start_python, stop
+from .renderer import Renderer
 from .repository import Repository
 from .sources import copy_sources, read_yaml
 from .stage import Stage
@@ -23,16 +19,11 @@ from .stage import Stage
 #: The file in a site that says how it was built, and marks the folder as ours.
 RECORD = "build.json"
 BINDER_RUNTIME = "python-3.11"
-JUPYTER_BOOK = "from jupyter_book.cli.main import main; main()"
-#: Any warning fails the build, but only after all have been listed.
-STRICT_BUILD = "build", ".", "--warningiserror", "--keep-going", "--quiet"
-COLOUR_CODE = re.compile(r"\x1b\[[\d;]*m")
-COMPLAINT = re.compile("WARNING|ERROR|CRITICAL")
-#: The characters to show from the end of a log that holds no complaint.
-LOG_TAIL = 2000
 
 
-def render(source: Path, folder: Path, runs: Runs, repository: Repository | None) -> Path:
+def render(
+    source: Path, folder: Path, runs: Runs, repository: Repository | None, renderer: Renderer
+) -> Path:
     """Build the site within the scratch ``folder``, and return where it is."""
     shutil.rmtree(folder, ignore_errors=True)
     copy_sources(source, folder)
@@ -45,9 +36,8 @@ def render(source: Path, folder: Path, runs: Runs, repository: Repository | None
     configure(config, runs, repository)
     (folder / "_config.yml").write_text(yaml.safe_dump(config), "utf-8")
 
-    _jupyter_book(folder)
+    site = renderer.build(folder)
 
-    site = folder / "_build" / "html"
     url, address = repository.url if repository else None, _address(config, repository)
     for name, content in finished.items():
         nbformat.write(for_download(content, url, address), site / "_sources" / "notebooks" / name)
@@ -84,18 +74,3 @@ def _describe(record: dict) -> str:
         lines += ["", f"{name} (quick)" if run["quick"] else name]
         lines += [f"  {key} = {value!r}" for key, value in run["parameters"].items()]
     return "\n".join(lines)
-
-
-def _jupyter_book(folder: Path) -> None:
-    process = start_python(JUPYTER_BOOK, *STRICT_BUILD, folder=folder, log=subprocess.PIPE)
-    try:
-        output, _ = process.communicate()
-    except BaseException:
-        stop(process)
-        raise
-    if process.returncode:
-        # Without the scratch folder, a path is that of the user's own file.
-        log = output.decode("utf-8", "replace").replace(f"{folder}{os.sep}", "")
-        log = COLOUR_CODE.sub("", log)
-        causes = "\n".join(line for line in log.splitlines() if COMPLAINT.search(line))
-        raise BuildError(f"The site failed to build:\n{causes or log[-LOG_TAIL:]}")

@@ -18,30 +18,35 @@ from jupyter_client import AsyncKernelManager
 
 from ..files import write_whole
 from .jobs import LOG, OUTPUT, SOURCE, STATUS, VALUES
+from .processes import CAN_FORK
 
-CAN_FORK = sys.platform == "linux"
 
-
-def main(many: bool) -> None:
-    """If there are ``many`` notebooks, what most of them begin with is done once beforehand."""
+def main(preload: bool) -> None:
+    """If asked to ``preload``, do once what most notebooks begin with."""
     if CAN_FORK:
         from . import forked
-
+    if preload:
         forked.load_libraries()
-        if many:
-            forked.warm_up()
-        gc.freeze()  # or each fork would copy all objects, just to look for garbage among them
+        forked.warm_up()
+    gc.freeze()  # or each fork would copy all objects, just to look for garbage among them
     for line in sys.stdin:
         with chdir(json.loads(line)):
-            status = _run_in_fork() if CAN_FORK else _run(manager=None)
-            write_whole(Path(STATUS), str(status).encode())
+            if CAN_FORK:
+                forked.fork(_watch_a_fork)  # which leaves us free for the next notebook
+            else:
+                _report(_run(manager=None))
 
 
-def _run_in_fork() -> int:
+def _watch_a_fork() -> None:
+    """Papermill gets a process of its own, so that we can report even if that is killed."""
     from .forked import fork, forked_kernel
 
     child = fork(lambda: _run(forked_kernel()))
-    return os.waitstatus_to_exitcode(os.waitpid(child, 0)[1])
+    _report(os.waitstatus_to_exitcode(os.waitpid(child, 0)[1]))
+
+
+def _report(status: int) -> None:
+    write_whole(Path(STATUS), str(status).encode())
 
 
 def _run(manager: AsyncKernelManager | None) -> int:

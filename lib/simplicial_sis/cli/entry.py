@@ -7,6 +7,7 @@ from collections.abc import Sequence
 from typing import NoReturn
 
 from ..errors import BuildError, ConvergenceError, InputError, SweepError
+from ..tuning import tune_process
 from .output import tell
 from .parser import COMMANDS, make_parser
 
@@ -15,6 +16,8 @@ SUCCESS, FAILURE, BAD_INPUT, INTERRUPTED = 0, 1, 2, 130
 
 
 def main(argv: Sequence[str] | None = None) -> int:
+    if argv is None:  # we are the program, and not a part of another
+        tune_process()
     for stream in sys.stdout, sys.stderr:
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(errors="backslashreplace")  # not every console has Greek

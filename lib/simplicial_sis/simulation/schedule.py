@@ -75,9 +75,8 @@ class Schedule:
                 return
 
     def _with_revival(self, population: Population, history: History) -> Iterator[np.ndarray]:
-        for length, is_counted, is_checked in zip(
-            self._lengths, self._is_counted, self._is_checked
-        ):
+        stops = zip(self._lengths, self._is_counted, self._is_checked)
+        for length, is_counted, is_checked in stops:
             nothing = population.advance(length)
             history.revive()
             yield population.counts()[None] if is_counted else nothing
