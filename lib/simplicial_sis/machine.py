@@ -9,6 +9,8 @@ from . import cgroups
 from .errors import InputError
 
 GIGABYTE = 1e9
+#: Asking the system takes longer than work that needs fewer bytes than this.
+TRIFLE = 1e7
 
 
 def cores() -> int:
@@ -22,6 +24,8 @@ def cores() -> int:
 
 def require_memory(needed: float, work: str, advice: str) -> None:
     """Refuse ``work`` if it needs more bytes than there are."""
+    if needed < TRIFLE:
+        return
     limit = min(psutil.virtual_memory().available, cgroups.memory_limit())
     if needed > limit:
         raise InputError(

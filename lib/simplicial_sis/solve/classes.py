@@ -24,6 +24,7 @@ class Moves:
 
     def __init__(self, kind: Kind, scheme: Scheme) -> None:
         self.kind = kind
+        self._arrows = len(scheme.arrows)
         self.states = list(combinations_with_replacement(range(scheme.states), kind.members))
         rows = []
         for before, members in enumerate(self.states):
@@ -45,15 +46,15 @@ class Moves:
             rates += tables.by_triangle[self.arrow, *self.others]
         return rates
 
-    def mean_force(self, shares: np.ndarray, tables: Tables) -> np.ndarray:
+    def mean_force(self, shares: np.ndarray, own_rates: np.ndarray) -> np.ndarray:
         """For each arrow, r: the mean of those rates over the members in the arrow's source."""
-        movers, arrows = self.movers * shares[self.before], len(tables.alone)
-        total = np.bincount(self.arrow, movers * self.own_rates(tables), arrows)
-        return total / (np.bincount(self.arrow, movers, arrows) + TINY)
+        movers = self.movers * shares[self.before]
+        total = np.bincount(self.arrow, movers * own_rates, self._arrows)
+        return total / (np.bincount(self.arrow, movers, self._arrows) + TINY)
 
-    def rates(self, tables: Tables, from_outside: np.ndarray) -> np.ndarray:
+    def rates(self, own_rates: np.ndarray, from_outside: np.ndarray) -> np.ndarray:
         """The rate from each state of the group to each other."""
-        each = self.own_rates(tables) + (tables.alone + from_outside)[self.arrow]
+        each = own_rates + from_outside[self.arrow]
         rates = np.zeros((len(self.states), len(self.states)))
         rates[self.before, self.after] = self.movers * each
         return rates
@@ -122,25 +123,26 @@ class Classes(Coupled):
         return np.concatenate([equilibrium(x) for x in self._rates(flat, tables)], axis=None)
 
     def exposure(self, flat: np.ndarray) -> np.ndarray:
-        units = np.eye(len(self.process.reactions))
+        _, *groups = self._parts(flat)
         forces = [
-            self._mean_forces(flat, self.scheme.tables(unit))[arrow]
-            for unit, arrow in zip(units, self.scheme.arrow_of)
+            self._mean_forces(groups, self._own_rates(unit))[arrow]
+            for unit, arrow in zip(self.scheme.units, self.scheme.arrow_of)
         ]
         return np.array(forces) @ self._counts
 
     def prevalence_at_rest(self, exposure: np.ndarray, rates: np.ndarray) -> float:
-        of_arrow = np.arange(len(self.scheme.arrows))[:, None] == self.scheme.arrow_of
-        alone = self.scheme.tables(rates).alone
-        nodes = equilibrium(self._node_rates(alone, (of_arrow * rates) @ exposure))
+        forces = (self.scheme.of_arrow * rates) @ exposure
+        nodes = equilibrium(self._node_rates(self.scheme.alone(rates), forces))
         return nodes[self.process.infected_numbers].sum(axis=0) @ self._shares
 
-    def _mean_forces(self, flat: np.ndarray, tables: Tables) -> np.ndarray:
+    def _own_rates(self, tables: Tables) -> list[np.ndarray]:
+        return [moves.own_rates(tables) for moves in self._groups]
+
+    def _mean_forces(self, groups: list[np.ndarray], own_rates: list[np.ndarray]) -> np.ndarray:
         """r, with a row for each arrow and a column for each kind of group."""
-        _, *groups = self._parts(flat)
         forces = np.zeros((len(self.scheme.arrows), len(groups)))
-        for column, moves, shares in zip(forces.T, self._groups, groups):
-            column[:] = moves.mean_force(shares.clip(0), tables)
+        for column, moves in enumerate(self._groups):
+            forces[:, column] = moves.mean_force(np.maximum(groups[column], 0), own_rates[column])
         return forces
 
     def _node_rates(self, alone: np.ndarray, forces: np.ndarray) -> np.ndarray:
@@ -150,14 +152,15 @@ class Classes(Coupled):
 
     def _rates(self, flat: np.ndarray, tables: Tables) -> list[np.ndarray]:
         """For each part, the rate from each of its states to each other."""
-        from_one_group = self._mean_forces(flat, tables)
+        (nodes, *groups), own_rates = self._parts(flat), self._own_rates(tables)
+        from_one_group = self._mean_forces(groups, own_rates)
         on_class = from_one_group @ self._counts
         # A group meets a class in proportion to its memberships, and to its nodes in the source.
-        movers = self._parts(flat)[0][self._sources].clip(0) * self._shares
+        movers = np.maximum(nodes[self._sources], 0) * self._shares
         on_member = (movers * on_class) @ self._counts.T / (movers @ self._counts.T + TINY)
-        from_other_groups = (on_member - from_one_group).clip(0)
-        groups = [x.rates(tables, force) for x, force in zip(self._groups, from_other_groups.T)]
-        return [self._node_rates(tables.alone, on_class), *groups]
+        from_outside = tables.alone + np.maximum(on_member - from_one_group, 0).T
+        of_groups = map(Moves.rates, self._groups, own_rates, from_outside)
+        return [self._node_rates(tables.alone, on_class), *of_groups]
 
 
 def equilibrium(rates: np.ndarray) -> np.ndarray:

@@ -112,17 +112,15 @@ class Clusters(Coupled):
     def exposure(self, flat: np.ndarray) -> np.ndarray:
         reactions = self.process.reactions
         forces = np.zeros((len(reactions), self._shapes[0][1]))
-        for index, unit in enumerate(np.eye(len(reactions))):
+        for index, (unit, arrow) in enumerate(zip(self.scheme.units, self.scheme.arrow_of)):
             if reactions[index].partners:
-                arrow = self.scheme.arrow_of[index]
-                forces[index] = self._gather(flat, self.scheme.tables(unit), arrow).force
+                forces[index] = self._gather(flat, unit, arrow).force
         return forces
 
     def prevalence_at_rest(self, exposure: np.ndarray, rates: np.ndarray) -> float:
-        of_arrow = np.arange(self.scheme.driven)[:, None] == self.scheme.arrow_of
+        forces = (self.scheme.of_arrow[: self.scheme.driven] * rates) @ exposure
         nodes = np.empty(self._shapes[0])
-        alone = self.scheme.tables(rates).alone
-        loops.equilibrium(self._moves[0], alone, (of_arrow * rates) @ exposure, nodes)
+        loops.equilibrium(self._moves[0], self.scheme.alone(rates), forces, nodes)
         return self.prevalence(nodes.ravel())
 
     def _gather(self, flat: np.ndarray, tables: Tables, arrow: int) -> Drive:

@@ -2,7 +2,6 @@
 
 import warnings
 from collections.abc import Callable, Mapping, Sequence
-from contextlib import suppress
 from functools import cache, cached_property
 
 import numpy as np
@@ -19,6 +18,14 @@ from ..process import Process
 METHODS = "LSODA", "Radau"
 TOLERANCE = 1e-10
 MAX_STEPS, MAX_EVALUATIONS = 3000, 100_000
+#: If the evaluations run out later than this, no stiff start is to blame, and Radau needs more.
+LATE = 1000
+
+
+class TooLong(ConvergenceError):
+    def __init__(self, time: float) -> None:
+        super().__init__(f"The integration took over {MAX_EVALUATIONS:,} evaluations")
+        self.time = time
 
 
 class Code:
@@ -26,6 +33,7 @@ class Code:
 
     def __init__(self, system: LogSystem) -> None:
         self._system = system
+        self.densities = system.densities
         symbols = sorted(sp.Tuple(*system.rates).free_symbols - set(system.logs), key=str)
         self.parameters = [str(symbol) for symbol in symbols]
         # Not every symbol's name is one that Python allows: λ is called "lambda".
@@ -44,8 +52,9 @@ class Code:
 
 
 @cache
-def _generate(process: Process, closure: Closure, pairs: bool) -> Code:
-    return Code(log_system(process, closure, pairs))
+def _generate(states: tuple, reactions: tuple, closure: Closure, pairs: bool) -> Code:
+    """Without the values of its parameters, so that a process is derived only once."""
+    return Code(log_system(Process(states, reactions), closure, pairs))
 
 
 class Flow:
@@ -54,10 +63,8 @@ class Flow:
     def __init__(
         self, process: Process, closure: Closure, pairs: bool, values: Mapping[sp.Symbol, float]
     ) -> None:
-        # Without its values, so that a process is derived only once.
-        process = Process(process.states, process.reactions)
-        self.densities = log_system(process, closure, pairs).densities
-        self._code = _generate(process, closure, pairs)
+        self._code = _generate(process.states, process.reactions, closure, pairs)
+        self.densities = self._code.densities
         by_name = {
             getattr(symbol, "name", symbol): float(value) for symbol, value in values.items()
         }
@@ -81,8 +88,10 @@ class Flow:
         for method in METHODS:
             try:
                 solution = self._solve_by(method, logs, times, events)
-            except (OverflowError, ValueError, ConvergenceError) as error:
+            except (OverflowError, ValueError, TooLong) as error:
                 cause = str(error)
+                if isinstance(error, TooLong) and error.time > LATE:
+                    break
                 continue
             if solution.success and np.isfinite(solution.y).all():
                 return solution
@@ -105,10 +114,13 @@ class Flow:
         def rates(logs: np.ndarray, time: float) -> list[float]:
             nonlocal given_up
             point = logs.tolist()
-            if not given_up and all(event(time, point) > 0 for event in events):
-                with suppress(OverflowError):
+            for event in events:
+                given_up = given_up or not event(time, point) > 0
+            try:
+                if not given_up:
                     return self._code.rates(point, self._values)
-            given_up = True
+            except OverflowError:
+                given_up = True
             return [0.0] * len(point)
 
         with warnings.catch_warnings(action="ignore"):  # a failure shows in the report
@@ -127,7 +139,7 @@ class Flow:
         def rates(time: float, logs: np.ndarray) -> np.ndarray:
             nonlocal evaluations
             if evaluations > MAX_EVALUATIONS:
-                raise ConvergenceError(f"The integration took over {MAX_EVALUATIONS:,} evaluations")
+                raise TooLong(time)
             evaluations += 1
             return self.rates(logs)
 

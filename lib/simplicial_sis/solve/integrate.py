@@ -3,6 +3,7 @@
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass
+from functools import lru_cache
 from itertools import product
 
 import numpy as np
@@ -120,15 +121,20 @@ def _what_can_happen(
     process: Process, values: Mapping[sp.Symbol, float], shares: Mapping[str, float]
 ) -> Process:
     """The process without reactions of rate zero, and without states that can never appear."""
-    zeros = {str(x) for x, value in values.items() if value == 0}
+    zeros = frozenset(getattr(x, "name", x) for x, value in values.items() if value == 0)
+    present = [state for state, share in shares.items() if share > 0]
+    return _without_zeros(process, zeros).reachable_from(present)
+
+
+@lru_cache
+def _without_zeros(process: Process, zeros: frozenset[str]) -> Process:
     active = []
     for reaction in process.reactions:
         # As it enters the equations: times the number of places where it can happen.
         rate = reaction.rate.xreplace(RESCALE) * (1, k, k_delta)[len(reaction.partners)]
-        if rate.subs({x: 0 for x in rate.free_symbols if str(x) in zeros}) != 0:
+        if rate.subs({x: 0 for x in rate.free_symbols if x.name in zeros}) != 0:
             active.append(reaction)
-    present = [state for state, share in shares.items() if share > 0]
-    return Process(process.states, active).reachable_from(present)
+    return Process(process.states, active)
 
 
 def _without(process: Process, state: str) -> Process:

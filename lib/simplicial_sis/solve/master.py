@@ -34,6 +34,15 @@ class Scheme:
         self.arrows = tuple(driven | dict.fromkeys(each))
         #: For each reaction, the place of its arrow.
         self.arrow_of = [self.arrows.index(arrow) for arrow in each]
+        #: A row for each arrow, with a one for each of its reactions.
+        self.of_arrow = 1.0 * (np.arange(len(self.arrows))[:, None] == self.arrow_of)
+        self._alone = self.of_arrow * [not partners for partners in self._partners]
+        #: For each reaction, the tables in which it alone has a rate, of 1.
+        self.units = [self.tables(unit) for unit in np.eye(len(each))]
+
+    def alone(self, rates: np.ndarray) -> np.ndarray:
+        """That part of the :meth:`tables`."""
+        return self._alone @ rates
 
     def tables(self, rates: np.ndarray) -> Tables:
         """From the rate of each reaction."""

@@ -9,7 +9,7 @@ from ..errors import InputError
 
 #: The most pairs of links that a search for triangles will examine.
 MAX_WEDGES = 500_000_000
-SIEVE_PER_KEY = 10
+SIEVE_PER_KEY, SMALLEST_SIEVE = 10, 10_001
 KEY_BITS = 63
 SIDES = [(0, 1), (0, 2), (1, 2)]
 
@@ -99,7 +99,7 @@ def closed_wedges(keys: np.ndarray, bits: int) -> Iterator[np.ndarray]:
     # A node's links are in adjacent rows, so a wedge is a row and the row `gap` below it.
     rows, gap = np.flatnonzero(origins[1:] == origins[:-1]), 1
     _check_wedges(int((origins.searchsorted(origins[rows], "right") - rows - 1).sum()))
-    are_links = _membership_in(keys)
+    are_links = membership_in(keys)
     while len(rows):
         near, far = keys[rows] & node, keys[rows + gap] & node
         closed = are_links((origins[rows] & ~node | near) << bits | far)
@@ -109,10 +109,10 @@ def closed_wedges(keys: np.ndarray, bits: int) -> Iterator[np.ndarray]:
         rows = rows[origins[rows] == origins[rows + gap]]
 
 
-def _membership_in(keys: np.ndarray) -> Callable[[np.ndarray], np.ndarray]:
+def membership_in(keys: np.ndarray) -> Callable[[np.ndarray], np.ndarray]:
     """A function that gives the positions of those candidates that are among ascending keys."""
     # A binary search is slow, so a table of remainders first rules most candidates out.
-    size = SIEVE_PER_KEY * len(keys) + 1
+    size = max(SIEVE_PER_KEY * len(keys) + 1, SMALLEST_SIEVE)
     sieve = np.zeros(size, bool)
     sieve[keys % size] = True
 

@@ -1,11 +1,11 @@
 """The three kinds of group, and how far the groups of a complex overlap."""
 
+from itertools import combinations
 from typing import NamedTuple
 
 import numpy as np
 
 from .complex import Complex
-from .graph import SIDES, link_keys, sides
 
 
 class Kind(NamedTuple):
@@ -43,6 +43,6 @@ def overlap(structure: Complex) -> float:
 
 def pair_keys(groups: np.ndarray, n: int) -> np.ndarray:
     """A row for each group, with a number for each pair of its members."""
-    if groups.shape[1] == 2:
-        return link_keys(np.sort(groups, axis=1), n)[:, None]
-    return pair_keys(sides(groups), n).reshape(len(groups), len(SIDES))
+    members = groups.T.astype(np.int64)
+    keys = [np.minimum(a, b) * n + np.maximum(a, b) for a, b in combinations(members, 2)]
+    return np.column_stack(keys)

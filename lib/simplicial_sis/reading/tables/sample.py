@@ -16,6 +16,8 @@ ROWS, CELLS = 20_000, 400_000
 REGULAR = 0.9
 #: What sensors and surveys write in place of a partner.
 NOBODY = frozenset({"-1", "-2", "-9", "-99", "-999"})
+#: A stem, and a number.
+SERIAL = re.compile(r"(\D*)(\d{1,30})")
 
 
 def first_rows(table: Table) -> tuple[list[Row], bool]:
@@ -86,7 +88,7 @@ class Column:
     @cached_property
     def series(self) -> tuple[str, int, int] | None:
         """For labels such as p3 to p17, or plain 3 to 17: their stem, first and last."""
-        parts = [re.fullmatch(r"(\D*)(\d{1,30})", label) for label in self.distinct - NOBODY]
+        parts = [SERIAL.fullmatch(label) for label in self.distinct - NOBODY]
         stems = {part and part[1] for part in parts}
         if len(stems) != 1 or (stem := stems.pop()) is None:
             return None
