@@ -1,8 +1,11 @@
 """A Sphinx extension: it refuses notebooks that were never run, and adjusts the theme's pages."""
 
 import re
+from collections.abc import Callable
 from dataclasses import dataclass, field
+from functools import cache
 from pathlib import Path
+from posixpath import dirname
 from typing import Any
 
 from docutils import nodes
@@ -14,7 +17,8 @@ from sphinxcontrib.bibtex.style.referencing.author_year import AuthorYearReferen
 from ..machine import cores
 from .processes import CAN_FORK
 
-MAX_PROCESSES = 4
+#: Sphinx deals out the pages in a few large batches. More processes make those smaller.
+PROCESSES_PER_CORE, MAX_PROCESSES = 2, 4
 #: These keep nothing while pages are read, but do not say so.
 SAFE_IN_PARALLEL = {
     "sphinx_multitoc_numbering",
@@ -24,6 +28,10 @@ SAFE_IN_PARALLEL = {
 TAG = re.compile(r"\\tag\{([^{}]*)\}")
 BACK_LINK = re.compile(r'<a class="viewcode-back".*?</a>\n?')
 PUNCTUATION = re.compile(r"[.,:;?)]+")
+#: Sphinx calls handlers of a lower priority first, and the theme's have 500.
+BEFORE_THE_THEME = 400
+#: For each folder of source pages, the function that gives its table of contents.
+_CONTENTS: dict[str, Callable] = {}
 
 
 def _round() -> BracketStyle:
@@ -52,7 +60,7 @@ def _use_all_cores(app: Any) -> None:
         app.extensions[name].parallel_read_safe = True
     is_safe = [x.parallel_read_safe and x.parallel_write_safe for x in app.extensions.values()]
     if CAN_FORK and all(is_safe):
-        app.parallel = min(cores(), MAX_PROCESSES)
+        app.parallel = min(PROCESSES_PER_CORE * cores(), MAX_PROCESSES)
 
 
 def _drop_thebe(_: Any, page: str, template: str, context: dict, tree: Any) -> None:
@@ -65,6 +73,12 @@ def _drop_back_links(_: Any, page: str, template: str, context: dict, tree: Any)
     """Sphinx links source code back to the API by one prefix for each file. Ours have two."""
     if page.startswith("_modules/"):
         context["body"] = BACK_LINK.sub("", context["body"])
+
+
+def _share_contents(_: Any, page: str, template: str, context: dict, tree: Any) -> None:
+    """The table of contents takes most of a source page's time, and is the same in each folder."""
+    if page.startswith("_modules/"):
+        context["toctree"] = _CONTENTS.setdefault(dirname(page), cache(context["toctree"]))
 
 
 def _number_equations(_: Any, tree: Any) -> None:
@@ -106,4 +120,5 @@ def setup(app: Any) -> dict[str, bool]:
     app.add_js_file(None, body=Path(__file__).with_name("download.js").read_text("utf-8"))
     app.connect("html-page-context", _drop_thebe)
     app.connect("html-page-context", _drop_back_links)
+    app.connect("html-page-context", _share_contents, BEFORE_THE_THEME)
     return {"parallel_read_safe": True}

@@ -10,6 +10,7 @@ from multiprocessing import Pipe
 from multiprocessing.connection import Connection
 from typing import Any
 
+import nbformat
 import psutil
 from ipykernel.kernelapp import IPKernelApp
 from jupyter_client import AsyncKernelManager
@@ -17,7 +18,19 @@ from jupyter_client.provisioning import LocalProvisioner
 
 import simplicial_sis as sis
 
-LIBRARIES = "ipykernel.debugger", "nbclient", "pandas", "scipy.stats"
+#: What kernels and chapters would otherwise each load for themselves.
+LIBRARIES = [
+    "ipykernel.debugger",
+    "IPython.core.completerlib",
+    "IPython.core.debugger",
+    "IPython.core.magics.execution",
+    "IPython.core.oinspect",
+    "fontTools.subset",
+    "matplotlib.backends.backend_pdf",
+    "pandas",
+    "scipy.stats",
+    "tornado.platform.asyncio",
+]
 
 
 def load_libraries() -> None:
@@ -28,10 +41,11 @@ def load_libraries() -> None:
 
 
 def warm_up() -> None:
-    """Derive the paper's models, load the compiled loops, and find the fonts."""
+    """Derive the paper's models, load the compiled loops and notebooks' schema, and find fonts."""
     from matplotlib.backends.backend_agg import FigureCanvasAgg
     from matplotlib.figure import Figure
 
+    nbformat.validate(nbformat.v4.new_notebook())
     rsc = sis.RSC(n=100)
     for name, model in sis.models(rsc, ["individual", "pair", "degree", "group"]).items():
         for lam_delta in 0, 1:  # without its third reaction, a process has equations of its own

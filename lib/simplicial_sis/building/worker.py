@@ -24,6 +24,7 @@ from .processes import CAN_FORK
 def main(preload: bool) -> None:
     """If asked to ``preload``, do once what most notebooks begin with."""
     if CAN_FORK:
+        sys.modules["debugpy"] = None  # type: ignore[assignment]  # nobody debugs these kernels
         from . import forked
     if preload:
         forked.load_libraries()

@@ -164,12 +164,22 @@ def show(figure: Figure, *files: str, caption: str = "", alt: str = "") -> None:
     """
     if alt and not caption:
         raise InputError("alt is kept with a figure's caption, so give a caption too.")
+    _lay_out_once(figure)
     for name in files:
         figure.savefig(download_path(name), dpi=SAVED_DPI)
-        figure.set_layout_engine("none")  # laid out once is enough
     plt.show()
     if caption:
         display(Markdown(tidy(caption)), metadata={PROSE: {"alt": " ".join(alt.split())}})
+
+
+def _lay_out_once(figure: Figure) -> None:
+    """While it has a layout engine, a figure is drawn twice each time that it is shown or saved."""
+    if engine := figure.get_layout_engine():
+        dpi, figure.dpi = figure.dpi, SAVED_DPI  # at which its texts are measured again, and cached
+        engine.execute(figure)
+        figure.dpi = dpi
+        with plt.rc_context({"figure.constrained_layout.use": False}):
+            figure.set_layout_engine(None)
 
 
 def branch(axes: Axes, states: Branch, **style: Any) -> None:

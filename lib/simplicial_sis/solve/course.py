@@ -71,6 +71,8 @@ class Course:
 
     def end(self) -> Chances | None:
         """The long run. It is None if the contagion dies out and the nodes forget it."""
+        if not self.equations.process.reactions:
+            return self.equations.chances(self._start)
         if self.equations.home and self.equations.process.infected:
             rest = self._steady_state()
             return self.equations.chances(rest) if rest.any() else None
