@@ -3,8 +3,13 @@ import shutil
 
 import pytest
 from installation import Installation
+from support import ELSEWHERE
+
+from simplicial_sis.tuning import tune_process
 
 QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-sync"]
+
+tune_process()
 
 
 @pytest.hookimpl(tryfirst=True)
@@ -44,9 +49,7 @@ def tab(browser):
     """A phone-sized tab with no network, which fails the test on any error or failed request."""
     context = browser.new_context(viewport={"width": 375, "height": 740}, has_touch=True)
     page, problems = context.new_page(), []
-    context.route(
-        lambda url: not url.startswith(("file:", "http://127.0.0.1:")), lambda route: route.abort()
-    )
+    context.route(ELSEWHERE, lambda route: route.abort())
     page.on("console", lambda m: m.type == "error" and problems.append((page.url, m.text)))
     page.on("pageerror", lambda error: problems.append((page.url, str(error))))
     page.on("requestfailed", lambda request: problems.append((request.url, request.failure)))

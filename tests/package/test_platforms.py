@@ -3,6 +3,7 @@
 import subprocess
 import sys
 import tomllib
+from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 import yaml
@@ -21,14 +22,17 @@ PLATFORMS = [
 
 @pytest.mark.install
 @pytest.mark.parametrize("python", ["3.11", "3.13"])
-@pytest.mark.parametrize("platform", PLATFORMS)
-def test_the_pins_need_no_compiler(platform, python):
-    command = [sys.executable, "-m", "uv", "pip", "compile", ROOT / "requirements.txt"]
-    command += ["--python-platform", platform, "--python-version", python]
-    command += ["--only-binary", ":all:", "--no-binary", "eon"]  # pure Python, without a wheel
-    result = subprocess.run(command, env=uv_environment(), capture_output=True, text=True)
-    assert result.returncode == 0, result.stderr
-    assert "numba==" in result.stdout
+def test_the_pins_need_no_compiler(python):
+    def resolve(platform):
+        command = [sys.executable, "-m", "uv", "pip", "compile", ROOT / "requirements.txt"]
+        command += ["--python-platform", platform, "--python-version", python]
+        command += ["--only-binary", ":all:", "--no-binary", "eon"]  # pure Python, without a wheel
+        return subprocess.run(command, env=uv_environment(), capture_output=True, text=True)
+
+    with ThreadPoolExecutor(len(PLATFORMS)) as pool:  # each mostly waits for the index
+        for platform, result in zip(PLATFORMS, pool.map(resolve, PLATFORMS)):
+            assert result.returncode == 0, (platform, result.stderr)
+            assert "numba==" in result.stdout
 
 
 def test_installing_leaves_colabs_running_kernel_alone():

@@ -1,5 +1,6 @@
 """The explorer in a real browser, against the Python solvers."""
 
+import json
 from urllib.parse import urlencode
 
 import numpy as np
@@ -15,13 +16,18 @@ def open_explorer(tab, site, **settings):
     tab.goto(f"{(site / 'notebooks' / 'explore.html').as_uri()}?{urlencode(settings)}")
 
 
+def fetch(tab, expression):
+    """As text, since Playwright takes seconds to hand over many numbers one by one."""
+    return json.loads(tab.evaluate(f"JSON.stringify({expression})"))
+
+
 def results(tab):
-    return tab.evaluate(f"{EXPLORER}.results")
+    return fetch(tab, f"{EXPLORER}.results")
 
 
 def finished_runs(tab):
     tab.wait_for_selector("#explorer [role=status]:has-text('runs on')", timeout=120_000)
-    return tab.evaluate(f"{EXPLORER}.live.runs")
+    return fetch(tab, f"{EXPLORER}.live.runs")
 
 
 def times(horizon):
@@ -90,9 +96,10 @@ def test_the_runs_side_with_the_degree_model(tab, site):
 
 def test_the_pages_random_complex_has_the_degrees_asked_for(tab, site):
     open_explorer(tab, site)
-    drawn = tab.evaluate(
+    drawn = fetch(
+        tab,
         f"(({{randomComplex, randomNumbers}}) => randomComplex(5000, 20, 6, randomNumbers(1)))"
-        f"({EXPLORER}.live)"
+        f"({EXPLORER}.live)",
     )
     structure = sis.Complex(range(5000), np.array(drawn["links"]), np.array(drawn["triangles"]))
     assert not structure.hypergraph

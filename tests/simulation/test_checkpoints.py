@@ -19,7 +19,7 @@ from simplicial_sis.cli import main
 from simplicial_sis.simulation import checkpoint, threads
 from simplicial_sis.simulation.run import Runner
 
-SWEEP = ["simulate", "--lam", "1", "1.5", "--lam-delta", "3", "--runs", "150", "--jobs", "1"]
+SWEEP = ["simulate", "--lam", "1", "1.5", "--lam-delta", "3", "--runs", "80", "--jobs", "1"]
 RELEASED_SWEEP = ["simulate", "--lam", 1, 1.5, "--lam-delta", 0, 3, "--runs", 40, "--seed", 7]
 RUNS = 30
 
@@ -66,8 +66,8 @@ def test_an_interrupted_sweep_resumes(tmp_path, stop):
     other = run(*SWEEP, "--seed", 9, "--out", out)
     assert other.returncode == 2 and "other settings" in other.stderr
     done = saved_runs(partial)
-    assert done >= 5 and f" {done}/150" in run(*SWEEP, "--out", out).stderr
-    run(*SWEEP, "--out", tmp_path / "b.csv")
+    assert done >= 5 and f" {done}/80" in run(*SWEEP, "--out", out).stderr
+    assert main([*SWEEP, "--out", str(tmp_path / "b.csv")]) == 0
     assert out.read_bytes() == (tmp_path / "b.csv").read_bytes()
     assert not partial.exists()
 

@@ -4,11 +4,12 @@ import re
 import shlex
 import signal
 import socket
+import sqlite3
 import subprocess
 import sys
 import time
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import suppress
+from contextlib import closing, suppress
 from pathlib import Path
 
 import psutil
@@ -94,7 +95,7 @@ def test_the_recipe_listens_on_this_machine_alone(cluster):
 
 def test_a_cluster_that_loses_a_worker_gives_the_local_result(cluster, tmp_path):
     def sweep(**options):
-        return sis.simulate(sis.RSC(), [1, 1.5], 3, runs=200, seed=4, **options)
+        return sis.simulate(sis.RSC(), [1, 1.5], 3, runs=100, seed=4, **options)
 
     victim, _ = cluster.start("worker"), cluster.start("worker")
     cluster.wait_for_workers(2)
@@ -102,7 +103,7 @@ def test_a_cluster_that_loses_a_worker_gives_the_local_result(cluster, tmp_path)
         result = pool.submit(sweep, scheduler=cluster.address, checkpoint=tmp_path / "c")
         wait_for_runs(tmp_path / "c", 10, lambda: not result.done())
         kill(victim)
-        assert saved_runs(tmp_path / "c") < 200
+        assert saved_runs(tmp_path / "c") < 100
         remote = result.result(timeout=PATIENCE)
     assert remote.stationary.tobytes() == sweep().stationary.tobytes()
 
@@ -130,7 +131,10 @@ def test_a_failing_cluster_ends_in_a_message_and_its_runs_are_kept(
     assert process.returncode == 1 and "Traceback" not in said, said
     kept = saved_runs(f"{out}.partial")
     assert re.search(rf"({words}).* {kept} finished run", said.splitlines()[-1]), said
-    assert f" {kept}/200" in run(*SWEEP, "--out", out).stderr
+    # Of two values for --runs the last counts. A few more runs show that the sweep resumes.
+    with closing(sqlite3.connect(f"{out}.partial")) as file:
+        (runs,) = file.execute("SELECT max(number) + 5 FROM runs").fetchone()
+    assert f" {kept}/{runs}" in run(*SWEEP, "--runs", runs, "--out", out).stderr
 
 
 def test_a_result_that_is_lost_before_it_is_fetched_is_not_taken_for_silence(cluster, monkeypatch):
