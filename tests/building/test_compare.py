@@ -67,7 +67,7 @@ def test_a_process_without_reinfection_is_compared_by_its_final_size(tmp_path):
 
 
 def test_a_process_from_python_with_two_values_of_a_parameter(tmp_path):
-    (tmp_path / "office.txt").write_text(synthetic_contacts(0, 80, 200))
+    (tmp_path / "office.txt").write_text(synthetic_contacts(0, 40, 300))
     immunity = sp.Symbol("immunity")
     leaky = sis.Reaction("R + I -> 2I", (1 - immunity) * sis.symbols.beta)
     process = sis.Process("SIR", [*sis.SIRS.reactions, leaky], parameters={"omega": 1})

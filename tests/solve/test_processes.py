@@ -201,6 +201,17 @@ def test_a_branch_that_runs_wild_at_negative_rates_gives_no_positive_fold(seed, 
     assert (model.fold(2) or 0) <= 0
 
 
+@pytest.mark.parametrize(("lam", "rho0"), [(0.5, 0.025), (0.5, 0.8), (1, 0.025)])
+def test_sirs_dies_out_although_the_closure_strands_its_pairs(lam, rho0):
+    process = extended(sis.SIRS, "SIR", ("R + I -> 2I", "leak * beta"))
+    model = sis.PairModel(
+        13.75, 0.426679744973026, process=process.with_parameters(omega=1, leak=0)
+    )
+    path = model.trajectory(0.5, 2, 0.025, [14, 22])
+    assert path["I", "I"][0] > 1000 * path["I"][0] > path["I", "I"][1] == 0
+    assert model.final(lam, 2, rho0) == {"S": 1, "I": 0, "R": 0}
+
+
 def test_states_that_fade_as_a_power_of_time_are_not_waited_for():
     process = extended(sis.SIR, "SIRA", ("3R -> 2R + A", 0.01))
     with pytest.warns(sis.ModelWarning, match="still drift"):

@@ -26,6 +26,10 @@ __all__ = ["Trajectory", "integrate"]
 TRACE = 1e-14
 #: A state that cannot come back is gone once it is below EXTINCT, and below FADED times its start.
 EXTINCT, FADED = 1e-16, 1e-3
+#: The paper's closure can strand the pairs of a state whose nodes fade, until rounding swamps the
+#: rates. So it is gone too once it is below FAINT, and below STRANDED times its pairs with itself.
+FAINT, STRANDED = 1e-8, 1e-6
+LOG_FAINT, LOG_STRANDED = math.log(FAINT), math.log(STRANDED)
 #: How far from 1 the shares at the start may sum.
 ROUNDING = 1e-9
 
@@ -145,22 +149,31 @@ def _without(process: Process, state: str) -> Process:
 
 @dataclass(frozen=True)
 class Extinction:
-    """An event that stops ``solve_ivp`` when the logarithm of a state falls to ``floor``."""
+    """An event that stops ``solve_ivp`` when the logarithm of a state falls to ``floor``.
+
+    The logarithm of its pairs with itself is at ``pair``, if pairs are followed.
+    """
 
     state: str
     position: int
+    pair: int | None
     floor: float
     terminal = True
 
     def __call__(self, time: float, logs: np.ndarray) -> float:
-        return logs[self.position] - self.floor
+        floor = self.floor
+        if self.pair is not None and logs[self.position] < LOG_FAINT:
+            floor = max(floor, logs[self.pair] + LOG_STRANDED)
+        return logs[self.position] - floor
 
 
 def _extinctions(process: Process, flow: Flow, logs: Mapping[sp.Symbol, float]) -> list[Extinction]:
     """An event for each state that cannot come back."""
+    positions = {variable: position for position, variable in enumerate(flow.densities)}
     events = []
     for state in process.states:
         if state not in _without(process, state).states:
             floor = min(math.log(EXTINCT), logs[density(state)] + math.log(FADED))
-            events.append(Extinction(state, flow.densities.index(density(state)), floor))
+            pair = positions.get(density(state, state))
+            events.append(Extinction(state, positions[density(state)], pair, floor))
     return events
