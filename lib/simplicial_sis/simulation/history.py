@@ -43,13 +43,16 @@ class History:
             self._stored += 1
         self._checks += 1
 
-    def revive(self) -> None:
+    def revive(self) -> bool:
+        """Returns whether any point had died out."""
         state = self._population.state
         oldest = max(self._stored // 2, self._stored - len(self._past))
         earlier = self._past[self._rng.integers(oldest, self._stored) % len(self._past)]
         dead = self._everywhere.copy()
         for infected in self._population.process.infected_numbers:
             dead &= ~anywhere(planes.in_state(state, infected))
-        if dead.any():
-            revived = (now & ~dead | then & dead for now, then in zip(state, earlier))
-            self._population.assign(tuple(revived))
+        if not dead.any():
+            return False
+        revived = (now & ~dead | then & dead for now, then in zip(state, earlier))
+        self._population.assign(tuple(revived))
+        return True

@@ -49,12 +49,14 @@ class Population:
 
         Times are in units of 1/μ, or numbers of steps in discrete time.
         """
-        lengths, step = np.atleast_1d(lengths), self._events.step
-        steps = lengths.astype(int) if step else np.ones(len(lengths), int)
-        stops = steps.cumsum()[np.flatnonzero(counted)]
+        lengths, step = np.array(lengths, ndmin=1), self._events.step
+        ends = lengths.astype(int).cumsum() if step else np.arange(1, len(lengths) + 1)
+        stops = ends.compress(np.array(counted, ndmin=1))
         if not self._events.channels:
             return self.counts()[None].repeat(len(stops), axis=0)
-        events = self._rng.poisson(self._events.rate * (step or lengths), size=steps.sum())
+        # NumPy checks one mean much sooner than a list of one.
+        means = self._events.rate * (step or lengths.squeeze())
+        events = self._rng.poisson(means, size=ends[-1])
         bits = WORD_BITS * self.state[0].shape[1]
         totals = np.zeros((len(stops), len(self._counts), bits), np.int32)
         advance(self.state, self._next, self._stream, events, self._counter, stops, totals)

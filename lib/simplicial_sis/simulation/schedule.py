@@ -7,6 +7,7 @@ from threading import Event
 import numpy as np
 
 from .history import History
+from .kernel import WORD_BITS
 from .plan import Plan
 from .population import Population
 
@@ -34,6 +35,8 @@ class Schedule:
             window = checks[checks > plan.t_max / 2]
         else:
             checks = np.arange(0, plan.t_max, CHECK_EVERY)
+            if plan.points <= WORD_BITS:
+                checks = checks[1:]  # one at the start pays only if rows can get shorter
             window = plan.t_max - (plan.step or INTERVAL) * np.arange(RECORDS)
             window = window[window > -NUDGE].clip(0)
         window, checks = self._as_stops(window), self._as_stops(checks)
@@ -77,8 +80,9 @@ class Schedule:
     def _with_revival(self, population: Population, history: History) -> Iterator[np.ndarray]:
         stops = zip(self._lengths, self._is_counted, self._is_checked)
         for length, is_counted, is_checked in stops:
-            nothing = population.advance(length)
-            history.revive()
-            yield population.counts()[None] if is_counted else nothing
+            counts = population.advance([length], counted=[is_counted])
+            if history.revive() and is_counted:
+                counts = population.counts()[None]
+            yield counts
             if is_checked:
                 history.store()
