@@ -23,8 +23,6 @@ from .processes import CAN_FORK, start_python, stop, tell
 WORKER = "from simplicial_sis.building.worker import main; main(preload={})"
 #: Each notebook has threads of its own, so more at once would mostly cost memory.
 MAX_AT_ONCE = 4
-#: One more than there are cores runs while another waits for its kernel to start or to answer.
-SPARE = 1
 FILE_PARAMETERS = "file", "contact_file"
 POLL_SECONDS = 0.02
 WARNING = re.compile(r"\b(?P<category>\w*Warning): (?P<text>.*)")
@@ -41,7 +39,7 @@ def execute(jobs: Sequence[Job]) -> Generator[Job, None, None]:
     """Yield each job once its folder holds RESULT. The first failure stops them all."""
     waiting = list(jobs)
     running: list[tuple[Job, subprocess.Popen]] = []
-    at_once = min(cores() + SPARE, MAX_AT_ONCE, len(jobs))
+    at_once = min(cores(), MAX_AT_ONCE, len(jobs))
     with ExitStack() as workers, TemporaryFile() as log:
         # A worker is listed once for each notebook that it can still take.
         idle: list[subprocess.Popen] = []
