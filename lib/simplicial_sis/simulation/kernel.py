@@ -317,8 +317,11 @@ def _apply_each(
     masks, patterns, levels, nodes = stream.masks, stream.patterns, batch.levels, batch.nodes
     for event in range(size):
         if far:
+            ahead = ROW * min(event + AHEAD, size - 1)
             for member in range(3):
-                prefetch(old, nodes[U(ROW * min(event + AHEAD, size - 1) + member)] * words)
+                prefetch(old, nodes[U(ahead + member)] * words)
+            if new is not None:
+                prefetch(new, nodes[U(ahead)] * words)
         row, level = ROW * event, levels[event]
         i, j, m = nodes[U(row)], nodes[U(row + 1)], nodes[U(row + 2)]
         offsets = i * words, j * words, m * words, level * words, level * len(PATTERNS) * len(old)
