@@ -168,15 +168,13 @@ class Process(Tabular):
         import numpy as np  # here, because `--help` should not wait for it
 
         given = {MU: 1, BETA: beta, BETA_DELTA: beta_delta, **self.parameters, **values}
+        if missing := sorted(self.names - set(given)):
+            raise InputError(f"No value is given for the parameter {', '.join(missing)}.")
         arrays = {name: np.float64(value) for name, value in given.items()}  # a list becomes one
         rates = np.empty((len(self.reactions), *np.broadcast(*arrays.values()).shape))
-        try:
-            with np.errstate(all="ignore"):
-                for index, reaction in enumerate(self.reactions):
-                    rates[index] = evaluate(reaction._rate, arrays)
-        except KeyError:
-            missing = ", ".join(sorted(self.names - set(given)))
-            raise InputError(f"No value is given for the parameter {missing}.") from None
+        with np.errstate(all="ignore"):
+            for index, reaction in enumerate(self.reactions):
+                rates[index] = evaluate(reaction._rate, arrays)
         sound = (rates >= 0) & (rates < np.inf)
         if not sound.all():
             reaction = self.reactions[np.argwhere(~sound)[0, 0]]

@@ -43,7 +43,6 @@ class Schedule:
         kept = np.append(window[0], self._as_stops(plan.times))
         counted = np.union1d(window, kept)
         self.window, self.kept = counted.searchsorted(window), counted.searchsorted(kept)
-        self._checks = len(np.unique(checks))
 
         stops = np.union1d(counted, checks)
         self._lengths = np.diff(stops, prepend=0)
@@ -60,7 +59,8 @@ class Schedule:
     ) -> np.ndarray:
         """The population's counts, with a row for each stop that is in the window or is kept."""
         if self._plan.quasi_stationary:
-            stretches = self._with_revival(population, History(population, self._checks, rng))
+            history = History(population, int(self._is_checked.sum()), rng)
+            stretches = self._with_revival(population, history)
         else:
             stretches = self._until_rest(population)
         found = []

@@ -2,6 +2,7 @@
 
 import warnings
 from collections.abc import Callable, Mapping, Sequence
+from contextlib import suppress
 from functools import cache, cached_property
 
 import numpy as np
@@ -114,13 +115,10 @@ class Flow:
         def rates(logs: np.ndarray, time: float) -> list[float]:
             nonlocal given_up
             point = logs.tolist()
-            for event in events:
-                given_up = given_up or not event(time, point) > 0
-            try:
-                if not given_up:
+            if not given_up and all(event(time, point) > 0 for event in events):
+                with suppress(OverflowError):
                     return self._code.rates(point, self._values)
-            except OverflowError:
-                given_up = True
+            given_up = True
             return [0.0] * len(point)
 
         with warnings.catch_warnings(action="ignore"):  # a failure shows in the report

@@ -1,6 +1,6 @@
 """From the reactions to the moves of the master equation of a node, a link or a triangle."""
 
-from functools import cache
+from functools import cache, cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -37,8 +37,11 @@ class Scheme:
         #: A row for each arrow, with a one for each of its reactions.
         self.of_arrow = 1.0 * (np.arange(len(self.arrows))[:, None] == self.arrow_of)
         self._alone = self.of_arrow * [not partners for partners in self._partners]
-        #: For each reaction, the tables in which it alone has a rate, of 1.
-        self.units = [self.tables(unit) for unit in np.eye(len(each))]
+
+    @cached_property
+    def units(self) -> list[Tables]:
+        """For each reaction, the tables in which it alone has a rate, of 1."""
+        return [self.tables(unit) for unit in np.eye(len(self.arrow_of))]
 
     def alone(self, rates: np.ndarray) -> np.ndarray:
         """That part of the :meth:`tables`."""

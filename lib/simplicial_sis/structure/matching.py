@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from .graph import membership_in
+from .graph import distinct, membership_in
 from .kinds import KINDS, pair_keys
 
 #: Groups that clash are dealt again at most this often. In a crowded complex some always will.
@@ -37,5 +37,5 @@ def _clashes(groups: list[np.ndarray], n: int) -> list[np.ndarray]:
     pairs = np.sort(np.concatenate(keys, axis=None))
     repeated = pairs[1:][pairs[1:] == pairs[:-1]]
     with_itself = pairs[pairs % (n + 1) == 0]  # the key of (i, i) is i·n + i
-    are_forbidden = membership_in(np.union1d(repeated, with_itself))
-    return [np.unique(are_forbidden(of_kind.ravel()) // of_kind.shape[1]) for of_kind in keys]
+    are_forbidden = membership_in(distinct(np.append(repeated, with_itself)))
+    return [distinct(are_forbidden(of_kind.ravel()) // of_kind.shape[1]) for of_kind in keys]
