@@ -1,13 +1,15 @@
 import os
+import re
 import shutil
 
 import pytest
 from installation import Installation
-from support import ELSEWHERE
 
 from simplicial_sis.tuning import tune_process
 
 QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-sync"]
+#: The addresses that a tab may not reach.
+ELSEWHERE = re.compile(r"^(?!file:|http://127\.0\.0\.1:)")
 
 tune_process()
 

@@ -3,7 +3,6 @@
 import csv
 import inspect
 import os
-import re
 import sqlite3
 import subprocess
 import sys
@@ -20,8 +19,6 @@ import simplicial_sis as sis
 ROOT = Path(__file__).resolve().parents[1]
 RELEASED = ROOT / "tests" / "released"
 COMMAND = [sys.executable, "-m", "simplicial_sis"]
-#: The addresses that a browser in a test may not reach.
-ELSEWHERE = re.compile(r"^(?!file:|http://127\.0\.0\.1:)")
 
 
 def reference(name):

@@ -10,6 +10,8 @@ import simplicial_sis as sis
 
 pytestmark = pytest.mark.site
 EXPLORER = "document.getElementById('explorer')"
+#: JSON would write NaN as null, which passes for "no fold".
+NAME_NON_FINITE = "(_, x) => (typeof x === 'number' && !Number.isFinite(x) ? String(x) : x)"
 
 
 def open_explorer(tab, site, **settings):
@@ -18,7 +20,7 @@ def open_explorer(tab, site, **settings):
 
 def fetch(tab, expression):
     """As text, since Playwright takes seconds to hand over many numbers one by one."""
-    return json.loads(tab.evaluate(f"JSON.stringify({expression})"))
+    return json.loads(tab.evaluate(f"JSON.stringify({expression}, {NAME_NON_FINITE})"))
 
 
 def results(tab):
