@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import dataclass
 from enum import Enum
+from functools import cached_property
 
 import sympy as sp
 
@@ -84,7 +85,7 @@ class Entry:
         chance = self.motif.symbol if self.motif else density(*self.before)
         return self.reaction.rate * (self.orders * self.places) * chance
 
-    @property
+    @cached_property
     def terms(self) -> dict[sp.Symbol, sp.Expr]:
         """What the entry adds to the rate of change of the density that it leaves, and enters."""
         return {

@@ -3,7 +3,6 @@
 from collections import defaultdict
 from dataclasses import dataclass
 from functools import cache, cached_property
-from itertools import product
 from typing import NamedTuple
 
 import sympy as sp
@@ -23,11 +22,6 @@ class Term(NamedTuple):
     def value(self) -> sp.Expr:
         return self.factor * sp.exp(self.exponent)
 
-    def derivative(self, log: sp.Symbol) -> sp.Expr:
-        # Several times quicker than differentiating the product, and every command waits for it.
-        inner = self.factor.diff(log) if self.factor.has(log) else 0
-        return (inner + self.factor * self.exponent.coeff(log)) * sp.exp(self.exponent)
-
 
 @dataclass(frozen=True)
 class LogSystem:
@@ -40,12 +34,6 @@ class LogSystem:
     @cached_property
     def rates(self) -> list[sp.Expr]:
         return [sp.Add(*(term.value() for term in terms)) for terms in self.terms]
-
-    @cached_property
-    def jacobian(self) -> list[sp.Expr]:
-        """Row by row."""
-        entries = product(self.terms, self.logs)
-        return [sp.Add(*(term.derivative(log) for term in terms)) for terms, log in entries]
 
 
 @cache

@@ -4,6 +4,7 @@ They are ``mu``, ``beta``, ``beta_delta``, ``k``, ``k_delta``, ``phi``, ``lam``,
 ``Pi``, ``Psi`` and ``rho``. Substituting ``RESCALE`` writes β and βΔ in terms of λ and λΔ.
 """
 
+from functools import cache
 from typing import Any
 
 import sympy as sp
@@ -36,6 +37,7 @@ class Density(sp.Symbol):
         return rf"\langle {body}\rangle{subscript}"
 
 
+@cache
 def density(*states: str) -> Density:
     """The symbol for the density of nodes in one state, or of ordered pairs in two.
 

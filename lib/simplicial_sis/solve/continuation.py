@@ -35,7 +35,7 @@ def correct(curve: Curve, guess: np.ndarray, normal: np.ndarray) -> np.ndarray |
         try:
             residual, jacobian = curve(point)
             step = np.linalg.solve(np.vstack([jacobian, normal]), np.append(residual, 0))
-        except (OverflowError, np.linalg.LinAlgError):
+        except (ArithmeticError, np.linalg.LinAlgError):
             return None
         point -= step
         size = np.abs(step).max()

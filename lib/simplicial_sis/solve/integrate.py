@@ -18,6 +18,7 @@ from ..errors import InputError
 from ..process import Process
 from ..process.rates import symbol
 from .flow import Flow
+from .stiff import solve
 from .trajectory import Trajectory
 
 __all__ = ["Trajectory", "integrate"]
@@ -94,16 +95,15 @@ def integrate(
     while done < len(times):
         flow = Flow(living, closure, pairs, values)
         extinctions = _extinctions(living, flow, logs)
-        solution = flow.solve([logs[x] for x in flow.densities], times[done:] - now, extinctions)
-        reached = slice(done, done + len(solution.t))
-        for variable, series in zip(flow.densities, solution.y):
+        path, stop = solve(flow, [logs[x] for x in flow.densities], times[done:] - now, extinctions)
+        reached = slice(done, done + len(path))
+        for variable, series in zip(flow.densities, path.T):
             result[variable][reached] = np.exp(np.minimum(series, 0))
         done = reached.stop
-        for extinction, when, where in zip(extinctions, solution.t_events, solution.y_events):
-            if len(when):
-                now += when[0]
-                living = _without(living, extinction.state)
-                logs.update(zip(flow.densities, where[0]))
+        if stop:
+            now += stop.time
+            living = _without(living, extinctions[stop.event].state)
+            logs.update(zip(flow.densities, stop.logs))
     return Trajectory(times, result)
 
 
@@ -149,7 +149,7 @@ def _without(process: Process, state: str) -> Process:
 
 @dataclass(frozen=True)
 class Extinction:
-    """An event that stops ``solve_ivp`` when the logarithm of a state falls to ``floor``.
+    """An event that stops the solver when the logarithm of a state falls to ``floor``.
 
     The logarithm of its pairs with itself is at ``pair``, if pairs are followed.
     """

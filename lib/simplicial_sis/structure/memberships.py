@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Mapping
+from functools import cached_property
 from itertools import product
 from typing import Any, Self
 
@@ -128,12 +129,12 @@ class Memberships(Tabular):
         """The nodes of each complex that is drawn are numbered from 0."""
         return range(self.n)
 
-    @property
+    @cached_property
     def k(self) -> float:
         """The mean number of links at a node."""
         return float(self.shares @ self._links)
 
-    @property
+    @cached_property
     def k_delta(self) -> float:
         """The mean number of triangles at a node."""
         return float(self.shares @ self.counts[:, [SIMPLEX, BARE]].sum(axis=1))
