@@ -30,6 +30,7 @@ sphinx:
       default_mode: auto
     html_theme_options:
       navbar_persistent: []
+      collapse_navbar: true
     add_module_names: false
     autodoc_typehints: none
     autodoc_member_order: bysource
