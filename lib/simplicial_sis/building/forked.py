@@ -6,6 +6,7 @@ import traceback
 from collections.abc import Callable
 from contextlib import suppress
 from importlib import import_module
+from io import BytesIO
 from multiprocessing import Pipe
 from multiprocessing.connection import Connection
 from typing import Any
@@ -29,6 +30,7 @@ LIBRARIES = [
     "matplotlib.backends.backend_pdf",
     "pandas",
     "scipy.stats",
+    "sympy.physics.units",
     "tornado.platform.asyncio",
 ]
 
@@ -42,21 +44,28 @@ def load_libraries() -> None:
 
 def warm_up() -> None:
     """Derive the paper's models, load the compiled loops and notebooks' schema, and find fonts."""
-    from matplotlib.backends.backend_agg import FigureCanvasAgg
+    from matplotlib import rc_context
     from matplotlib.figure import Figure
+
+    from ..publish.style import STYLE
 
     nbformat.validate(nbformat.v4.new_notebook())
     rsc = sis.RSC(n=100)
     for name, model in sis.models(rsc, ["individual", "pair", "degree", "group"]).items():
-        for lam_delta in 0, 1:  # without its third reaction, a process has equations of its own
+        for lam_delta in 0, 1:  # without one of its reactions, a process has equations of its own
             model.stationary(lam=2, lam_delta=lam_delta)
+            model.stationary(lam=0, lam_delta=lam_delta)
             model.threshold(lam_delta)
             if name in ("individual", "pair"):
                 model.fold(lam_delta)
     sis.simulate(rsc, lam=2, lam_delta=1, runs=1, t_max=1)
-    figure = Figure()
-    figure.subplots().set_xlabel(sis.plot.LAM_DELTA)
-    FigureCanvasAgg(figure).draw()
+    sis.analysis.fast_system()
+    sis.analysis.disease_free_jacobian()
+    with rc_context(STYLE):
+        figure = Figure()
+        figure.subplots().plot([], label=sis.plot.LAM_DELTA)
+        figure.legend(title=sis.plot.LAM)
+        figure.savefig(BytesIO())
 
 
 def fork(work: Callable[[], int | None]) -> int:

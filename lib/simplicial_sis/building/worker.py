@@ -28,14 +28,16 @@ def main(preload: bool) -> None:
         from . import forked
     if preload:
         forked.load_libraries()
-        forked.warm_up()
     gc.freeze()  # or each fork would copy all objects, just to look for garbage among them
-    for line in sys.stdin:
+    for count, line in enumerate(sys.stdin):
         with chdir(json.loads(line)):
             if CAN_FORK:
                 forked.fork(_watch_a_fork)  # which leaves us free for the next notebook
             else:
                 _report(_run(manager=None))
+        if preload and count == 0:  # only now, so that the other core has a notebook to run
+            forked.warm_up()
+            gc.freeze()
 
 
 def _watch_a_fork() -> None:

@@ -3,6 +3,7 @@
 from collections import defaultdict
 from dataclasses import dataclass
 from functools import cache, cached_property
+from itertools import chain, product
 from typing import NamedTuple
 
 import sympy as sp
@@ -51,21 +52,28 @@ def log_system(process: Process, closure: Closure, pairs: bool) -> LogSystem:
 
 def _exponential_terms(expression: sp.Expr, logs: dict[sp.Symbol, sp.Symbol]) -> list[Term]:
     """The expression as a sum, with one term for each product of powers of the densities."""
-    # A sum below the line stays whole, and becomes a sum of exponentials itself.
-    sums = {
-        power: sp.Dummy()
-        for power in expression.atoms(sp.Pow)
-        if power.base.is_Add and power.exp.is_negative and power.base.has(*logs)
-    }
-    exponentials = {variable: sp.exp(log) for variable, log in logs.items()}
-    for power, stand_in in sums.items():
-        below = sp.Add(*(term.value() for term in _exponential_terms(power.base, logs)))
-        exponentials[stand_in] = below**power.exp
     factors: dict[sp.Expr, list[sp.Expr]] = defaultdict(list)
-    for summand in sp.Add.make_args(sp.expand_mul(expression.xreplace(sums))):
-        powers = summand.as_powers_dict()
-        exponent = sp.Add(*(powers.get(variable, 0) * log for variable, log in logs.items()))
-        rest = sp.Mul(*(base**power for base, power in powers.items() if base not in logs))
-        # A reader's closure may hold densities elsewhere too, such as under a root.
-        factors[exponent].append(rest.xreplace(exponentials))
+    for factor, exponent in _multiplied_out(expression, logs):
+        factors[exponent].append(factor)
     return [Term(sp.Add(*parts), exponent) for exponent, parts in factors.items()]
+
+
+def _multiplied_out(expression: sp.Expr, logs: dict[sp.Symbol, sp.Symbol]) -> list[Term]:
+    """SymPy's ``expand`` would multiply out the parameters too, which takes far longer."""
+    if not expression.has(*logs):
+        return [Term(expression, sp.S.Zero)]
+    if expression.is_Add or expression.is_Mul:
+        parts = [_multiplied_out(part, logs) for part in expression.args]
+        if expression.is_Add:
+            return list(chain(*parts))
+        by_column = (zip(*terms) for terms in product(*parts))
+        return [Term(sp.Mul(*factors), sp.Add(*exponents)) for factors, exponents in by_column]
+    base, power = expression.as_base_exp()
+    if base in logs and not power.has(*logs):
+        return [Term(sp.S.One, power * logs[base])]
+    if base.is_Add and power.is_number:  # such as a sum below the line, which stays whole
+        inner = sp.Add(*(term.value() for term in _exponential_terms(base, logs)))
+        return [Term(inner**power, sp.S.Zero)]
+    # A reader's closure may hold densities elsewhere too.
+    exponentials = {variable: sp.exp(log) for variable, log in logs.items()}
+    return [Term(expression.xreplace(exponentials), sp.S.Zero)]

@@ -5,6 +5,7 @@
 ``LAM_DELTA``, ``TIME``, ``RHO`` and ``RHO_STAR``.
 """
 
+import zlib
 from typing import Any
 
 import matplotlib.pyplot as plt
@@ -66,6 +67,8 @@ __all__ = [
 #: The part of the colour map to use. Its ends are too pale, and too close to black.
 LIGHTEST, DARKEST = 0.72, 0.1
 SAVED_DPI = 200
+#: Most of a figure is runs of one colour. Looking only for those takes half the time.
+PNG = {"compress_type": zlib.Z_RLE}
 UNSTABLE: dict[str, Any] = {"linestyle": ":", "linewidth": 1.5, "label": None}
 
 
@@ -92,7 +95,7 @@ def panels(
     ('prevalence', '')
     """
     plt.rcParams.update(STYLE)
-    set_matplotlib_formats("retina", bbox_inches=None)
+    set_matplotlib_formats("retina", bbox_inches=None, pil_kwargs=PNG)
     figure, axes = plt.subplots(rows, columns, figsize=(PAGE_WIDTH, height), **options)
     grid = np.reshape(axes, (rows, columns))
     for bottom in grid[-1, :]:
