@@ -123,3 +123,11 @@ def test_adoption_from_nobody_equals_its_closed_form():
 def test_bad_values(arguments):
     with pytest.raises(sis.InputError, match="must be a finite number"):
         paper().stationary(*arguments)
+
+
+@pytest.mark.parametrize("times", [np.linspace(0, 400, 4001), [50, 400], [60, 90]])
+def test_a_contagion_that_has_died_out_is_exactly_zero(times):
+    # Without infection ρ = ρ0·exp(−t), and the solver's steps grow far longer than these.
+    rho = sis.IndividualModel().trajectory(0, 0, 0.5, times)["I"]
+    exact = 0.5 * np.exp(-np.array(times, float))
+    assert rho == pytest.approx(np.where(exact > 1e-16, exact, 0), rel=1e-6, abs=0)

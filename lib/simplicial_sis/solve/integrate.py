@@ -95,7 +95,8 @@ def integrate(
     while done < len(times):
         flow = Flow(living, closure, pairs, values)
         extinctions = _extinctions(living, flow, logs)
-        path, stop = solve(flow, [logs[x] for x in flow.densities], times[done:] - now, extinctions)
+        ahead = np.maximum(times[done:] - now, 0)  # rounding can put `now` past the next of them
+        path, stop = solve(flow, [logs[x] for x in flow.densities], ahead, extinctions)
         reached = slice(done, done + len(path))
         for variable, series in zip(flow.densities, path.T):
             result[variable][reached] = np.exp(np.minimum(series, 0))

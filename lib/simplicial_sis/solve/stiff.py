@@ -85,10 +85,13 @@ def _by_lsoda(flow: Flow, logs: Sequence[float], times: np.ndarray, events: Even
         return _odeint(flow, logs, times, events), None
     except Happened as happened:
         end = happened.time
-    path = _odeint(flow, logs, np.append(times[times <= end], end), events=())
-    for number, event in enumerate(events):
-        if event(end, path[-1]) <= 0:
-            return path[:-1], Stop(number, end, path[-1])
+    times = np.append(times[times < end], end)
+    path = _odeint(flow, logs, times, events=())
+    # The last step can be long, and hold some of the times after the event.
+    for row, time in enumerate(times):
+        for number, event in enumerate(events):
+            if event(time, path[row]) <= 0:
+                return path[:row], Stop(number, time, path[row])
     raise ConvergenceError("The solver saw an event only in a step that it then rejected.")
 
 
