@@ -3,7 +3,7 @@
 A point on it holds the logarithms of the densities, and then λ.
 """
 
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from itertools import pairwise
 
@@ -42,26 +42,28 @@ class Branch(Tabular):
 class SteadyStates:
     """The curve of steady states at one λΔ, through the densities ``top`` at ``lam``.
 
-    ``flow_at`` gives the equations at each λ, and no prevalence is above ``highest``.
+    ``flow`` holds the equations, and no prevalence is above ``highest``.
     """
 
     def __init__(
         self,
-        flow_at: Callable[[float], Flow],
+        flow: Flow,
         process: Process,
         top: Mapping[sp.Symbol, float],
         lam: float,
         highest: float,
     ) -> None:
-        self._flow_at = flow_at
-        densities = flow_at(lam).densities
+        self._flow_at = flow.at
+        densities = flow.densities
         self._top = np.append(np.log([top[x] for x in densities]), lam)
         self._infected = [densities.index(density(state)) for state in process.infected]
         self._meaningful_rho = MEANINGFUL_SHARE * highest
         # The nodes sum to one, and so do the pairs, where one of unlike states counts twice.
         sizes = np.array([len(x.states) for x in densities])
         orders = np.array([len(set(x.states)) for x in densities])
-        self._sums = [orders * (sizes == size) for size in np.unique(sizes)]
+        self._sums = orders * (sizes == np.unique(sizes)[:, None])
+        #: A conserved sum makes one equation redundant, and takes its place.
+        self._redundant = (self._sums > 0).argmax(axis=1)
 
     def _rho(self, point: np.ndarray) -> float:
         return np.exp(point[self._infected]).sum()
@@ -70,14 +72,12 @@ class SteadyStates:
         logs, lam = point[:LAM], point[LAM]
         flow = self._flow_at(lam)
         residual = flow.rates(logs)
-        slope = (self._flow_at(lam + LAM_STEP).rates(logs) - residual) / LAM_STEP
-        jacobian = np.column_stack([flow.jacobian(logs), slope])
-        # A conserved sum makes one equation redundant, and takes its place.
-        for weights in self._sums:
-            shares = weights * np.exp(logs)
-            row = np.flatnonzero(weights)[0]
-            residual[row] = shares.sum() - 1
-            jacobian[row] = np.append(shares, 0)
+        jacobian = np.empty((len(logs), len(point)))
+        jacobian[:, :LAM] = flow.jacobian(logs)
+        jacobian[:, LAM] = (self._flow_at(lam + LAM_STEP).rates(logs) - residual) / LAM_STEP
+        shares = self._sums * np.exp(logs)
+        residual[self._redundant] = shares.sum(axis=1) - 1
+        jacobian[self._redundant, :LAM], jacobian[self._redundant, LAM] = shares, 0
         return residual, jacobian
 
     def _walk(self, rho_min: float) -> Iterator[Place]:

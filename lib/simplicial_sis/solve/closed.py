@@ -122,13 +122,10 @@ class ClosedModel(Model):
             if self._prevalence(top) >= TOP_SHARE * highest:
                 present = [state for state in self.process.states if density(state) in top]
                 process = self.process.only(present, self.process.reactions)
-                flow_at = partial(self._flow, process, lam_delta=lam_delta)
-                return SteadyStates(flow_at, process, top, lam, highest)
+                flow = Flow(process, self._closure, self._pairs, self._values(lam, lam_delta))
+                return SteadyStates(flow, process, top, lam, highest)
             lam *= 2
         return None
-
-    def _flow(self, process: Process, lam: float, lam_delta: float) -> Flow:
-        return Flow(process, self._closure, self._pairs, self._values(lam, lam_delta))
 
     def _fold(self, process: Process, lam_delta: float) -> float | None:
         if states := self._steady_states(TOP_LAM, lam_delta):

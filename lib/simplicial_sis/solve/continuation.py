@@ -28,24 +28,6 @@ class Place(NamedTuple):
     heading: np.ndarray
 
 
-def correct(curve: Curve, guess: np.ndarray, normal: np.ndarray) -> np.ndarray | None:
-    """Newton's method within the plane through ``guess``. None if it does not converge."""
-    point = guess.copy()
-    for _ in range(MAX_NEWTON_STEPS):
-        try:
-            residual, jacobian = curve(point)
-            step = np.linalg.solve(np.vstack([jacobian, normal]), np.append(residual, 0))
-        except (ArithmeticError, np.linalg.LinAlgError):
-            return None
-        point -= step
-        size = np.abs(step).max()
-        if size < CONVERGED:
-            return point
-        if size >= DIVERGED or np.isnan(size):
-            return None
-    return None
-
-
 def tangent(curve: Curve, point: np.ndarray, heading: np.ndarray) -> np.ndarray:
     """The curve's unit tangent, on the side of ``heading``."""
     _, jacobian = curve(point)
@@ -54,9 +36,26 @@ def tangent(curve: Curve, point: np.ndarray, heading: np.ndarray) -> np.ndarray:
 
 
 def advance(curve: Curve, place: Place, step: float) -> Place | None:
-    """Step along the tangent, and return to the curve. None if that fails."""
-    point = correct(curve, place.point + step * place.heading, place.heading)
-    return None if point is None else Place(point, tangent(curve, point, place.heading))
+    """Step along the tangent, and return to the curve at right angles. None if that fails.
+
+    Each of Newton's steps solves for the new tangent too, which has the same matrix.
+    """
+    point = place.point + step * place.heading
+    matrix, targets = np.empty((len(point), len(point))), np.zeros((len(point), 2))
+    matrix[-1], targets[-1] = place.heading, (0, 1)
+    for _ in range(MAX_NEWTON_STEPS):
+        try:
+            targets[:-1, 0], matrix[:-1] = curve(point)
+            correction, heading = np.linalg.solve(matrix, targets).T
+        except (ArithmeticError, np.linalg.LinAlgError):
+            return None
+        point -= correction
+        size = np.abs(correction).max()
+        if size < CONVERGED:
+            return Place(point, heading / np.linalg.norm(heading))
+        if size >= DIVERGED or np.isnan(size):
+            return None
+    return None
 
 
 def follow(curve: Curve, point: np.ndarray, heading: np.ndarray) -> Iterator[Place]:

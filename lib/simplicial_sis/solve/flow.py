@@ -1,11 +1,14 @@
 """The closed equations in the logarithms of the densities."""
 
 from collections.abc import Mapping
+from copy import copy
 from functools import cache
+from typing import Self
 
 import numpy as np
 import sympy as sp
 
+from ..derivation import symbols
 from ..derivation.logarithms import log_system
 from ..derivation.motifs import Closure
 from ..errors import InputError
@@ -34,6 +37,13 @@ class Flow:
             raise InputError(f"No value is given for {', '.join(missing)}.")
         self._values = [by_name[name] for name in self._code.parameters]
         self._factors = self._code.factors(self._values)
+
+    def at(self, lam: float) -> Self:
+        """The same equations at another λ."""
+        flow, given = copy(self), zip(self._code.parameters, self._values)
+        flow._values = [float(lam) if name == symbols.lam.name else x for name, x in given]
+        flow._factors = self._code.factors(flow._values)
+        return flow
 
     @np.errstate(over="raise")
     def rates(self, logs: np.ndarray) -> np.ndarray:

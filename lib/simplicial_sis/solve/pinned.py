@@ -19,8 +19,10 @@ from .settle import TOLERANCE, settle
 
 #: A factor that stands for a limit at zero.
 VANISHING = 1e-9
-#: The search for λ stops at this share of λ, and looks first within a share NEARBY of the last.
-PRECISION, NEARBY = 1e-13, 0.02
+#: λ is found to this share of itself.
+PRECISION = 1e-13
+#: As shares of λ: the first step of the secant method, and one that leaves it that precise.
+FIRST_STEP, LAST_STEP, SECANT_STEPS = 1e-5, 1e-9, 8
 #: Used in place of λ = 0, at which the links' distributions would empty for good.
 SMALLEST_LAM = 1e-5
 #: Triangles alone have taken over once they hold this many times the pinned prevalence.
@@ -156,8 +158,14 @@ class PinnedBranch:
         def excess(lam: float) -> float:
             return self._equations.prevalence_at_rest(exposure, self._rates(lam)) / rho - 1
 
-        nearby = np.clip([(1 - NEARBY) * self._lam, (1 + NEARBY) * self._lam], VANISHING, LAM_MAX)
-        for low, high in nearby, (VANISHING, LAM_MAX):
-            if excess(low) < 0 < excess(high):
-                return brentq(excess, low, high, xtol=PRECISION * VANISHING, rtol=PRECISION)
+        # λ seldom moves far in a sweep, so the secant method gets there in a few steps.
+        last, lam = self._lam, (1 + FIRST_STEP) * self._lam
+        for _ in range(SECANT_STEPS):
+            if not VANISHING < lam < LAM_MAX or excess(lam) == excess(last):
+                break
+            last, lam = lam, lam - excess(lam) * (lam - last) / (excess(lam) - excess(last))
+            if abs(lam - last) < LAST_STEP * lam and abs(excess(last)) < LAST_STEP:
+                return lam
+        if excess(VANISHING) < 0 < excess(LAM_MAX):
+            return brentq(excess, VANISHING, LAM_MAX, xtol=PRECISION * VANISHING, rtol=PRECISION)
         return 0.0 if excess(VANISHING) >= 0 else LAM_MAX
