@@ -1,5 +1,6 @@
 """Many runs over a grid of parameters."""
 
+import math
 from collections.abc import Mapping
 from functools import partial
 from pathlib import Path
@@ -13,15 +14,18 @@ from ..process import SIS, ProcessLike
 from ..process.start import RHO0, Start
 from ..structure.memberships import Structure
 from .arguments import make_plan, warn_of_surprises
+from .bits import row_words
 from .cluster import on_cluster
+from .kernel import BLOCK
 from .limits import check_size
 from .plan import Plan
 from .results import Ensemble
+from .schedule import CHECK_EVERY, REVIVE_EVERY
 from .sweep import Sweep
 from .threads import on_threads
 
-#: Up to this product of nodes and time, a run is mostly Python, where threads only hinder it.
-SHORT_RUN = 10_000
+#: Up to this product of nodes and :func:`_stretch`, a run is mostly Python, which threads hinder.
+SHORT_STRETCH = 10_000
 
 
 def simulate(
@@ -89,7 +93,7 @@ def simulate(
     seed
         Decides the result, wherever the runs are done.
     jobs
-        The number of threads. The default is all cores, or one if each run is very short.
+        The number of threads. The default is all cores, or one if the runs are small or very short.
     scheduler
         The address of a Dask cluster to use instead.
     wait
@@ -127,7 +131,7 @@ def simulate(
     )
     runs = check_count("runs", runs)
     if jobs is None:
-        jobs = cores() if structure.n * plan.t_max > SHORT_RUN else 1
+        jobs = cores() if structure.n * _stretch(plan) > SHORT_STRETCH else 1
     jobs = min(runs, check_count("jobs", jobs))
     wait = check_positive("wait", wait)
     check_size(plan, runs, jobs=0 if scheduler else jobs)
@@ -140,6 +144,12 @@ def simulate(
     sweep = Sweep(plan, runs)
     sweep.collect(begin, Path(checkpoint) if checkpoint else None, progress)
     return _ensemble(plan, sweep.results)
+
+
+def _stretch(plan: Plan) -> float:
+    """The time that a run stays in the compiled loop, counted once for each block of its points."""
+    between_stops = REVIVE_EVERY if plan.quasi_stationary else CHECK_EVERY
+    return min(plan.t_max, between_stops) * math.ceil(row_words(plan.points) / BLOCK)
 
 
 def _ensemble(plan: Plan, results: np.ndarray) -> Ensemble:
