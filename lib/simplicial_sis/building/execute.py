@@ -39,7 +39,8 @@ def execute(jobs: Sequence[Job]) -> Generator[Job, None, None]:
     """Yield each job once its folder holds RESULT. The first failure stops them all."""
     waiting = list(jobs)
     running: list[tuple[Job, subprocess.Popen]] = []
-    at_once = min(cores(), MAX_AT_ONCE, len(jobs))
+    # One more than the cores, since each notebook waits for its kernel now and then.
+    at_once = min(cores() + 1, MAX_AT_ONCE, len(jobs))
     with ExitStack() as workers, TemporaryFile() as log:
         # A worker is listed once for each notebook that it can still take.
         idle: list[subprocess.Popen] = []
