@@ -8,6 +8,7 @@ from typing import Any
 from pybtex.backends import plaintext
 from pybtex.plugin import register_plugin
 from sphinx.search.en import SearchEnglish
+from sphinx.util.parallel import ParallelTasks
 
 from ..machine import cores
 from .processes import CAN_FORK
@@ -41,6 +42,19 @@ def _use_all_cores(app: Any) -> None:
     is_safe = [x.parallel_read_safe and x.parallel_write_safe for x in app.extensions.values()]
     if CAN_FORK and all(is_safe):
         app.parallel = min(PROCESSES_PER_CORE * cores(), MAX_PROCESSES)
+        _write_sources_meanwhile(app.builder)
+
+
+def _write_sources_meanwhile(builder: Any) -> None:
+    """Sphinx would write the pages of source code last, on one core. They need only the assets."""
+    tasks = ParallelTasks(1)
+    copy_assets, write_sources = builder.copy_assets, builder.gen_pages_from_extensions
+
+    def copy_and_begin() -> None:
+        copy_assets()
+        tasks.add_task(write_sources)
+
+    builder.copy_assets, builder.gen_pages_from_extensions = copy_and_begin, tasks.join
 
 
 def _share_contents(_: Any, page: str, template: str, context: dict, tree: Any) -> None:
