@@ -52,7 +52,7 @@ def chosen_states(process: Process, labels: Sequence[Hashable], start: Start | N
 
 
 def has_case(process: Process, chosen: np.ndarray) -> bool:
-    return bool(np.isin(chosen, process.infected_numbers).any())
+    return any(number in chosen for number in process.infected_numbers)
 
 
 def seed_share(process: Process, chosen: np.ndarray, rho0: Any) -> Any:

@@ -165,7 +165,7 @@ class PinnedBranch:
                 break
             last, lam = lam, lam - excess(lam) * (lam - last) / (excess(lam) - excess(last))
             if abs(lam - last) < LAST_STEP * lam and abs(excess(last)) < LAST_STEP:
-                return lam
+                return float(lam)
         if excess(VANISHING) < 0 < excess(LAM_MAX):
             return brentq(excess, VANISHING, LAM_MAX, xtol=PRECISION * VANISHING, rtol=PRECISION)
         return 0.0 if excess(VANISHING) >= 0 else LAM_MAX
