@@ -21,8 +21,9 @@ lint: $(VENV)/installed
 check: lint
 	$(BIN)/pytest --numprocesses 2 -m "not (site or install or cluster or slow)"
 
+# One process more than two cores, since some tests wait for a cluster or for the package index.
 test: lint
-	$(BIN)/pytest --numprocesses 2
+	$(BIN)/pytest --numprocesses 3
 
 # One peer needs an older setuptools than the pinned one.
 bench: $(VENV)/installed

@@ -1,5 +1,4 @@
 import os
-import re
 import shutil
 
 import pytest
@@ -8,8 +7,10 @@ from installation import Installation
 from simplicial_sis.tuning import tune_process
 
 QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-sync"]
-#: The addresses that a tab may not reach.
-ELSEWHERE = re.compile(r"^(?!file:|http://127\.0\.0\.1:)")
+#: Nobody sees the tabs, and an emulated graphics card would take a fifth of their time.
+NO_GRAPHICS = ["--disable-gpu", "--disable-software-rasterizer"]
+#: The first is Chromium without its own windows and menus, in which a tab opens much sooner.
+BROWSERS = "chromium-headless-shell", "chromium", "chromium-browser", "google-chrome"
 
 tune_process()
 
@@ -36,27 +37,28 @@ def site(installed):
 
 @pytest.fixture(scope="session")
 def browser():
-    names = "chromium", "chromium-browser", "google-chrome"
-    if not (program := next(filter(None, map(shutil.which, names)), None)):
+    if not (program := next(filter(None, map(shutil.which, BROWSERS)), None)):
         stop = pytest.fail if os.environ.get("REQUIRE_BROWSER") else pytest.skip
         stop("The browser tests need Chromium or Chrome on the PATH")
     from playwright.sync_api import sync_playwright
 
     with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=program, args=[*QUIET, "--disable-quic"])
+        flags = [*QUIET, *NO_GRAPHICS, "--disable-quic"]
+        yield playwright.chromium.launch(executable_path=program, args=flags)
 
 
 @pytest.fixture
 def tab(browser):
     """A phone-sized tab with no network, which fails the test on any error or failed request."""
-    context = browser.new_context(viewport={"width": 375, "height": 740}, has_touch=True)
+    context = browser.new_context(
+        viewport={"width": 375, "height": 740}, has_touch=True, offline=True
+    )
     page, problems = context.new_page(), []
-    context.route(ELSEWHERE, lambda route: route.abort())
     page.on("console", lambda m: m.type == "error" and problems.append((page.url, m.text)))
     page.on("pageerror", lambda error: problems.append((page.url, str(error))))
     page.on("requestfailed", lambda request: problems.append((request.url, request.failure)))
     yield page
-    # Leaving a page cancels what it still loads, such as its icon. A blocked request says FAILED.
+    # Leaving a page cancels what it still loads, such as its icon. A blocked request says otherwise.
     found = [problem for problem in problems if problem[1] != "net::ERR_ABORTED"]
     context.close()
     assert found == []

@@ -12,8 +12,8 @@ from support import ROOT
 def uv_environment():
     """uv does not read pip's settings, which may name a mirror."""
     command = [sys.executable, "-m", "pip", "config", "get", "global.index-url"]
-    configured = subprocess.run(command, capture_output=True, text=True).stdout.strip()
-    index = os.environ.get("PIP_INDEX_URL") or configured
+    if not (index := os.environ.get("PIP_INDEX_URL")):
+        index = subprocess.run(command, capture_output=True, text=True).stdout.strip()
     return ({"UV_DEFAULT_INDEX": index} if index else {}) | dict(os.environ)
 
 

@@ -12,6 +12,10 @@ import pytest
 from proofread import dead_links, raw_markup, texts
 from support import ROOT, public_callables, run
 
+from simplicial_sis.building.execute import Job, execute
+from simplicial_sis.building.jobs import RESULT
+from simplicial_sis.building.notebook import Notebook
+
 NAMES = sorted(path.stem for path in (ROOT / "notebooks").glob("*.ipynb"))
 pytestmark = pytest.mark.site
 
@@ -131,10 +135,16 @@ def test_the_tutorials_steps_add_a_chapter(tmp_path):
     shutil.copy(book / "notebooks/section_3a.ipynb", book / "notebooks/my_model.ipynb")
     toc, line = (book / "_toc.yml").read_text(), "      - file: notebooks/{}\n".format
     (book / "_toc.yml").write_text(toc.replace(line("extend"), line("extend") + line("my_model")))
-    # The sentence about the worked example follows its parameters, in words too.
-    for lam, words in (0.75, "bistable. Its critical mass is 0.20"), (0.5, "is disease-free"):
-        result = run("build", "--only", "my_model", "-p", "lam", lam, cwd=book)
-        assert result.returncode == 0, result.stderr
-        assert words in (book / "_build/html/notebooks/my_model.html").read_text("utf-8")
+    result = run("build", "--only", "my_model", "-p", "lam", 0.75, cwd=book)
+    assert result.returncode == 0, result.stderr
+    page = (book / "_build/html/notebooks/my_model.html").read_text("utf-8")
+    assert "bistable. Its critical mass is 0.20" in page
     assert run("init", "my-book", cwd=tmp_path).returncode == 2
     assert "my_model" in (book / "_toc.yml").read_text()
+
+
+def test_the_worked_example_follows_its_parameters_in_words_too(tmp_path):
+    notebook = Notebook(ROOT / "notebooks" / "section_3a.ipynb")
+    (job,) = execute([Job(notebook, notebook.values({"lam": 0.5}, quick=False), tmp_path)])
+    said = " ".join(texts(nbformat.read(job.folder / RESULT, 4)))
+    assert "is disease-free" in said and "Its critical mass is" not in said

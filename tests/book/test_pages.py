@@ -1,5 +1,6 @@
 """Every page of the quick book, in a real browser."""
 
+import re
 from functools import partial
 from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
 from pathlib import Path
@@ -9,6 +10,7 @@ from urllib.parse import unquote, urlsplit
 import pytest
 
 pytestmark = pytest.mark.site
+ELSEWHERE = re.compile(r"^(?!http://127\.0\.0\.1:)")
 INSPECT = """async () => {
   await window.MathJax?.startup?.promise;
   document.querySelectorAll("details").forEach((folded) => (folded.open = true));
@@ -71,6 +73,8 @@ def test_a_solution_is_folded_with_its_code(site, tab):
 
 
 def test_the_site_under_a_sub_path(site, tab):
+    tab.route(ELSEWHERE, lambda route: route.abort())
+    tab.context.set_offline(False)
     handler = partial(SimpleHTTPRequestHandler, directory=site.parent)
     with ThreadingHTTPServer(("127.0.0.1", 0), handler) as server:
         Thread(target=server.serve_forever, daemon=True).start()

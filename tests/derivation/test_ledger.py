@@ -66,7 +66,7 @@ def test_with_counted_motifs_any_ledger_is_exact_on_a_regular_complex(seed):
     for of, size in ("nodes", 1), ("pairs", 2):
         for key in product(STATES, repeat=size):
             total = sis.ledger(process, of).total(sis.density(*key))
-            assert float(total.subs(values)) == pytest.approx(expected[key], abs=1e-12)
+            assert float(total.xreplace(values)) == pytest.approx(expected[key], abs=1e-12)
 
 
 def test_the_triangles_entries_show_where_their_factors_come_from():

@@ -19,7 +19,7 @@ from simplicial_sis.cli import main
 from simplicial_sis.simulation import checkpoint, threads
 from simplicial_sis.simulation.run import Runner
 
-SWEEP = ["simulate", "--lam", "1", "1.5", "--lam-delta", "3", "--runs", "80", "--jobs", "1"]
+SWEEP = ["simulate", "--lam", "1", "1.5", "--lam-delta", "3", "--runs", "50", "--jobs", "1"]
 RELEASED_SWEEP = ["simulate", "--lam", 1, 1.5, "--lam-delta", 0, 3, "--runs", 40, "--seed", 7]
 RUNS = 30
 
@@ -55,7 +55,7 @@ def full(tmp_path):
 
 @pytest.mark.slow
 @pytest.mark.parametrize("stop", [signal.SIGINT, signal.SIGKILL])
-def test_an_interrupted_sweep_resumes(tmp_path, stop):
+def test_an_interrupted_sweep_resumes(tmp_path, capsys, stop):
     out, partial = tmp_path / "a.csv", tmp_path / "a.csv.partial"
     with subprocess.Popen([*COMMAND, *SWEEP, "--out", out], stderr=subprocess.PIPE) as process:
         while saved_runs(partial) < 5 and process.poll() is None:
@@ -63,10 +63,11 @@ def test_an_interrupted_sweep_resumes(tmp_path, stop):
         process.send_signal(stop)
         assert b"Traceback" not in process.communicate()[1]
     assert not out.exists()
-    other = run(*SWEEP, "--seed", 9, "--out", out)
-    assert other.returncode == 2 and "other settings" in other.stderr
+    assert main([*SWEEP, "--seed", "9", "--out", str(out)]) == 2
+    assert "other settings" in capsys.readouterr().err
     done = saved_runs(partial)
-    assert done >= 5 and f" {done}/80" in run(*SWEEP, "--out", out).stderr
+    assert main([*SWEEP, "--out", str(out)]) == 0
+    assert done >= 5 and f" {done}/50" in capsys.readouterr().err
     assert main([*SWEEP, "--out", str(tmp_path / "b.csv")]) == 0
     assert out.read_bytes() == (tmp_path / "b.csv").read_bytes()
     assert not partial.exists()

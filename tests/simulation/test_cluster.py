@@ -16,9 +16,10 @@ import psutil
 import pytest
 from distributed import Client
 from exact import with_random_weights
-from support import COMMAND, ROOT, run, saved_runs
+from support import COMMAND, ROOT, saved_runs
 
 import simplicial_sis as sis
+from simplicial_sis.cli import main
 
 pytestmark = pytest.mark.cluster
 MANUAL = (ROOT / "book" / "manual" / "commands.md").read_text("utf-8").replace("\\\n", "")
@@ -118,7 +119,7 @@ def test_a_cluster_that_loses_a_worker_gives_the_local_result(cluster, tmp_path)
     ids=["scheduler lost", "scheduler frozen", "last worker lost"],
 )
 def test_a_failing_cluster_ends_in_a_message_and_its_runs_are_kept(
-    cluster, tmp_path, mishap, words
+    cluster, tmp_path, capsys, mishap, words
 ):
     worker, out = cluster.start("worker"), tmp_path / "a.csv"
     cluster.wait_for_workers(1)
@@ -134,7 +135,8 @@ def test_a_failing_cluster_ends_in_a_message_and_its_runs_are_kept(
     # Of two values for --runs the last counts. A few more runs show that the sweep resumes.
     with closing(sqlite3.connect(f"{out}.partial")) as file:
         (runs,) = file.execute("SELECT max(number) + 5 FROM runs").fetchone()
-    assert f" {kept}/{runs}" in run(*SWEEP, "--runs", runs, "--out", out).stderr
+    assert main([*SWEEP, "--runs", str(runs), "--out", str(out)]) == 0
+    assert f" {kept}/{runs}" in capsys.readouterr().err
 
 
 def test_a_result_that_is_lost_before_it_is_fetched_is_not_taken_for_silence(cluster, monkeypatch):
