@@ -58,7 +58,7 @@ def tab(browser):
     page.on("pageerror", lambda error: problems.append((page.url, str(error))))
     page.on("requestfailed", lambda request: problems.append((request.url, request.failure)))
     yield page
-    # Leaving a page cancels what it still loads, such as its icon. A blocked request says otherwise.
+    # Leaving a page cancels what it still loads, such as its icon. That is no fault.
     found = [problem for problem in problems if problem[1] != "net::ERR_ABORTED"]
     context.close()
     assert found == []

@@ -12,7 +12,6 @@ from typing import Any
 
 from ..errors import InputError
 from ..files import write_whole
-from ..reading.benson import benson_files
 from .notebook import Notebook
 from .sources import PACKAGE
 
@@ -95,4 +94,6 @@ def _named_files(values: dict[str, Any]) -> Iterator[str]:
             if isinstance(item, str) and item:
                 with suppress(OSError, InputError):  # most texts name no file
                     yield _digest(Path(item))
+                    from ..reading.benson import benson_files  # late, since it loads pandas
+
                     yield from map(_digest, benson_files(Path(item)))

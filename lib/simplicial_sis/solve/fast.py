@@ -61,10 +61,10 @@ def fixed_point(setting: Setting) -> tuple[float, float]:
     """The stable (Π, Ψ) that is reached from isolated infected nodes."""
     code = _generate()
     path, report = odeint(
-        lambda point, time: code.rates(point, setting),
+        lambda point, time: code.rates(point.tolist(), setting),  # plain floats are quicker
         y0=ISOLATED,
         t=[0, FOREVER],
-        Dfun=lambda point, time: code.jacobian(point, setting),
+        Dfun=lambda point, time: code.jacobian(point.tolist(), setting),
         mxstep=MAX_STEPS,
         rtol=1e-8,
         atol=1e-12,

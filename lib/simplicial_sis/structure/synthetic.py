@@ -19,12 +19,13 @@ def synthetic_contacts(seed: int, people: int = 240, meetings: int = 4000) -> st
     rng = np.random.default_rng(seed)
     sociability = rng.lognormal(sigma=SPREAD, size=people)
     team = np.arange(people) % TEAMS
+    weights = [sociability * np.where(team == host, TEAM_PREFERENCE, 1) for host in range(TEAMS)]
+    chances = [weight / weight.sum() for weight in weights]
     lines = []
     for meeting in range(meetings):
         host = rng.integers(TEAMS)
-        weights = sociability * np.where(team == host, TEAM_PREFERENCE, 1)
         size = rng.choice(SIZES, p=SIZE_CHANCES)
-        group = rng.choice(people, size, replace=False, p=weights / weights.sum())
+        group = rng.choice(people, size, replace=False, p=chances[host]).tolist()
         time = START + INTERVAL * meeting
         lines += [f"{time} {i + 1} {j + 1}\n" for i, j in combinations(group, 2)]
     return "".join(lines)
