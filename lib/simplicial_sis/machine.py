@@ -11,6 +11,8 @@ from .errors import InputError
 GIGABYTE = 1e9
 #: Asking the system takes longer than work that needs fewer bytes than this.
 TRIFLE = 1e7
+#: The processes, this one among them, that work side by side.
+_sharers = 1
 
 
 def cores() -> int:
@@ -19,7 +21,13 @@ def cores() -> int:
         allowed = len(os.sched_getaffinity(0))
     else:
         allowed = os.cpu_count() or 1
-    return math.ceil(min(allowed, cgroups.cpu_quota()))
+    return math.ceil(min(allowed, cgroups.cpu_quota()) / _sharers)
+
+
+def share_cores(processes: int) -> None:
+    """Keep to our part of the cores. More threads would only push one another out of the cache."""
+    global _sharers
+    _sharers = processes
 
 
 def require_memory(needed: float, work: str, advice: str) -> None:

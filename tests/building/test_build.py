@@ -13,6 +13,7 @@ from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook
 from support import COMMAND, ROOT, run
 
 import simplicial_sis as sis
+from simplicial_sis.machine import cores
 
 pytestmark = pytest.mark.site
 PARAMETERS = 'size: int = 2  # a count\nlams: list[float] = [1.0]\nfile: str = ""\nmode: str = ""'
@@ -120,6 +121,20 @@ def test_where_kernels_cannot_be_forked_each_starts_afresh(book, monkeypatch):
     sis.build(book / "_build", source=book)
     assert "total 2.0" in page(book, "notebooks/first")
     assert "loaded False" in page(book, "notebooks/second")
+
+
+@pytest.mark.parametrize(("many", "expected"), [(2, -(-cores() // 2)), (3, cores())])
+@pytest.mark.skipif(sys.platform != "linux", reason="Only forked kernels share the cores")
+def test_many_notebooks_share_the_cores_and_a_few_do_not(book, monkeypatch, many, expected):
+    from simplicial_sis.building import execute, jobs, notebook
+
+    monkeypatch.setattr(execute, "MANY", many)
+    path = book / "notebooks" / "second.ipynb"
+    write_notebook(path, "other: int = 5", "from simplicial_sis import machine\nmachine.cores()")
+    both = [execute.Job(notebook.Notebook(path), {"other": 5}, book / name) for name in "ab"]
+    for job in list(execute.execute(both)):
+        (output,) = nbformat.read(job.folder / jobs.RESULT, 4).cells[-1].outputs
+        assert output.data["text/plain"] == str(expected)
 
 
 def test_failures_name_their_cause_and_keep_the_site(book):

@@ -20,9 +20,11 @@ from .jobs import LOG, OUTPUT, RESULT, SOURCE, STATUS, VALUES
 from .notebook import Notebook, tags
 from .processes import CAN_FORK, start_python, stop, tell
 
-WORKER = "from simplicial_sis.building.worker import main; main(preload={})"
+WORKER = "from simplicial_sis.building.worker import main; main(preload={}, sharers={})"
 #: Each notebook has threads of its own, so more at once would mostly cost memory.
 MAX_AT_ONCE = 4
+#: Among fewer notebooks than this, a slow one may soon be alone, and so each may use every core.
+MANY = 12
 FILE_PARAMETERS = "file", "contact_file"
 POLL_SECONDS = 0.02
 WARNING = re.compile(r"\b(?P<category>\w*Warning): (?P<text>.*)")
@@ -41,11 +43,12 @@ def execute(jobs: Sequence[Job]) -> Generator[Job, None, None]:
     running: list[tuple[Job, subprocess.Popen]] = []
     # One more than the cores, since each notebook waits for its kernel now and then.
     at_once = min(cores() + 1, MAX_AT_ONCE, len(jobs))
+    sharers = at_once if len(jobs) >= MANY else 1
     with ExitStack() as workers, TemporaryFile() as log:
         # A worker is listed once for each notebook that it can still take.
         idle: list[subprocess.Popen] = []
         while len(idle) < at_once:
-            worker = start_python(WORKER.format(CAN_FORK and len(jobs) > at_once), log)
+            worker = start_python(WORKER.format(CAN_FORK and len(jobs) > at_once, sharers), log)
             workers.callback(stop, worker)
             idle += [worker] * (at_once if CAN_FORK else 1)
         while waiting or running:

@@ -17,12 +17,17 @@ import papermill
 from jupyter_client import AsyncKernelManager
 
 from ..files import write_whole
+from ..machine import share_cores
 from .jobs import LOG, OUTPUT, SOURCE, STATUS, VALUES
 from .processes import CAN_FORK
 
 
-def main(preload: bool) -> None:
-    """If asked to ``preload``, do once what most notebooks begin with."""
+def main(preload: bool, sharers: int) -> None:
+    """If asked to ``preload``, do once what most notebooks begin with.
+
+    A forked kernel shares the cores with so many ``sharers``, itself included.
+    """
+    share_cores(sharers)
     if CAN_FORK:
         sys.modules["debugpy"] = None  # type: ignore[assignment]  # nobody debugs these kernels
         from . import forked
