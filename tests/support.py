@@ -3,6 +3,7 @@
 import csv
 import inspect
 import os
+import re
 import sqlite3
 import subprocess
 import sys
@@ -19,6 +20,8 @@ import simplicial_sis as sis
 ROOT = Path(__file__).resolve().parents[1]
 RELEASED = ROOT / "tests" / "released"
 COMMAND = [sys.executable, "-m", "simplicial_sis"]
+#: The addresses that a tab which is online may not reach.
+ELSEWHERE = re.compile(r"^(?!http://127\.0\.0\.1:)")
 
 
 def reference(name):

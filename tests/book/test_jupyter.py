@@ -10,6 +10,7 @@ import sys
 import time
 
 import pytest
+from support import ELSEWHERE
 
 pytestmark = pytest.mark.site
 SETTINGS = {"notebook-extension/tracker": {"windowingMode": "none"}}
@@ -45,7 +46,7 @@ def lab(tmp_path, browser):
     command = [sys.executable, "-m", "jupyterlab", *flags]
     server = subprocess.Popen(command, cwd=tmp_path, env=environment | {"JUPYTER_TOKEN": token})
     context = browser.new_context(viewport={"width": 1280, "height": 900})
-    context.route(lambda url: not url.startswith("http://127.0.0.1:"), lambda route: route.abort())
+    context.route(ELSEWHERE, lambda route: route.abort())
 
     def open_notebook(path):
         shutil.copy(path, tmp_path)

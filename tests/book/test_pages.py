@@ -1,6 +1,5 @@
 """Every page of the quick book, in a real browser."""
 
-import re
 from functools import partial
 from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
 from pathlib import Path
@@ -8,9 +7,9 @@ from threading import Thread
 from urllib.parse import unquote, urlsplit
 
 import pytest
+from support import ELSEWHERE
 
 pytestmark = pytest.mark.site
-ELSEWHERE = re.compile(r"^(?!http://127\.0\.0\.1:)")
 INSPECT = """async () => {
   await window.MathJax?.startup?.promise;
   document.querySelectorAll("details").forEach((folded) => (folded.open = true));

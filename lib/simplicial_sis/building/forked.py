@@ -54,9 +54,9 @@ def warm_up() -> None:
     for name, model in sis.models(rsc, ["individual", "pair", "degree", "group"]).items():
         for lam_delta in 0, 1:  # without one of its reactions, a process has equations of its own
             model.stationary(lam=2, lam_delta=lam_delta)
-            model.stationary(lam=0, lam_delta=lam_delta)
             model.threshold(lam_delta)
             if name in ("individual", "pair"):
+                model.stationary(lam=0, lam_delta=lam_delta)
                 model.fold(lam_delta)
     sis.simulate(rsc, lam=2, lam_delta=1, runs=1, t_max=1)
     sis.analysis.fast_system()

@@ -24,7 +24,7 @@ class Exponentials:
 
     def __init__(self, system: LogSystem) -> None:
         self.densities = system.densities
-        terms = [(row, term) for row, terms in enumerate(system.terms) for term in terms]
+        terms = [(row, term) for row, of_row in enumerate(system.terms) for term in of_row]
         named = set().union(*(part.free_symbols for _, term in terms for part in term))
         symbols = sorted(named - set(system.logs), key=str)
         self.parameters = [str(symbol) for symbol in symbols]
@@ -44,7 +44,7 @@ class Exponentials:
         self._factors = _function([], symbols, list(factors.values()))
         self.others = None
         if any(others):
-            self.others = _function(system.logs, symbols, [sp.Add(*terms) for terms in others])
+            self.others = _function(system.logs, symbols, [sp.Add(*of_row) for of_row in others])
 
     def factors(self, values: Sequence[float]) -> np.ndarray:
         """F, at these ``values`` of the parameters."""
