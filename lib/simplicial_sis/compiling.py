@@ -11,7 +11,7 @@ from numba import njit
 #: What a full disk or a damaged file raises. Our loops themselves can raise none of these.
 CACHE_FAILURES = OSError, EOFError, pickle.UnpicklingError
 #: A check for division by zero would keep a loop from being vectorised.
-OPTIONS = {"nogil": True, "error_model": "numpy"}
+OPTIONS = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
 
 
 class Compiled:

@@ -166,6 +166,37 @@ def test_a_point_that_was_dropped_keeps_its_end(discrete):
         assert whole.nodes[state].mean(axis=-1) == pytest.approx(whole.shares[state])
 
 
+@pytest.mark.slow
+@each_kind_of_time
+@pytest.mark.parametrize(
+    ("process", "can_skip"),
+    [
+        (sis.SIS, True),
+        (sis.SIRS, True),
+        (sis.Process("SI", [*sis.SIS.reactions, sis.Reaction("S -> I", 0.001)]), False),
+        (sis.Process("SI", [*sis.SIS.reactions, sis.Reaction("2I + S -> I + 2S", 0.1)]), False),
+    ],
+    ids=["sis", "sirs", "spontaneous", "susceptible partner"],
+)
+def test_skipping_the_events_of_idle_nodes_changes_no_run(process, can_skip, step, monkeypatch):
+    options = {"process": process, "runs": 2, "t_max": 25, "times": [1, 7], "nodes": True}
+    options |= {"discrete": True, "mu": step} if step else {}
+    structure, flags, advance = sis.RSC(5000).sample(0), [], population.advance
+    monkeypatch.setattr(population, "advance", lambda *x: (flags.append(x[-1]), advance(*x)))
+
+    def sweep():
+        return sis.simulate(structure, np.linspace(0, 1.2, 9), [0, 3], [0.001] * 5, **options)
+
+    quick = sweep()
+    assert any(map(len, flags)) == can_skip
+    monkeypatch.setattr(population, "FEW_BUSY", -1)
+    plain = sweep()
+    assert plain.stationary.any() and (quick.stationary == plain.stationary).all()
+    for state in process.states:
+        assert (quick.course[state] == plain.course[state]).all()
+        assert (quick.nodes[state] == plain.nodes[state]).all()
+
+
 def test_chosen_cases_replace_the_random_seeds_unless_rho0_is_given():
     def at_start(start, *rho0):
         structure = sis.read([[f"p{i}", f"p{i + 1}"] for i in range(9)], format="groups")

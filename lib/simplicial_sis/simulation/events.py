@@ -49,6 +49,8 @@ class Events:
         self.channels = _list_channels(process, rates, tries, step)
         if self.channels:
             self.stream, self.rate = _make_stream(self.channels, tries, len(process.states), step)
+        #: Whether a node in the first state can change by itself, or be a partner.
+        self.idle_nodes_act = any(0 in channel.needs[1:] for channel in self.channels)
         #: For each channel, the points at which its rate is not zero.
         self.acts = pack(np.reshape([c.rate for c in self.channels], (-1, self.points)) > 0)
 

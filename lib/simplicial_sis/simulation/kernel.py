@@ -28,6 +28,9 @@ BATCH = 256
 ROW = 4
 #: A plane with more words does not fit the cache, and its rows are fetched AHEAD events early.
 CACHED_WORDS, AHEAD = 2**15, 12
+#: A node is IDLE if it is in the first state at every point. One that an event has CHANGED in this
+#: step of discrete time counts as BUSY until the step ends.
+IDLE, BUSY, CHANGED = 0b00, 0b01, 0b11
 
 #: Unsigned, an index spares Numba the check for a negative one.
 U = np.uint64
@@ -43,8 +46,10 @@ SOURCE, FIRST, SECOND, CHANGE = PATTERNS = 0, 1, 2, 3
 #: As a tuple, their number is known to the compiler, which writes one loop for each number.
 Planes: TypeAlias = tuple[np.ndarray, ...]
 
-#: For a part of a loop. It makes no arrays, so Numba need not count references to any.
-Inner = njit(_nrt=False, error_model="numpy")
+#: For a part of a loop. Python never calls it, and the wrapper for that is slow to compile.
+Part = njit(error_model="numpy", no_cpython_wrapper=True, no_cfunc_wrapper=True)
+#: For a part that makes no arrays, so that Numba need not count references to any.
+Inner = njit(error_model="numpy", no_cpython_wrapper=True, no_cfunc_wrapper=True, _nrt=False)
 
 
 class Stream(NamedTuple):
@@ -299,33 +304,72 @@ def _draw(stream: Stream, counter: np.uint64, batch: Batch, size: int) -> None:
 
 
 @Inner
-def _apply(old: Planes, new: Planes | None, stream: Stream, batch: Batch, size: int) -> None:
-    n, words = old[0].shape
-    far = n * words > CACHED_WORDS
-    # Given constants, the compiler writes a much shorter loop for the commonest case.
-    if words == 1 and not far:
-        _apply_each(old, new, stream, batch, size, 1, False)
-    else:
-        _apply_each(old, new, stream, batch, size, words, far)
-
-
-@njit(inline="always")
-def _apply_each(
-    old: Planes, new: Planes | None, stream: Stream, batch: Batch, size: int, words: int, far: bool
+def _apply(
+    old: Planes, new: Planes | None, stream: Stream, batch: Batch, size: int, busy: np.ndarray
 ) -> None:
-    """If the state is too ``far`` for the cache, fetch each event's rows early."""
+    n, words = old[0].shape
     masks, patterns, levels, nodes = stream.masks, stream.patterns, batch.levels, batch.nodes
+    far, sparse = n * words > CACHED_WORDS, len(busy) > 0
+    # Given a constant, the compiler writes a much shorter loop for the commonest case.
+    if words == 1 and not (far or sparse):
+        for event in range(size):
+            offsets = _offsets(nodes, levels, event, 1, len(old))
+            apply_event(old, new, masks, patterns, offsets, 1)
+        return
+
     for event in range(size):
         if far:
-            ahead = ROW * min(event + AHEAD, size - 1)
+            ahead = min(event + AHEAD, size - 1)
+            # For an event that will be skipped, ask for row 0. An `if` would be guessed wrongly.
+            stride = words * _has_partners(busy, nodes, ahead) if sparse else words
             for member in range(3):
-                prefetch(old, nodes[U(ahead + member)] * words)
+                prefetch(old, nodes[U(ROW * ahead + member)] * stride)
             if new is not None:
-                prefetch(new, nodes[U(ahead)] * words)
-        row, level = ROW * event, levels[event]
-        i, j, m = nodes[U(row)], nodes[U(row + 1)], nodes[U(row + 2)]
-        offsets = i * words, j * words, m * words, level * words, level * len(PATTERNS) * len(old)
+                prefetch(new, nodes[U(ROW * ahead)] * stride)
+        if sparse and not _has_partners(busy, nodes, event):
+            continue
+        offsets = _offsets(nodes, levels, event, words, len(old))
         apply_event(old, new, masks, patterns, offsets, words)
+        if sparse:
+            i = nodes[U(ROW * event)]
+            busy[U(i)] = _is_busy(old, i) if new is None else CHANGED
+
+
+@Inner
+def _offsets(nodes: np.ndarray, levels: np.ndarray, event: int, words: int, planes: int) -> tuple:
+    """Those that :func:`apply_event` takes."""
+    row, level = ROW * event, levels[U(event)]
+    i, j, m = nodes[U(row)], nodes[U(row + 1)], nodes[U(row + 2)]
+    return i * words, j * words, m * words, level * words, level * len(PATTERNS) * planes
+
+
+@Inner
+def _has_partners(busy: np.ndarray, nodes: np.ndarray, event: int) -> int:
+    """1 if both of the event's partners are busy, and otherwise 0."""
+    j, m = nodes[U(ROW * event + 1)], nodes[U(ROW * event + 2)]
+    return busy[U(j)] & busy[U(m)] & BUSY
+
+
+@Inner
+def _is_busy(planes: Planes, node: int) -> bool:
+    bits = U(0)
+    for plane in planes:
+        for word in range(plane.shape[1]):
+            bits |= plane[U(node), word]
+    return bits != 0
+
+
+@Inner
+def _catch_up(old: Planes, new: Planes, busy: np.ndarray) -> None:
+    """End a step of discrete time."""
+    if len(busy) == 0:
+        for plane in range(len(old)):
+            copy_all(new[plane], old[plane])
+    for node in range(len(busy)):
+        if busy[node] == CHANGED:
+            for plane in range(len(old)):
+                copy_all(new[plane][node], old[plane][node])
+            busy[node] = _is_busy(old, node)
 
 
 @Compiled
@@ -337,12 +381,14 @@ def advance(
     counter: np.ndarray,
     stops: np.ndarray,
     totals: np.ndarray,
+    busy: np.ndarray,
 ) -> None:
     """Apply ``steps[0]`` events, then ``steps[1]``, and so on.
 
     In discrete time events read ``old`` and write ``new``, and ``old`` catches up after each step.
     In continuous time there is no ``new``. ``counter[0]`` is the random generator's state.
     After ``stops[i]`` steps, the nodes in each state but the first are counted into ``totals[i]``.
+    ``busy`` may say which nodes are BUSY. Events with an IDLE partner are then skipped.
     """
     real, whole = np.zeros((4, BATCH)), np.empty((2, BATCH), np.int32)
     nodes = np.empty(ROW * BATCH, stream.tries.dtype)
@@ -350,7 +396,7 @@ def advance(
     state, stop = counter[0], 0
     for step in range(len(steps) + 1):
         while stop < len(stops) and stops[stop] == step:
-            _count_states(old, totals[stop])
+            _count_states(old, totals[stop], busy)
             stop += 1
         if step == len(steps):
             break
@@ -358,10 +404,9 @@ def advance(
             size = min(BATCH, steps[step] - done)
             _draw(stream, state, batch, size)
             state += U(size) * GOLDEN
-            _apply(old, new, stream, batch, size)
+            _apply(old, new, stream, batch, size, busy)
         if new is not None:
-            for plane in range(len(old)):
-                copy_all(new[plane], old[plane])
+            _catch_up(old, new, busy)
     counter[0] = state
 
 
@@ -380,26 +425,42 @@ def copy_bits(source: np.ndarray, bits: np.ndarray, target: np.ndarray) -> None:
 @Compiled
 def count_states(planes: Planes, totals: np.ndarray) -> None:
     """Add to each row of ``totals`` how many nodes are in its state, from the second state on."""
-    _count_states(planes, totals)
+    _count_states(planes, totals, np.empty(0, np.uint8))
 
 
-@njit(error_model="numpy")
-def _count_states(planes: Planes, totals: np.ndarray) -> None:
-    words = planes[0].shape[1]
+@Part
+def _count_states(planes: Planes, totals: np.ndarray, busy: np.ndarray) -> None:
+    words, lowest = planes[0].shape[1], _busy_rows(planes[0], busy)
     if len(planes) == 1:
-        _count_bits(planes[0].reshape(-1), words, totals[0])
+        _count_bits(lowest, words, totals[0])
         return
-    in_state = np.empty(planes[0].size, np.uint64)
+    in_state = np.empty(len(lowest), np.uint64)
     for state in range(1, len(totals) + 1):
         in_state[:] = ~U(0)
         for digit in range(len(planes)):
-            plane, flip = planes[digit].reshape(-1), U(0) if state >> digit & 1 else ~U(0)
+            plane = _busy_rows(planes[digit], busy) if digit else lowest
+            flip = U(0) if state >> digit & 1 else ~U(0)
             for index in range(len(plane)):
                 in_state[index] &= plane[index] ^ flip
         _count_bits(in_state, words, totals[state - 1])
 
 
-@njit(error_model="numpy")
+@Part
+def _busy_rows(plane: np.ndarray, busy: np.ndarray) -> np.ndarray:
+    """Those rows end to end, since idle ones count for nothing. Without flags, all rows."""
+    if len(busy) == 0:
+        return plane.reshape(-1)
+    nodes, count = np.empty(len(busy), np.int32), 0
+    for node in range(len(busy)):
+        nodes[U(count)] = node  # the next node takes the place of one that is idle
+        count += busy[node] & BUSY
+    rows = np.empty((count, plane.shape[1]), np.uint64)
+    for row in range(count):
+        copy_all(plane[U(nodes[row])], rows[row])
+    return rows.reshape(-1)
+
+
+@Part
 def _count_bits(flat: np.ndarray, words: int, totals: np.ndarray) -> None:
     """Add to ``totals`` how many of the rows, each ``words`` long, have each bit set.
 

@@ -6,12 +6,15 @@ from numpy.typing import ArrayLike
 from . import planes
 from .bits import anywhere, only_bits, row_words, set_bits
 from .events import Channel, Events
-from .kernel import WORD_BITS, Planes, advance
+from .kernel import CACHED_WORDS, WORD_BITS, Planes, advance
 
 #: Points that have come to rest are dropped once that leaves at most this share of a row.
 WORTH_NARROWING = 0.8
 #: The search for a try that can succeed looks at this many words at a time.
 SEARCH_WORDS = 2**14
+#: Up to this share of busy nodes, it pays to skip the events that have an idle partner.
+FEW_BUSY = 0.25
+NO_SKIPPING = np.empty(0, np.uint8)
 
 
 class Population:
@@ -59,10 +62,22 @@ class Population:
         events = self._rng.poisson(means, size=ends[-1])
         bits = WORD_BITS * self.state[0].shape[1]
         totals = np.zeros((len(stops), len(self._counts), bits), np.int32)
-        advance(self.state, self._next, self._stream, events, self._counter, stops, totals)
+        busy = self._busy_nodes()
+        advance(self.state, self._next, self._stream, events, self._counter, stops, totals, busy)
         counts = self._counts[None].repeat(len(stops), axis=0)
         counts[..., self._points] = totals[..., : len(self._points)]
         return counts
+
+    def _busy_nodes(self) -> np.ndarray:
+        """Those that have left the first state at some point of the grid, if they are few.
+
+        In a large complex an event mostly waits for its rows. These flags fit the cache.
+        """
+        n, words = self.state[0].shape
+        if words == 1 or n * words <= CACHED_WORDS or self._events.idle_nodes_act:
+            return NO_SKIPPING
+        busy = np.any([plane.any(axis=1) for plane in self.state], axis=0)
+        return busy.view(np.uint8) if busy.mean() <= FEW_BUSY else NO_SKIPPING
 
     def counts(self) -> np.ndarray:
         """The number of nodes in each state but the first, at each point."""
