@@ -4,7 +4,7 @@ import re
 from collections import Counter
 from collections.abc import Iterable, Sequence
 from functools import cached_property
-from itertools import pairwise
+from itertools import chain, pairwise
 
 from ..labels import label_of
 from . import cells
@@ -33,7 +33,7 @@ def first_rows(table: Table) -> tuple[list[Row], bool]:
 
 
 class Column:
-    """The filled cells of a column, or of several taken together."""
+    """The filled cells of a column."""
 
     def __init__(self, labels: Iterable[str]) -> None:
         self.cells = [label for label in labels if label]
@@ -44,7 +44,8 @@ class Column:
         """The cells as numbers, or nothing unless they all are."""
         if not all(map(cells.NUMBER.fullmatch, self.distinct)):
             return []
-        return list(map(cells.number_in, self.cells))
+        number = {label: cells.number_in(label) for label in self.distinct}
+        return [number[label] for label in self.cells]
 
     @cached_property
     def holds_moments(self) -> bool:
@@ -104,6 +105,23 @@ class Column:
     def overlap(self, other: "Column") -> float:
         """The share of the labels in either that are in both."""
         return len(self.distinct & other.distinct) / max(len(self.distinct | other.distinct), 1)
+
+
+class Columns(Column):
+    """Several columns taken together."""
+
+    def __init__(self, parts: Iterable[Column]) -> None:
+        self._parts = list(parts)
+        super().__init__(chain.from_iterable(part.cells for part in self._parts))
+
+    @cached_property
+    def series(self) -> tuple[str, int, int] | None:
+        """From the series of its parts, which may be known already."""
+        found = [part.series for part in self._parts if part.distinct - NOBODY]
+        if not found or None in found:
+            return None
+        stems, firsts, lasts = zip(*found)
+        return (stems[0], min(firsts), max(lasts)) if len(set(stems)) == 1 else None
 
 
 class Sample:
