@@ -1,5 +1,6 @@
 """Jupyter Book, in a process that starts early and loads its libraries while the notebooks run."""
 
+import gc
 import json
 import os
 import re
@@ -16,6 +17,7 @@ from .processes import start_python, stop, tell
 
 RENDERER = "from simplicial_sis.building.renderer import main; main(has_api={})"
 LIBRARIES = "jupyter_book.sphinx", "myst_nb.sphinx_ext", "sphinx_book_theme", "sphinxcontrib.bibtex"
+LANGUAGES = "python", "ipython3"
 AUTODOC = re.compile(rb"\.\. auto(class|function|module)::")
 #: Any warning fails the build, but only after all have been listed.
 STRICT_BUILD = "build", ".", "--warningiserror", "--keep-going", "--quiet"
@@ -58,10 +60,22 @@ def main(has_api: bool) -> None:
     """The process itself. It builds the folder that is named on its standard input."""
     from jupyter_book.cli.main import main as jupyter_book
 
+    _warm_up(has_api)
+    gc.freeze()  # or an extension would search all these objects, and each fork would copy them
+    if line := sys.stdin.readline():
+        os.chdir(json.loads(line))
+        jupyter_book(STRICT_BUILD)
+
+
+def _warm_up(has_api: bool) -> None:
+    """Do once, and early, what each of Sphinx's processes would do for itself."""
+    import nbformat
+    from pygments.lexers import get_lexer_by_name
+
     for library in LIBRARIES:
         import_module(library)
     for name in sis.__all__ if has_api else []:
         getattr(sis, name)
-    if line := sys.stdin.readline():
-        os.chdir(json.loads(line))
-        jupyter_book(STRICT_BUILD)
+    nbformat.validate(nbformat.v4.new_notebook())
+    for language in LANGUAGES:
+        get_lexer_by_name(language)
