@@ -1,9 +1,13 @@
 """The package as others get it: the wheel, made from the sdist, in a new environment."""
 
 import os
+import shutil
 import subprocess
 import sys
+import sysconfig
 from functools import cache
+from importlib.util import cache_from_source
+from pathlib import Path
 
 from support import ROOT
 
@@ -17,6 +21,29 @@ def uv_environment():
     return ({"UV_DEFAULT_INDEX": index} if index else {}) | dict(os.environ)
 
 
+def borrow_bytecode(packages):
+    """pip compiles what it installs, and uv does not. Our own equal files are compiled already."""
+    own_packages = Path(sysconfig.get_path("purelib"))
+    for source in packages.rglob("*.py"):
+        own = own_packages / source.relative_to(packages)
+        if "tests" in source.parts[len(packages.parts) :] or not own.exists():
+            continue
+        own_code, code = (Path(cache_from_source(path)) for path in (own, source))
+        if own_code.exists() and own.read_bytes() == source.read_bytes():
+            # Bytecode counts only if its source has the time that it records.
+            source.unlink()
+            link_or_copy(own, source)
+            code.parent.mkdir(exist_ok=True)
+            link_or_copy(own_code, code)
+
+
+def link_or_copy(path, target):
+    try:
+        target.hardlink_to(path)
+    except OSError:
+        shutil.copy2(path, target)
+
+
 class Installation:
     """It has no extras. ``files`` are those of the package before its first use."""
 
@@ -25,7 +52,6 @@ class Installation:
         home.mkdir()
         self._environment = uv_environment() | {
             "NUMBA_CACHE_DIR": str(home / "compiled"),
-            "PYTHONPYCACHEPREFIX": str(home / "bytecode"),
             "PYTHONDONTWRITEBYTECODE": "",
         }
         uv, pins = [sys.executable, "-m", "uv"], ROOT / "requirements.txt"
@@ -34,7 +60,13 @@ class Installation:
         (wheel,) = home.glob("*.whl")
         self.call(*uv, "pip", "install", "--python", "env", "--constraint", pins, wheel)
         (self.package,) = home.glob("env/lib/*/site-packages/simplicial_sis")
-        self.files = sorted(self.package.rglob("*"))
+        self.files = self.list_files()
+        borrow_bytecode(self.package.parent)
+
+    def list_files(self):
+        """Those of the package, apart from Python's own bytecode."""
+        paths = self.package.rglob("*")
+        return sorted(x for x in paths if x.suffix != ".pyc" and x.name != "__pycache__")
 
     def call(self, *command):
         options = {"cwd": self.home, "env": self._environment, "encoding": "utf-8"}

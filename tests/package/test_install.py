@@ -17,4 +17,4 @@ def test_it_works_outside_the_checkout_and_leaves_no_files_in_the_package(instal
     installed.call("env/bin/simplicial-sis", "compare", "réunion 1.txt", "--quick")
     assert "holds" in (site / "notebooks" / "claims.html").read_text("utf-8")
     assert "réunion 1.txt" in (installed.home / "_compare/index.html").read_text("utf-8")
-    assert sorted(installed.package.rglob("*")) == installed.files
+    assert installed.list_files() == installed.files

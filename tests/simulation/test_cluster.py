@@ -21,7 +21,7 @@ from support import COMMAND, ROOT, saved_runs
 import simplicial_sis as sis
 from simplicial_sis.cli import main
 
-pytestmark = pytest.mark.cluster
+pytestmark = [pytest.mark.cluster, pytest.mark.xdist_group("cluster")]
 MANUAL = (ROOT / "book" / "manual" / "commands.md").read_text("utf-8").replace("\\\n", "")
 RECIPE = dict(re.findall(r"(?m)^dask (scheduler|worker) (.*) &$", MANUAL))
 SWEEP = ["simulate", "--lam", "1", "1.5", "--lam-delta", "3", "--runs", "200"]
@@ -43,10 +43,19 @@ class Cluster:
         self.processes.append(psutil.Popen(command, cwd=self.folder, stderr=subprocess.DEVNULL))
         return self.processes[-1]
 
+    def add_workers(self, count, *flags):
+        """Without the supervisor that the recipe gives each, a worker starts in half the time."""
+        workers = [self.start("worker", "--no-nanny", *flags) for _ in range(count)]
+        self.wait_for_workers(count)
+        return workers
+
     def wait_for_workers(self, count):
+        """Until the scheduler knows of just so many."""
+        deadline = time.monotonic() + PATIENCE
         with Client(self.address, timeout=PATIENCE) as client:
-            if count:
-                client.wait_for_workers(count, timeout=PATIENCE)
+            while len(client.nthreads()) != count:
+                assert time.monotonic() < deadline
+                time.sleep(0.05)
 
 
 def family(process):
@@ -62,16 +71,26 @@ def kill(process):
     process.wait()
 
 
+@pytest.fixture(scope="module")
+def kept_cluster(tmp_path_factory):
+    cluster = Cluster(tmp_path_factory.mktemp("cluster"))
+    yield cluster
+    for process in cluster.processes:
+        kill(process)
+
+
 @pytest.fixture
-def cluster(tmp_path):
-    cluster = Cluster(tmp_path)
-    try:
+def cluster(kept_cluster):
+    """It has no workers. Its scheduler serves test after test, until one harms it."""
+    cluster = kept_cluster
+    if not cluster.processes:
         cluster.scheduler = cluster.start("scheduler")
-        cluster.wait_for_workers(0)
-        yield cluster
-    finally:
-        for process in cluster.processes:
-            kill(process)
+    cluster.wait_for_workers(0)
+    yield cluster
+    scheduler = cluster.scheduler
+    is_sound = scheduler.poll() is None and scheduler.status() != psutil.STATUS_STOPPED
+    while len(cluster.processes) > is_sound:
+        kill(cluster.processes.pop())
 
 
 def wait_for_runs(path, count, is_running):
@@ -98,8 +117,7 @@ def test_a_cluster_that_loses_a_worker_gives_the_local_result(cluster, tmp_path)
     def sweep(**options):
         return sis.simulate(sis.RSC(), [1, 1.5], 3, runs=100, seed=4, **options)
 
-    victim, _ = cluster.start("worker"), cluster.start("worker")
-    cluster.wait_for_workers(2)
+    victim, _ = cluster.add_workers(2)
     with ThreadPoolExecutor(1) as pool:
         result = pool.submit(sweep, scheduler=cluster.address, checkpoint=tmp_path / "c")
         wait_for_runs(tmp_path / "c", 10, lambda: not result.done())
@@ -121,8 +139,7 @@ def test_a_cluster_that_loses_a_worker_gives_the_local_result(cluster, tmp_path)
 def test_a_failing_cluster_ends_in_a_message_and_its_runs_are_kept(
     cluster, tmp_path, capsys, mishap, words
 ):
-    worker, out = cluster.start("worker"), tmp_path / "a.csv"
-    cluster.wait_for_workers(1)
+    (worker,), out = cluster.add_workers(1), tmp_path / "a.csv"
     command = [*COMMAND, *SWEEP, "--scheduler", cluster.address, "--wait", "3", "--out", out]
     process = subprocess.Popen(command, stderr=subprocess.PIPE, encoding="utf-8")
     cluster.processes.append(psutil.Process(process.pid))
@@ -140,8 +157,7 @@ def test_a_failing_cluster_ends_in_a_message_and_its_runs_are_kept(
 
 
 def test_a_result_that_is_lost_before_it_is_fetched_is_not_taken_for_silence(cluster, monkeypatch):
-    worker, gather = cluster.start("worker"), Client.gather
-    cluster.wait_for_workers(1)
+    (worker,), gather = cluster.add_workers(1), Client.gather
 
     def gather_too_late(*arguments, **options):
         kill(worker)
@@ -153,8 +169,7 @@ def test_a_result_that_is_lost_before_it_is_fetched_is_not_taken_for_silence(clu
 
 
 def test_any_process_gives_on_a_cluster_what_it_gives_on_threads(cluster):
-    cluster.start("worker")
-    cluster.wait_for_workers(1)
+    cluster.add_workers(1)
     leaky = sis.Reaction("R + I -> 2I", sis.symbols.beta / 3)
     process = sis.Process("SIR", [*sis.SIRS.reactions, leaky])
     structure = with_random_weights(sis.RSC(100).sample(0), seed=0)
@@ -185,8 +200,7 @@ def test_a_cluster_without_workers_is_given_up(cluster):
 )
 def test_a_worker_with_another_version_is_refused(cluster, tmp_path, preload, words):
     (tmp_path / "other_version.py").write_text(preload)
-    cluster.start("worker", "--preload", "other_version.py")
-    cluster.wait_for_workers(1)
+    cluster.add_workers(1, "--preload", tmp_path / "other_version.py")
     with pytest.raises(sis.InputError, match=f"{words}.*Install the same"):
         sis.simulate(sis.RSC(100), 1, 1, scheduler=cluster.address, checkpoint=tmp_path / "c")
     assert saved_runs(tmp_path / "c") == 0
