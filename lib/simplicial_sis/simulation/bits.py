@@ -4,9 +4,11 @@ import math
 
 import numpy as np
 
-from .kernel import BLOCK, WORD_BITS, copy_bits
+from .kernel import BLOCK, MAX_BLOCKS, WORD_BITS, copy_bits
 
 WORD_BYTES = WORD_BITS // 8
+#: A larger grid is simulated in tiles of this many points, so that memory stays linear in it.
+TILE = WORD_BITS * BLOCK * MAX_BLOCKS
 #: From LARGE words on, an array starts on a huge page, which fills the cache evenly.
 LARGE, HUGE_PAGE = 2**15, 2**18
 

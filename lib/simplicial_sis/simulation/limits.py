@@ -7,11 +7,10 @@ import numpy as np
 from ..errors import InputError
 from ..machine import require_memory
 from ..structure.random import BYTES_PER_MEMBERSHIP, memberships
-from .bits import WORD_BYTES, row_words
+from .bits import TILE, WORD_BYTES, row_words
 from .history import slots
 from .plan import Plan
 from .planes import digits
-from .run import TILE
 from .schedule import CHECK_EVERY, RECORDS, REVIVE_EVERY
 
 MAX_EVENTS = 1e14

@@ -30,7 +30,7 @@ class Population:
         if events.channels:
             self._stream = events.stream
         self._rng = rng
-        self._counter = rng.integers(2**64, size=1, dtype=np.uint64)
+        self._counter = rng.bit_generator.random_raw(1)
         #: The point that each bit stands for.
         self._points = np.arange(self.size)
         #: In discrete time events must not see one another, so they write to a copy.
@@ -64,6 +64,8 @@ class Population:
         totals = np.zeros((len(stops), len(self._counts), bits), np.int32)
         busy = self._busy_nodes()
         advance(self.state, self._next, self._stream, events, self._counter, stops, totals, busy)
+        if len(self._points) == self.size:
+            return totals[..., : self.size].copy()
         counts = self._counts[None].repeat(len(stops), axis=0)
         counts[..., self._points] = totals[..., : len(self._points)]
         return counts

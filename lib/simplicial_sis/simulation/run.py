@@ -1,21 +1,19 @@
 """One run: a complex, a start and a stream of events, shared by all the points of a grid."""
 
 from collections.abc import Iterable, Iterator
+from functools import reduce
 from threading import Event
 
 import numpy as np
 
 from ..structure.complex import Complex
+from .bits import TILE
 from .events import Events
-from .kernel import BLOCK, MAX_BLOCKS, WORD_BITS
 from .plan import Plan
 from .population import Population
 from .schedule import Schedule
 from .seeding import Seeding
 from .tries import list_tries
-
-#: A larger grid is simulated in tiles of this many points, so that memory stays linear in it.
-TILE = WORD_BITS * BLOCK * MAX_BLOCKS
 
 
 def run_once(plan: Plan, number: int, cancelled: Event | None = None) -> np.ndarray:
@@ -67,10 +65,10 @@ class Runner:
     ) -> None:
         plan, n = self._plan, self._plan.structure.n
         # Counts leave out the first state.
-        infected = [number - 1 for number in plan.process.infected_numbers]
-        window = counts[self._schedule.window][:, infected].sum(axis=1)
-        result["stationary"][tile] = window.mean(axis=0) / n
-        result["shares"][..., tile] = counts[self._schedule.kept].swapaxes(0, 1) / n
+        infected = reduce(np.add, (counts[:, x - 1] for x in plan.process.infected_numbers))
+        window = infected.take(self._schedule.window, axis=0)
+        result["stationary"][tile] = window.sum(axis=0) / len(window) / n
+        result["shares"][..., tile] = counts.take(self._schedule.kept, axis=0).swapaxes(0, 1) / n
         if plan.quasi_stationary:
             result["square"][tile] = np.mean((window / n) ** 2, axis=0)
         if plan.nodes:

@@ -6,6 +6,7 @@ from threading import Event
 
 import numpy as np
 
+from .bits import TILE
 from .history import History
 from .kernel import WORD_BITS
 from .plan import Plan
@@ -35,8 +36,9 @@ class Schedule:
             window = checks[checks > plan.t_max / 2]
         else:
             checks = np.arange(0, plan.t_max, CHECK_EVERY)
-            if plan.points <= WORD_BITS:
-                checks = checks[1:]  # one at the start pays only if rows can get shorter
+            # One at the start pays only if rows can get shorter, and the run is long or large.
+            if plan.points <= WORD_BITS or (len(checks) == 1 and plan.points <= TILE):
+                checks = checks[1:]
             window = plan.t_max - (plan.step or INTERVAL) * np.arange(RECORDS)
             window = window[window > -NUDGE].clip(0)
         window, checks = self._as_stops(window), self._as_stops(checks)
