@@ -103,7 +103,8 @@ def _make_stream(
     levels, reached, lookup = _thinning(rates, always=len(per_step) > 0)
     patterns = np.array([_patterns(channel, digits(states)) for channel in channels])
     stream = Stream(
-        tries=tries.rows,
+        short_tries=tries.rows_if(np.uint16),
+        long_tries=tries.rows_if(np.int32),
         starts=(shares.cumsum() - shares) / total,
         firsts=firsts,
         scales=(ends - firsts) * total / shares,

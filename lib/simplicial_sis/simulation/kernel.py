@@ -36,6 +36,8 @@ IDLE, BUSY, CHANGED = 0b00, 0b01, 0b11
 U = np.uint64
 #: The constants of SplitMix64: its step, and its two multipliers.
 GOLDEN, MIX_1, MIX_2 = U(0x9E3779B97F4A7C15), U(0xBF58476D1CE4E5B9), U(0x94D049BB133111EB)
+#: How far the counter moves for each event of a batch. Vectors are slow to multiply by GOLDEN.
+STEPS = np.arange(BATCH, dtype=U) * GOLDEN
 #: The bits of the float 1.0, and how many of a float's bits are not digits.
 FLOAT_ONE, NOT_DIGITS = U(0x3FF0000000000000), U(12)
 #: The lowest bit of each of a word's bytes, and the most that a byte can count.
@@ -56,7 +58,9 @@ class Stream(NamedTuple):
     """What turns a uniform number into an event. Each reaction has a channel of its own."""
 
     #: Rows (i, j, m) for "j and m try to change i". A link has m = j, a lone node i = j = m.
-    tries: np.ndarray
+    #: They are numbers of 16 bits or of 32, and the other array is empty.
+    short_tries: np.ndarray
+    long_tries: np.ndarray
     #: Where each channel's share of the unit interval starts, its first row, its rows per unit,
     #: and the last place within its rows.
     starts: np.ndarray
@@ -101,14 +105,17 @@ def prefetch(_: Any, arrays: Any, offset: Any) -> Any:
 
 @intrinsic
 def copy_row(_: Any, source: Any, start: Any, target: Any, place: Any) -> Any:
-    """Copy ROW numbers from one flat offset to another, in one instruction."""
+    """Copy ROW numbers at once from one flat offset to another, whose type may be longer."""
 
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> None:
-        row = ir.VectorType(context.get_data_type(source.dtype), ROW).as_pointer()
+        given, taken = (
+            ir.VectorType(context.get_data_type(x.dtype), ROW) for x in (source, target)
+        )
         origin = _address(context, builder, source, *arguments[:2])
         goal = _address(context, builder, target, *arguments[2:])
-        numbers = builder.load(builder.bitcast(origin, row), align=1)
-        builder.store(numbers, builder.bitcast(goal, row), align=1)
+        numbers = builder.load(builder.bitcast(origin, given.as_pointer()), align=1)
+        numbers = builder.zext(numbers, taken)
+        builder.store(numbers, builder.bitcast(goal, taken.as_pointer()), align=1)
 
     return types.void(source, types.int64, target, types.int64), generate
 
@@ -257,12 +264,13 @@ class Batch(NamedTuple):
 def _draw(stream: Stream, counter: np.uint64, batch: Batch, size: int) -> None:
     """Each step has a loop of its own, which lets the compiler vectorise it."""
     uniforms, places, channels, marks, rows, levels, nodes = batch
-    for event in range(size):
-        uniforms[event] = _uniform(counter + U(event) * GOLDEN)
-        channels[event] = -1
-
     # One number gives the channel, the last that starts below it, and a place among its tries.
-    for channel in range(len(stream.starts)):
+    first, scale, last = stream.firsts[0], stream.scales[0], stream.lasts[0]
+    for event in range(size):
+        uniforms[event] = _uniform(counter + STEPS[event])
+        place = first + uniforms[event] * scale
+        channels[event], places[event] = 0, place if place < last else last
+    for channel in range(1, len(stream.starts)):
         start, first = stream.starts[channel], stream.firsts[channel]
         scale, last = stream.scales[channel], stream.lasts[channel]
         for event in range(size):
@@ -299,40 +307,54 @@ def _draw(stream: Stream, counter: np.uint64, batch: Batch, size: int) -> None:
             levels[event] = np.int32(channels[event])
 
     # Looked up now, the nodes come from memory many at a time, and no event waits for its own.
-    for event in range(size):
-        copy_row(stream.tries, 3 * rows[event], nodes, ROW * event)
+    if len(stream.short_tries):
+        for event in range(size):
+            copy_row(stream.short_tries, 3 * rows[event], nodes, ROW * event)
+    else:
+        for event in range(size):
+            copy_row(stream.long_tries, 3 * rows[event], nodes, ROW * event)
 
 
 @Inner
-def _apply(
-    old: Planes, new: Planes | None, stream: Stream, batch: Batch, size: int, busy: np.ndarray
-) -> None:
+def _apply(old: Planes, new: Planes | None, stream: Stream, batch: Batch, size: int) -> None:
     n, words = old[0].shape
     masks, patterns, levels, nodes = stream.masks, stream.patterns, batch.levels, batch.nodes
-    far, sparse = n * words > CACHED_WORDS, len(busy) > 0
+    far = n * words > CACHED_WORDS
     # Given a constant, the compiler writes a much shorter loop for the commonest case.
-    if words == 1 and not (far or sparse):
+    if words == 1 and not far:
         for event in range(size):
-            offsets = _offsets(nodes, levels, event, 1, len(old))
-            apply_event(old, new, masks, patterns, offsets, 1)
+            apply_event(old, new, masks, patterns, _offsets(nodes, levels, event, 1, len(old)), 1)
         return
-
     for event in range(size):
         if far:
-            ahead = min(event + AHEAD, size - 1)
-            # For an event that will be skipped, ask for row 0. An `if` would be guessed wrongly.
-            stride = words * _has_partners(busy, nodes, ahead) if sparse else words
-            for member in range(3):
-                prefetch(old, nodes[U(ROW * ahead + member)] * stride)
-            if new is not None:
-                prefetch(new, nodes[U(ROW * ahead)] * stride)
-        if sparse and not _has_partners(busy, nodes, event):
-            continue
+            _fetch_rows(old, new, nodes, min(event + AHEAD, size - 1), words)
         offsets = _offsets(nodes, levels, event, words, len(old))
         apply_event(old, new, masks, patterns, offsets, words)
-        if sparse:
+
+
+@Inner
+def _apply_if_busy(
+    old: Planes, new: Planes | None, stream: Stream, batch: Batch, size: int, busy: np.ndarray
+) -> None:
+    """Skip the events that have an idle partner, and keep the flags up to date."""
+    words, levels, nodes = old[0].shape[1], batch.levels, batch.nodes
+    for event in range(size):
+        ahead = min(event + AHEAD, size - 1)
+        # For an event that will be skipped, this asks for row 0. An `if` would be slower.
+        _fetch_rows(old, new, nodes, ahead, words * _has_partners(busy, nodes, ahead))
+        if _has_partners(busy, nodes, event):
+            offsets = _offsets(nodes, levels, event, words, len(old))
+            apply_event(old, new, stream.masks, stream.patterns, offsets, words)
             i = nodes[U(ROW * event)]
             busy[U(i)] = _is_busy(old, i) if new is None else CHANGED
+
+
+@Inner
+def _fetch_rows(old: Planes, new: Planes | None, nodes: np.ndarray, event: int, words: int) -> None:
+    for member in range(3):
+        prefetch(old, nodes[U(ROW * event + member)] * words)
+    if new is not None:
+        prefetch(new, nodes[U(ROW * event)] * words)
 
 
 @Inner
@@ -391,7 +413,7 @@ def advance(
     ``busy`` may say which nodes are BUSY. Events with an IDLE partner are then skipped.
     """
     real, whole = np.zeros((4, BATCH)), np.empty((2, BATCH), np.int32)
-    nodes = np.empty(ROW * BATCH, stream.tries.dtype)
+    nodes = np.empty(ROW * BATCH, np.int32)
     batch = Batch(real[0], real[1], real[2], real[3], whole[0], whole[1], nodes)
     state, stop = counter[0], 0
     for step in range(len(steps) + 1):
@@ -404,7 +426,10 @@ def advance(
             size = min(BATCH, steps[step] - done)
             _draw(stream, state, batch, size)
             state += U(size) * GOLDEN
-            _apply(old, new, stream, batch, size, busy)
+            if len(busy):
+                _apply_if_busy(old, new, stream, batch, size, busy)
+            else:
+                _apply(old, new, stream, batch, size)
         if new is not None:
             _catch_up(old, new, busy)
     counter[0] = state

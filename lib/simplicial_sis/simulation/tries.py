@@ -31,6 +31,10 @@ class Tries(NamedTuple):
     def is_weighted(self) -> bool:
         return len(self.edges) > 0
 
+    def rows_if(self, number: type) -> np.ndarray:
+        """The rows if they hold numbers of this type, and otherwise none."""
+        return self.rows if self.rows.dtype == number else np.empty((0, 3), number)
+
     def weights(self, rows: slice) -> np.ndarray:
         return np.diff(self.edges[rows.start : rows.stop + 1])
 
