@@ -3,7 +3,7 @@ VENV ?= .venv
 BIN := $(VENV)/bin
 INSTALL := $(BIN)/python -m pip install --quiet --constraint requirements.txt --editable
 
-.PHONY: book lab lint check test bench
+.PHONY: book lab lint compile prepare check test bench
 
 book: $(VENV)/with-book
 	$(BIN)/simplicial-sis build $(FLAGS)
@@ -17,12 +17,19 @@ lint: $(VENV)/installed
 	$(BIN)/mypy
 	$(BIN)/lint-imports --no-cache
 
+compile: $(VENV)/installed
+	$(BIN)/python tests/precompile.py
+
+# In a new clone each of the two takes a while, and one core.
+prepare: $(VENV)/installed
+	$(MAKE) --no-print-directory --jobs 2 lint compile
+
 # The short loop: no book, browser, installation or cluster, and none of the long comparisons.
-check: lint
+check: prepare
 	$(BIN)/pytest --numprocesses 2 -m "not (site or install or cluster or slow)"
 
 # One process more than two cores, since some tests wait for a cluster or for the package index.
-test: lint
+test: prepare
 	$(BIN)/pytest --numprocesses 3
 
 # One peer needs an older setuptools than the pinned one.

@@ -2,7 +2,6 @@ import os
 import shutil
 
 import pytest
-from installation import Installation
 
 from simplicial_sis.tuning import tune_process
 
@@ -25,6 +24,8 @@ def pytest_collection_modifyitems(items):
 
 @pytest.fixture(scope="session")
 def installed(tmp_path_factory):
+    from installation import Installation  # late, since it loads NumPy, which is tuned above
+
     return Installation(tmp_path_factory.mktemp("wheel") / "mes données é")
 
 

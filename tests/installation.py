@@ -9,7 +9,10 @@ from functools import cache
 from importlib.util import cache_from_source
 from pathlib import Path
 
+from numba.core.caching import UserProvidedCacheLocator
 from support import ROOT
+
+from simplicial_sis.simulation import kernel
 
 
 @cache
@@ -62,6 +65,18 @@ class Installation:
         (self.package,) = home.glob("env/lib/*/site-packages/simplicial_sis")
         self.files = self.list_files()
         borrow_bytecode(self.package.parent)
+        self._borrow_kernel()
+
+    def _borrow_kernel(self):
+        """Numba takes it only for the same source. The group model's loops are compiled anew."""
+        folder = UserProvidedCacheLocator.get_suitable_cache_subpath(
+            self.package / "simulation" / "kernel.py"
+        )
+        shutil.copytree(
+            kernel.advance.dispatcher.stats.cache_path,
+            self.home / "compiled" / folder,
+            ignore=shutil.ignore_patterns("*.pyc", "*.tmp.*"),
+        )
 
     def list_files(self):
         """Those of the package, apart from Python's own bytecode."""

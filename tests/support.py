@@ -7,7 +7,8 @@ import re
 import sqlite3
 import subprocess
 import sys
-from contextlib import closing
+from contextlib import chdir, closing, redirect_stderr, redirect_stdout
+from io import StringIO
 from itertools import permutations
 from pathlib import Path
 
@@ -16,6 +17,7 @@ import pytest
 from scipy.linalg import expm
 
 import simplicial_sis as sis
+from simplicial_sis.cli import main
 
 ROOT = Path(__file__).resolve().parents[1]
 RELEASED = ROOT / "tests" / "released"
@@ -44,6 +46,13 @@ def public_data(*parts):
 def run(*arguments, cwd=None):
     command = [*COMMAND, *map(str, arguments)]
     return subprocess.run(command, cwd=cwd, capture_output=True, encoding="utf-8", timeout=1500)
+
+
+def run_here(*arguments, cwd):
+    """As :func:`run`, but in this process, which has its libraries loaded."""
+    with chdir(cwd), redirect_stdout(StringIO()) as out, redirect_stderr(StringIO()) as errors:
+        status = main(list(map(str, arguments)))
+    return subprocess.CompletedProcess(arguments, status, out.getvalue(), errors.getvalue())
 
 
 def public_callables():

@@ -3,7 +3,6 @@
 import re
 import shutil
 import subprocess
-import sys
 from itertools import pairwise
 
 import nbformat
@@ -120,9 +119,9 @@ def test_no_page_names_a_local_path_or_a_repository(site):
             assert not any(x in text for x in (str(ROOT), str(site.parent), "mybinder.org")), path
 
 
-def test_a_downloaded_notebook_runs_alone_and_gives_the_same_tables(site, tmp_path):
+def test_a_downloaded_notebook_runs_alone_and_gives_the_same_tables(installed, site, tmp_path):
     shutil.copy(site / "_sources" / "notebooks" / "figure_3.ipynb", tmp_path)
-    command = [sys.executable, "-m", "papermill", "figure_3.ipynb", "result.ipynb"]
+    command = [installed.home / "env/bin/papermill", "figure_3.ipynb", "result.ipynb"]
     subprocess.run(command, cwd=tmp_path, check=True, capture_output=True)
     again = sorted(tmp_path.glob("downloads/*.csv"))
     assert len(again) == 5

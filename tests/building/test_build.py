@@ -10,7 +10,7 @@ import nbformat
 import psutil
 import pytest
 from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook
-from support import COMMAND, ROOT, run
+from support import COMMAND, ROOT, run, run_here
 
 import simplicial_sis as sis
 from simplicial_sis.machine import cores
@@ -55,7 +55,7 @@ def book(tmp_path):
 
 
 def build(book, *flags):
-    result = run("build", *flags, cwd=book)
+    result = run_here("build", *flags, cwd=book)
     assert result.returncode == 0, result.stderr
     return result.stderr
 
@@ -150,7 +150,7 @@ def test_failures_name_their_cause_and_keep_the_site(book):
         (["--only", "third"], 2, ["third"]),
         (["--branch", "built"], 2, ["--repository"]),
     ]:
-        result = run("build", *flags, cwd=book)
+        result = run_here("build", *flags, cwd=book)
         assert result.returncode == status
         assert all(word in result.stderr for word in words), result.stderr
         assert "Traceback" not in result.stderr

@@ -3,7 +3,7 @@ from zipfile import ZipFile
 import pandas as pd
 import pytest
 import sympy as sp
-from support import run
+from support import run, run_here
 
 import simplicial_sis as sis
 from simplicial_sis.structure.synthetic import synthetic_contacts
@@ -34,7 +34,7 @@ def test_the_page_stands_alone_and_labels_stay_text(tmp_path, tab):
 )
 def test_the_smallest_structures(tmp_path, groups, flags):
     (tmp_path / "groups.txt").write_text(groups)
-    result = run("compare", "groups.txt", "--quick", *flags, cwd=tmp_path)
+    result = run_here("compare", "groups.txt", "--quick", *flags, cwd=tmp_path)
     if "--hypergraph" in flags:
         assert (result.returncode, "no links" in result.stderr) == (2, True)
     else:
@@ -47,7 +47,7 @@ def test_the_reading_options_reach_the_notebook(tmp_path):
         archive.writestr("other.txt", "1 2\n2 3\n")
         archive.writestr("links.csv", "source,target,hours\na,b,1\nb,c,2\na,c,1\nc,d,0\n")
     flags = "--member", "links.csv", "--weight-column", "3", "--fill-triangles"
-    result = run("compare", "data.zip", "--quick", *flags, cwd=tmp_path)
+    result = run_here("compare", "data.zip", "--quick", *flags, cwd=tmp_path)
     assert result.returncode == 0, result.stderr
     counts = pd.read_csv(tmp_path / "_compare" / "structure.csv").iloc[0]
     assert (counts.nodes, counts.links, counts.triangles) == (4, 3, 1)
@@ -56,7 +56,9 @@ def test_the_reading_options_reach_the_notebook(tmp_path):
 
 def test_a_process_without_reinfection_is_compared_by_its_final_size(tmp_path):
     (tmp_path / "office.txt").write_text(synthetic_contacts(0, 60, 600))
-    result = run("compare", "office.txt", "--quick", "--process", "sir", "--weights", cwd=tmp_path)
+    result = run_here(
+        "compare", "office.txt", "--quick", "--process", "sir", "--weights", cwd=tmp_path
+    )
     assert result.returncode == 0, result.stderr
     table = pd.read_csv(tmp_path / "_compare" / "prevalence.csv").query("rho0 > 0.5")
     model = sis.GroupModel(sis.read(tmp_path / "office.txt"), "sir", weights=True)

@@ -70,11 +70,12 @@ def test_an_editor_completes_names_and_results():
 
 
 @pytest.mark.install
-def test_a_type_checker_knows_every_name(tmp_path):
+def test_a_type_checker_knows_every_name(installed, tmp_path):
     lines = ["import simplicial_sis as sis", *(f"reveal_type(sis.{name})" for name in sis.__all__)]
     (tmp_path / "user.py").write_text("\n".join([*lines, "sis.PairModel(20, 0).fold('3')"]))
     # A cache of its own, since it has none of the project's settings.
     command = [sys.executable, "-m", "mypy", "--cache-dir", ROOT / ".mypy_cache/user", "user.py"]
+    command += ["--python-executable", installed.home / "env/bin/python"]
     report = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True).stdout
     types = re.findall(r'Revealed type is "(.*)"', report)
     assert len(types) == len(sis.__all__) and "Any" not in types

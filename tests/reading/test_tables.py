@@ -220,7 +220,9 @@ def test_one_stray_byte_changes_no_other_label(read):
 def test_pandas_and_single_lines_agree(read, monkeypatch, row, odd):
     """Blocks with an odd line are split by our own code, and the others by pandas."""
     rng = np.random.default_rng(0)
-    rows = [(t // 500, *rng.choice(200, 2, replace=False)) for t in range(30_000)]
+    first = rng.integers(200, size=30_000)
+    second = (first + rng.integers(1, 200, size=30_000)) % 200
+    rows = np.column_stack([np.arange(30_000) // 500, first, second]).tolist()
     lines = [row.format(t=t, i=i, j=j) for t, i, j in rows]
     delimiter = next(mark for mark in "\t;, " if mark in row)
     header = delimiter.join("tijx"[: 3 + row.endswith("x")])

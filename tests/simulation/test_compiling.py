@@ -24,13 +24,15 @@ def simulate(**environment):
     return result.stderr
 
 
+def copy_package(folder, *left_out):
+    ignore = shutil.ignore_patterns(*left_out, "*.tmp.*")
+    return shutil.copytree(Path(sis.__file__).parent, folder / "simplicial_sis", ignore=ignore)
+
+
 @pytest.mark.slow
 def test_without_any_folder_to_write_to(tmp_path):
     # A file stands where each folder would be, since permissions do not hold root back.
-    package = tmp_path / "simplicial_sis"
-    shutil.copytree(
-        Path(sis.__file__).parent, package, ignore=shutil.ignore_patterns("__pycache__")
-    )
+    package = copy_package(tmp_path, "__pycache__")
     for blocked in package / "simulation" / "__pycache__", tmp_path / "file":
         blocked.touch()
     nowhere = dict.fromkeys(["HOME", "XDG_CACHE_HOME", "NUMBA_CACHE_DIR"], str(tmp_path / "file"))
@@ -39,7 +41,9 @@ def test_without_any_folder_to_write_to(tmp_path):
 
 @pytest.mark.slow
 def test_with_a_damaged_cache(tmp_path):
-    assert "NUMBA_CACHE_DIR" not in simulate(NUMBA_CACHE_DIR=str(tmp_path))
+    copy_package(tmp_path)  # with whatever is compiled already
+    in_the_copy = {"PYTHONPATH": str(tmp_path), "NUMBA_CACHE_DIR": ""}
+    assert "NUMBA_CACHE_DIR" not in simulate(**in_the_copy)
     for path in tmp_path.rglob("*.nb[ic]"):
         path.write_bytes(path.read_bytes()[:50])
-    assert simulate(NUMBA_CACHE_DIR=str(tmp_path)).count("NUMBA_CACHE_DIR") == 1
+    assert simulate(**in_the_copy).count("NUMBA_CACHE_DIR") == 1
