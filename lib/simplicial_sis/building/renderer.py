@@ -61,14 +61,14 @@ def main(has_api: bool) -> None:
     from jupyter_book.cli.main import main as jupyter_book
 
     _warm_up(has_api)
-    gc.freeze()  # or an extension would search all these objects, and each fork would copy them
+    gc.freeze()  # or an extension would search all these objects, and a fork would copy them
     if line := sys.stdin.readline():
         os.chdir(json.loads(line))
         jupyter_book(STRICT_BUILD)
 
 
 def _warm_up(has_api: bool) -> None:
-    """Do once, and early, what each of Sphinx's processes would do for itself."""
+    """Do now what the first pages would otherwise wait for."""
     import nbformat
     from pygments.lexers import get_lexer_by_name
 
