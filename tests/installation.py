@@ -83,7 +83,7 @@ class Installation:
         paths = self.package.rglob("*")
         return sorted(x for x in paths if x.suffix != ".pyc" and x.name != "__pycache__")
 
-    def call(self, *command):
-        options = {"cwd": self.home, "env": self._environment, "encoding": "utf-8"}
+    def call(self, *command, cwd=None):
+        options = {"cwd": cwd or self.home, "env": self._environment, "encoding": "utf-8"}
         result = subprocess.run(command, capture_output=True, timeout=1500, **options)
         assert result.returncode == 0, result.stderr[-3000:]

@@ -8,7 +8,8 @@ from simplicial_sis.tuning import tune_process
 if __name__ == "__main__":
     tune_process()
     structure = sis.RSC(n=30, k=6, k_delta=2).sample(seed=0)
-    # One plane of bits and two, in either kind of time.
-    for process, discrete in product(["sis", "sir"], [False, True]):
+    # Two states take one plane of bits, three take two, and five take three.
+    for states, discrete in product(["SI", "SIA", "SIABC"], [False, True]):
+        process = sis.Process(states, sis.SIS.reactions)
         sis.simulate(structure, 2, 1, process=process, discrete=discrete, runs=1, t_max=20)
     sis.GroupModel(structure).stationary(2, 1)

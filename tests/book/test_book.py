@@ -2,7 +2,6 @@
 
 import re
 import shutil
-import subprocess
 from itertools import pairwise
 
 import nbformat
@@ -121,8 +120,8 @@ def test_no_page_names_a_local_path_or_a_repository(site):
 
 def test_a_downloaded_notebook_runs_alone_and_gives_the_same_tables(installed, site, tmp_path):
     shutil.copy(site / "_sources" / "notebooks" / "figure_3.ipynb", tmp_path)
-    command = [installed.home / "env/bin/papermill", "figure_3.ipynb", "result.ipynb"]
-    subprocess.run(command, cwd=tmp_path, check=True, capture_output=True)
+    papermill = installed.home / "env/bin/papermill"
+    installed.call(papermill, "figure_3.ipynb", "result.ipynb", cwd=tmp_path)
     again = sorted(tmp_path.glob("downloads/*.csv"))
     assert len(again) == 5
     assert all(path.read_bytes() == tables(site)[path.name].read_bytes() for path in again)

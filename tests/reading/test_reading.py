@@ -158,8 +158,10 @@ def test_a_networkx_graph_has_no_triangles():
 
 
 PIECES = st.sampled_from([*"012 ,;\t\n\n\"'#{[-.eé\0²", "t", "i", "j", "time", "2024-01-01", "nan"])
+#: All but surrogates, as by default, where Hypothesis takes seconds to find that out.
+CHARACTERS = st.characters(exclude_categories=["Cs"])
 JSON = st.recursive(
-    st.none() | st.integers() | st.floats() | st.text(max_size=2),
+    st.none() | st.integers() | st.floats() | st.text(CHARACTERS, max_size=2),
     lambda inner: (
         st.lists(inner) | st.dictionaries(st.sampled_from(["incidences", "edge", "node"]), inner)
     ),
