@@ -12,6 +12,8 @@ import time
 import pytest
 from support import ELSEWHERE
 
+from simplicial_sis.building.processes import PRELUDE
+
 pytestmark = pytest.mark.site
 SETTINGS = {"notebook-extension/tracker": {"windowingMode": "none"}}
 PROSE = """() => {
@@ -43,7 +45,7 @@ def lab(tmp_path, browser):
         "--LabApp.extension_manager=readonly",
         "--LabApp.check_for_updates_class=jupyterlab.NeverCheckForUpdate",
     ]
-    command = [sys.executable, "-m", "jupyterlab", *flags]
+    command = [sys.executable, "-c", PRELUDE + "from jupyterlab.labapp import main; main()", *flags]
     server = subprocess.Popen(command, cwd=tmp_path, env=environment | {"JUPYTER_TOKEN": token})
     context = browser.new_context(viewport={"width": 1280, "height": 900})
     context.route(ELSEWHERE, lambda route: route.abort())

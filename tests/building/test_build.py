@@ -13,6 +13,7 @@ from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook
 from support import COMMAND, ROOT, run, run_here
 
 import simplicial_sis as sis
+from simplicial_sis.building.processes import PRELUDE
 from simplicial_sis.machine import cores
 
 pytestmark = pytest.mark.site
@@ -160,7 +161,8 @@ def test_failures_name_their_cause_and_keep_the_site(book):
 
 
 def test_an_interrupt_keeps_the_site_and_leaves_no_process(book):
-    build(book)
+    (book / "_build" / "html").mkdir(parents=True)
+    (book / "_build" / "html" / "build.json").write_text("{}")  # which marks a site as ours
     before, started = snapshot(book), book / "started"
     process = subprocess.Popen(
         [*COMMAND, "build", "-p", "mode", str(started)],
@@ -202,7 +204,7 @@ def test_a_repository_brings_launch_buttons(book, flags, branch):
 
 
 def test_plain_jupyter_book_refuses(book):
-    code = "from jupyter_book.cli.main import main; main()"
+    code = PRELUDE + "from jupyter_book.cli.main import main; main()"
     command = [sys.executable, "-c", code, "build", "."]
     result = subprocess.run(command, cwd=book, capture_output=True, text=True)
     assert result.returncode != 0

@@ -76,6 +76,9 @@ def test_other_processes_are_pythons_too(tab, site, process, horizon):
         assert found["threshold"] == pytest.approx(model.threshold(2), abs=1e-4), name
         end = path["I"][-1] if process == "sirs" else 1 - path["S"][-1]
         assert found["end"] == pytest.approx(end, abs=2e-3), name
+        if process != "sirs":  # its diagram has rougher courses, one for each λ
+            (drawn,) = (point["rho"] for point in found["points"] if point["lam"] == 1.5)
+            assert drawn == pytest.approx(end, abs=0.01), name
 
 
 def test_presets_mark_the_regimes(tab, site):

@@ -13,15 +13,30 @@ import simplicial_sis as sis
 from simplicial_sis.simulation import population
 
 GROUPS = [[0, 1, 2], [1, 2, 3], [3, 4], [0, 4]]
-RUNS, TIME = 2500, 1.2
+#: A run of many separate copies of a small complex takes hardly longer than a run of one.
+RUNS, COPIES, TIME = 100, 40, 1.2
 each_kind_of_time = pytest.mark.parametrize("step", [None, 0.2], ids=["continuous", "discrete"])
 
 
+def side_by_side(structure):
+    """COPIES of it. Its mean degrees and mean weights stay, and so do the rates."""
+    shifts = structure.n * np.arange(COPIES)[:, None, None]
+    link_weights, triangle_weights = (np.tile(x, COPIES) for x in structure.weights())
+    return sis.Complex(
+        range(COPIES * structure.n),
+        np.concatenate(structure.links + shifts),
+        np.concatenate(structure.triangles + shifts),
+        structure.hypergraph,
+        link_weights=link_weights,
+        triangle_weights=triangle_weights,
+    )
+
+
 def simulate(case, structure, first, step, **options):
-    start = {state: [i for i, x in enumerate(first) if x == state] for state in set(first)}
+    start = {state: np.flatnonzero(np.tile(list(first), COPIES) == state) for state in set(first)}
     options |= {"discrete": True, "mu": step} if step else {}
     options = {"t_max": TIME, "runs": RUNS, "nodes": True, "seed": 1, "jobs": 1} | options
-    return sis.simulate(structure, process=case.process, start=start, **options)
+    return sis.simulate(side_by_side(structure), process=case.process, start=start, **options)
 
 
 def agreement(ensemble, case, structure, first, step, points=None, **options):
@@ -31,8 +46,8 @@ def agreement(ensemble, case, structure, first, step, points=None, **options):
         rates = ensemble.lam[point[0]], ensemble.lam_delta[point[1]]
         exact = Exact(case, structure, *rates, **options, **values)
         expected.append(exact.by_node(exact.after(exact.certain(first), TIME, step)))
-        seen.append([chances[point] for chances in ensemble.nodes.values()])
-    return p_value(seen, expected, len(ensemble.final))
+        seen.append([x[point].reshape(COPIES, -1).mean(axis=0) for x in ensemble.nodes.values()])
+    return p_value(seen, expected, RUNS * COPIES)
 
 
 @pytest.mark.slow
@@ -81,9 +96,9 @@ def test_a_weight_scales_the_chance_in_a_step():
         range(3), np.array([[0, 1], [0, 2]]), np.empty((0, 3), int), link_weights=[1, 9]
     )
     options = {"discrete": True, "mu": 0.5, "t_max": 0.5, "start": {"I": 0}, "weights": True}
-    ensemble = sis.simulate(star, [star.k, star.k / 2], 0, runs=RUNS, nodes=True, jobs=1, **options)
+    ensemble = sis.simulate(star, [star.k, star.k / 2], 0, runs=2500, nodes=True, jobs=1, **options)
     expected = [[0.5, 0.1, 0.9], [0.5, 0.05, 0.45]]
-    assert p_value(ensemble.nodes["I"][:, 0, 0], expected, RUNS) > 0.001
+    assert p_value(ensemble.nodes["I"][:, 0, 0], expected, len(ensemble.final)) > 0.001
     with pytest.raises(sis.InputError, match="'S . I -> 2I' reaches 1.8"):
         sis.simulate(star, 2 * star.k, 0, **options)
 
