@@ -28,6 +28,7 @@ class History:
 
     def __init__(self, population: Population, checks: int, rng: np.random.Generator) -> None:
         self._population = population
+        self._infected = population.process.infected_numbers
         self._rng = rng
         shape = np.shape(population.state)
         self._past = np.empty((slots(math.prod(shape), checks), *shape), np.uint64)
@@ -48,10 +49,10 @@ class History:
         state = self._population.state
         oldest = max(self._stored // 2, self._stored - len(self._past))
         earlier = self._past[self._rng.integers(oldest, self._stored) % len(self._past)]
-        dead = self._everywhere.copy()
-        for infected in self._population.process.infected_numbers:
-            dead &= ~anywhere(planes.in_state(state, infected))
-        if not dead.any():
+        dead = self._everywhere
+        for infected in self._infected:
+            dead = dead & ~anywhere(planes.in_state(state, infected))
+        if not np.count_nonzero(dead):
             return False
         revived = (now & ~dead | then & dead for now, then in zip(state, earlier))
         self._population.assign(tuple(revived))

@@ -147,19 +147,22 @@ function degreeModel(process, p) {
 
   // The classic Runge–Kutta method, with steps short enough for the fastest rate.
   function course(lam, rho0, times) {
-    const rates = ratesAt(lam), ahead = (parts, changes, h) => parts.map((part, i) => {
-      const next = part.slice(), change = changes[i];
-      for (let j = 0; j < next.length; j++) next[j] += h * change[j];
-      return next;
-    });
-    let state = independent(rho0), t = 0;
+    const rates = ratesAt(lam), state = independent(rho0), trial = independent(rho0);
+    function ahead(changes, h, into = trial) {
+      into.forEach((next, i) => {
+        const now = state[i], change = changes[i];
+        for (let j = 0; j < next.length; j++) next[j] = now[j] + h * change[j];
+      });
+      return into;
+    }
+    let t = 0;
     return times.map((end) => {
       while (t < end && prevalenceOf(state) > GONE) {
         const [k1, fastest] = derivative(state, rates), h = Math.min(2 / fastest, end - t);
-        const [k2] = derivative(ahead(state, k1, h / 2), rates);
-        const [k3] = derivative(ahead(state, k2, h / 2), rates);
-        const [k4] = derivative(ahead(state, k3, h), rates);
-        state = [[k1, 6], [k2, 3], [k3, 3], [k4, 6]].reduce((y, [k, w]) => ahead(y, k, h / w), state);
+        const [k2] = derivative(ahead(k1, h / 2), rates);
+        const [k3] = derivative(ahead(k2, h / 2), rates);
+        const [k4] = derivative(ahead(k3, h), rates);
+        for (const [k, w] of [[k1, 6], [k2, 3], [k3, 3], [k4, 6]]) ahead(k, h / w, state);
         t += h;
       }
       return sharesOf(state);
