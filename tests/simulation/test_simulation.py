@@ -2,6 +2,7 @@ from itertools import product
 
 import numpy as np
 import pytest
+from exact import p_value
 from scipy import stats
 from support import exact_distribution, infected_counts, reference
 
@@ -12,15 +13,16 @@ GROUPS = [[0, 1, 2], [1, 2, 3], [3, 4], [0, 4], [4, 5]]
 
 def smallest_p_value(structure, ensemble, time, step):
     """Of the binomial tests of each count of infected nodes at each point, after Bonferroni."""
-    n, runs, counts, tails = structure.n, len(ensemble.final), infected_counts(structure.n), []
-    for a, b, c in np.ndindex(ensemble.rho.shape):
-        start = counts == round(ensemble.rho0[c] * n)
+    n, counts, seen, expected = structure.n, infected_counts(structure.n), [], []
+    starts = counts == np.rint(ensemble.rho0 * n)[:, None]
+    starts = starts / starts.sum(axis=1, keepdims=True)
+    for a, b in np.ndindex(ensemble.rho.shape[:2]):
         point = ensemble.lam[a], ensemble.lam_delta[b]
-        exact = exact_distribution(structure, *point, start / start.sum(), time, step)
-        law = stats.binom(runs, np.bincount(counts, exact).clip(0, 1))
-        seen = np.bincount(np.rint(ensemble.final[:, a, b, c] * n).astype(int), minlength=n + 1)
-        tails += [law.cdf(seen), law.sf(seen - 1)]
-    return np.min(tails) * np.size(tails)
+        for c, exact in enumerate(exact_distribution(structure, *point, starts, time, step)):
+            ends = np.rint(ensemble.final[:, a, b, c] * n).astype(int)
+            seen.append(np.bincount(ends, minlength=n + 1) / len(ends))
+            expected.append(np.bincount(counts, exact))
+    return p_value(seen, expected, len(ensemble.final))
 
 
 @pytest.mark.slow
