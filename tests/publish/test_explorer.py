@@ -76,9 +76,12 @@ def test_other_processes_are_pythons_too(tab, site, process, horizon):
         assert found["threshold"] == pytest.approx(model.threshold(2), abs=1e-4), name
         end = path["I"][-1] if process == "sirs" else 1 - path["S"][-1]
         assert found["end"] == pytest.approx(end, abs=2e-3), name
-        if process != "sirs":  # its diagram has rougher courses, one for each λ
-            (drawn,) = (point["rho"] for point in found["points"] if point["lam"] == 1.5)
-            assert drawn == pytest.approx(end, abs=0.01), name
+        if process != "sirs":  # without a steady state, the diagram has a course for each λ
+            drawn = {point["lam"]: point["rho"] for point in found["points"]}
+            assert list(drawn) == np.linspace(0, 2, 17).tolist(), name
+            for lam in [0.5, 1.5] if name == "degree" else drawn:
+                reached = 1 - model.trajectory(lam, 2, 0.1, [horizon])["S"][0]
+                assert drawn[lam] == pytest.approx(reached, abs=2e-3), (name, lam)
 
 
 def test_presets_mark_the_regimes(tab, site):

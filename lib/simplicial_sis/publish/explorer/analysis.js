@@ -2,7 +2,7 @@
 
 const HIGHEST_LAM = 2;
 // Without a steady state, each point of a diagram costs a whole course, so they are few and rough.
-const DIAGRAM_STEPS = 16, DIAGRAM_TOLERANCE = 1e-2;
+const DIAGRAM_STEPS = 16, DIAGRAM_TOLERANCE = 1e-4;
 // The last time that is shown. Without reinfection, all is over sooner.
 const horizon = (process) => (process.recurs ? 120 : 40);
 // Closer together at the start, where the prevalence changes fastest.
@@ -26,10 +26,12 @@ function diagram(process, model, rho0) {
   if (process.recurs) return { ...found, ...model.branch() };
   const points = range(DIAGRAM_STEPS + 1).map((i) => {
     const lam = (HIGHEST_LAM * i) / DIAGRAM_STEPS;
-    const end = model.course(lam, rho0, [horizon(process)], DIAGRAM_TOLERANCE)?.[0];
+    const endAt = (tolerance) => model.course(lam, rho0, [horizon(process)], tolerance)?.[0];
+    const end = endAt(DIAGRAM_TOLERANCE) ?? endAt(); // a rough course can lose its way
     return end && { lam, rho: level(process, end), stable: true };
   });
-  return { ...found, points: points.filter(Boolean) };
+  const marked = points.map((point, i) => point && { ...point, afterGap: !points[i - 1] });
+  return { ...found, points: marked.filter(Boolean) };
 }
 
 // The last diagrams are kept, so that moving λ or ρ0 costs only the courses.

@@ -31,12 +31,13 @@ function readSettings() {
   return { process, lam, lamDelta, k, kDelta, phi, rho0, motifs: valueOf("motifs") };
 }
 
-// A branch as stretches of one stability, each joined to the next.
+// A branch as stretches of one stability, each joined to the next unless points are missing.
 function pieces(points) {
   const stretches = [];
-  for (const { lam, rho, stable } of points) {
-    stretches.at(-1)?.points.push([lam, rho]);
-    if (stretches.at(-1)?.stable !== stable) stretches.push({ stable, points: [[lam, rho]] });
+  for (const { lam, rho, stable, afterGap } of points) {
+    const last = afterGap ? undefined : stretches.at(-1);
+    last?.points.push([lam, rho]);
+    if (last?.stable !== stable) stretches.push({ stable, points: [[lam, rho]] });
   }
   return stretches;
 }
@@ -78,12 +79,13 @@ function update() {
 }
 
 function report() {
-  const process = PROCESSES[settings.process], people = `${NODES.toLocaleString("en")} people`;
+  const process = PROCESSES[settings.process], count = (x) => x.toLocaleString("en");
   const lasting = runs.filter(({ end }) => end > 0), cases = Math.max(Math.round(rho0 * NODES), 1);
   const mean = show(sum(lasting.map(({ end }) => end)) / lasting.length);
   let outcome = `On average they reach a share of ${mean}.`;
   if (process.recurs) outcome = lasting.length ? `${lasting.length} last, at ρ = ${mean}.` : "None lasts.";
-  say(`${runs.length} runs on ${people}, of whom ${cases} start infected. ${outcome}`);
+  const people = `${count(NODES)} people, of whom ${count(cases)} start infected`;
+  say(`${runs.length} runs on ${people}. ${outcome}`);
 }
 
 // One run at a time, so that the page answers meanwhile.
