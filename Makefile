@@ -20,7 +20,7 @@ lint: $(VENV)/installed
 compile: $(VENV)/installed
 	$(BIN)/python tests/precompile.py
 
-# In a new clone each of the two takes a while, and one core.
+# In a new clone both take a while, so they run side by side.
 prepare: $(VENV)/installed
 	$(MAKE) --no-print-directory --jobs 2 lint compile
 

@@ -89,7 +89,8 @@ def cluster(kept_cluster):
     yield cluster
     scheduler = cluster.scheduler
     is_sound = scheduler.poll() is None and scheduler.status() != psutil.STATUS_STOPPED
-    while len(cluster.processes) > is_sound:
+    kept = [scheduler] if is_sound else []
+    while cluster.processes != kept:
         kill(cluster.processes.pop())
 
 

@@ -1,7 +1,6 @@
 """One run: a complex, a start and a stream of events, shared by all the points of a grid."""
 
 from collections.abc import Iterable, Iterator
-from functools import reduce
 from threading import Event
 
 import numpy as np
@@ -65,9 +64,9 @@ class Runner:
     ) -> None:
         plan, n = self._plan, self._plan.structure.n
         # Counts leave out the first state.
-        infected = reduce(np.add, (counts[:, x - 1] for x in plan.process.infected_numbers))
-        window = infected.take(self._schedule.window, axis=0)
-        result["stationary"][tile] = window.sum(axis=0) / len(window) / n
+        infected = [number - 1 for number in plan.process.infected_numbers]
+        window = counts.take(self._schedule.window, axis=0).take(infected, axis=1).sum(axis=1)
+        result["stationary"][tile] = window.mean(axis=0) / n
         result["shares"][..., tile] = counts.take(self._schedule.kept, axis=0).swapaxes(0, 1) / n
         if plan.quasi_stationary:
             result["square"][tile] = np.mean((window / n) ** 2, axis=0)

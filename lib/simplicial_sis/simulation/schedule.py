@@ -36,7 +36,8 @@ class Schedule:
             window = checks[checks > plan.t_max / 2]
         else:
             checks = np.arange(0, plan.t_max, CHECK_EVERY)
-            # One at the start pays only if rows can get shorter, and the run is long or large.
+            # One at the start pays only if rows can get shorter, and the run is long.
+            # Tiles share their random numbers, so without it a seed could give them other runs.
             if plan.points <= WORD_BITS or (len(checks) == 1 and plan.points <= TILE):
                 checks = checks[1:]
             window = plan.t_max - (plan.step or INTERVAL) * np.arange(RECORDS)

@@ -7,7 +7,7 @@ from typing import NamedTuple
 from ...errors import InputError
 from .names import are_twins, role_of
 from .population import are_of_two_kinds, are_related
-from .sample import Column, Sample
+from .sample import Columns, Sample
 
 COLUMNS_EXAMINED = 12
 #: People meet themselves in at most this share of the rows.
@@ -53,7 +53,7 @@ def choices_for(sample: Sample) -> list[Choice]:
 
 def _members_like(sample: Sample, pair: tuple[int, int], positions: list[int]) -> list[int]:
     """The pair, and the other columns that could hold people of the same groups."""
-    people = Column(sample[pair[0]].cells + sample[pair[1]].cells)
+    people = Columns(sample[i] for i in pair)
     others = [i for i in positions if i not in pair and are_related(sample[i], people)]
     return sorted([*pair, *(i for i in others if not any(sample.share_equal(i, j) for j in pair))])
 
