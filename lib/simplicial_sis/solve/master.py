@@ -1,4 +1,4 @@
-"""From the reactions to the moves of the master equation of a node, a link or a triangle."""
+"""The master equation of a node, a link or a triangle: its moves, and where it comes to rest."""
 
 from functools import cache, cached_property
 from typing import NamedTuple
@@ -75,3 +75,19 @@ def _moves(states: int, arrows: tuple[Arrow, ...], driven: int, members: int) ->
                 row = len(rows) if arrow < driven else UNDRIVEN
                 rows.append((rest + source * here, rest + target * here, arrow, row))
     return np.array(rows, np.int64).reshape(-1, 4)
+
+
+def equilibrium(rates: np.ndarray) -> np.ndarray:
+    """Where chains come to rest whose states all lead to the first. Further axes count the chains.
+
+    This is the elimination of Grassmann, Taksar and Heyman. It never subtracts, so the chance of a
+    rare state keeps all its digits.
+    """
+    rates = rates.copy()
+    for last in range(len(rates) - 1, 0, -1):
+        rates[:last, last] /= rates[last, :last].sum(axis=0)
+        rates[:last, :last] += rates[:last, last, None] * rates[None, last, :last]
+    shares = np.ones(rates.shape[1:])
+    for state in range(1, len(rates)):
+        shares[state] = (shares[:state] * rates[:state, state]).sum(axis=0)
+    return shares / shares.sum(axis=0)
