@@ -114,6 +114,10 @@ class Assembly:
         )
 
     def _next_number(self) -> int:
-        if len(self.numbers) >= MAX_NODES:
-            raise InputError(f"It passes the limit of {MAX_NODES:,} nodes.")
+        check_node_count(len(self.numbers) + 1)
         return len(self.numbers)
+
+
+def check_node_count(count: int) -> None:
+    if count > MAX_NODES:
+        raise InputError(f"It passes the limit of {MAX_NODES:,} nodes.")

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from itertools import islice
 
 from ..errors import InputError
-from .assemble import Assembly
+from .assemble import Assembly, check_node_count
 from .source import Source
 
 #: The optional third number of the first line: whether groups, and nodes, have weights.
@@ -25,6 +25,7 @@ def read(source: Source, assembly: Assembly) -> str:
             "For one group on each line without that, give --format groups"
         )
     groups, nodes = sizes[:2]
+    check_node_count(nodes)
     weighs_groups, weighs_nodes = WEIGHT_CODES[code]
     found = 0
     for number, members in islice(rows, groups):

@@ -63,12 +63,12 @@ def _names_roles(row: list[str], below: Rows) -> bool:
         return False
     if (names in LISTS or known == ["members"]) and all(map(WORDS.fullmatch, row)):
         return len(row) <= 2
+    if len(known) < 2 or (below and len(row) + 1 < len(below[0])):
+        return False
     # A sentence may hold "from" and "to" as well, but the lines below it make no columns.
     is_table = any(all(map(is_value, column)) for column in zip(*below))
     is_table |= len(below) > 1 and {len(cells) for cells in below} == {len(row)}
     if not is_table and not all(map(role_of, row)) and reads_like_text([row, *below]):
-        return False
-    if len(known) < 2 or (below and len(row) + 1 < len(below[0])):
         return False
     if not below:
         return bool(set("".join(known)) - set("abc"))
@@ -85,9 +85,11 @@ def _heads_values(row: list[str], below: Rows) -> bool:
     """Whether these words stand above a table as wide as they are, with a column of values."""
     if len(row) < 2 or len(row) != max(map(len, below), default=0):
         return False
-    if set(map(plain, filter(None, row))) & {plain(cell) for cells in below for cell in cells}:
+    if not any(all(map(is_value, column)) for column in zip(*below)):
         return False
-    return any(all(map(is_value, column)) for column in zip(*below))
+    return {plain(cell) for cells in below for cell in cells}.isdisjoint(
+        map(plain, filter(None, row))
+    )
 
 
 def _numbers_the_columns(row: list[str], below: Rows) -> bool:

@@ -39,7 +39,8 @@ def plain(name: str) -> str:
 
 
 def role_of(name: str) -> str | None:
-    return next((role for role, names in PATTERNS.items() if names.fullmatch(plain(name))), None)
+    name = plain(name)
+    return next((role for role, names in PATTERNS.items() if names.fullmatch(name)), None)
 
 
 def is_known(name: str) -> bool:

@@ -139,10 +139,12 @@ def _wander(groups: list[list[str]]) -> bool:
 
 
 def _words_among_numbers(sample: Sample) -> str | None:
-    numbers = {x for group in sample.groups for x in group if NUMBER.fullmatch(x)}
+    numbers = set(filter(NUMBER.fullmatch, set().union(*sample.groups)))
     mixed = [i for i, group in enumerate(sample.groups) if not numbers.issuperset(group)]
+    if 2 * len(mixed) >= len(sample.groups):
+        return None
     words = [x for i in mixed for x in sample.groups[i] if x not in numbers and could_be_name(x)]
-    if words and 2 * len(mixed) < len(sample.groups) and len(set(words)) == len(words):
+    if words and len(set(words)) == len(words):
         return f"{sample.place(mixed[0])} has words, while most rows hold only numbers."
     return None
 
