@@ -17,15 +17,25 @@ function randomNumbers(seed) {
   return () => scramble((counter = (counter + 0x9e3779b9) | 0)) / 2 ** 32;
 }
 
+// Each member of each group in turn, followed by its partners. In one array they stay in the cache.
+function placesIn(groups, partners) {
+  const size = partners + 1, count = groups.length * size, nodes = new Int32Array(count * size);
+  let at = 0;
+  for (const group of groups) {
+    for (let turn = 0; turn < size; turn++) {
+      for (let i = 0; i < size; i++) nodes[at++] = group[(turn + i) % size];
+    }
+  }
+  return { size, count, nodes };
+}
+
 class Simulation {
   constructor(complex, process, random) {
     Object.assign(this, { complex, process, random, time: 0 });
     this.states = new Uint8Array(complex.n);
     this.counts = range(process.states).map((state) => (state ? 0 : complex.n));
-    // Where a reaction with 0, 1 or 2 partners can happen: the node, and then its partners.
-    const turns = (group) => group.map((_, i) => [...group.slice(i), ...group.slice(0, i)]);
-    this.places = [range(complex.n).map((i) => [i]), ...[complex.links, complex.triangles]
-      .map((groups) => groups.flatMap(turns))];
+    // Where a reaction with 0, 1 or 2 partners can happen.
+    this.places = [range(complex.n).map((i) => [i]), complex.links, complex.triangles].map(placesIn);
   }
 
   get cases() {
@@ -34,10 +44,10 @@ class Simulation {
 
   // β and βΔ follow from the complex's own degrees.
   setInfectivities(lam, lamDelta) {
-    const [n, links, triangles] = this.places.map((places) => places.length);
+    const [n, links, triangles] = this.places.map(({ count }) => count);
     const betas = [(lam * n) / (links || 1), (lamDelta * n) / (triangles || 1)];
     this.rates = this.process.reactions
-      .map(({ rate, partners }) => rate(...betas) * this.places[partners.length].length);
+      .map(({ rate, partners }) => rate(...betas) * this.places[partners.length].count);
   }
 
   set(node, state) {
@@ -55,38 +65,43 @@ class Simulation {
     }
   }
 
+  // Whether some reaction finds all its states in the population.
+  get canChange() {
+    const { counts, rates } = this;
+    return this.process.reactions.some(({ source, partners }, i) =>
+      rates[i] > 0 && counts[source] > 0 && partners.every((state) => counts[state] > 0));
+  }
+
   // The next change before the time `until`, as the node and its partners. Null if there is none.
   next(until) {
-    const { states, counts, rates, random, process: { reactions } } = this;
-    const possible = ({ source, partners }, i) =>
-      rates[i] > 0 && counts[source] > 0 && partners.every((state) => counts[state] > 0);
-    const total = sum(rates);
-    if (reactions.some(possible)) {
-      while ((this.time -= Math.log(1 - random()) / total) < until) {
-        let which = 0;
-        for (let x = random() * total; which < rates.length - 1 && (x -= rates[which]) >= 0;) which++;
-        const { source, target, partners } = reactions[which], places = this.places[partners.length];
-        const place = places[Math.floor(random() * places.length)];
-        if (rates[which] > 0 && states[place[0]] === source && fits(partners, place, states)) {
-          this.set(place[0], target);
-          return place;
-        }
+    return this.advance(until, true);
+  }
+
+  advance(until, stopAtChange = false) {
+    const { states, counts, rates, random, process: { reactions } } = this, total = sum(rates);
+    let alive = this.canChange;
+    while (alive && (this.time -= Math.log(1 - random()) / total) < until) {
+      let which = 0;
+      for (let x = random() * total; which < rates.length - 1 && (x -= rates[which]) >= 0;) which++;
+      const { source, target, partners } = reactions[which];
+      const { size, count, nodes } = this.places[partners.length];
+      const at = size * Math.floor(random() * count);
+      if (rates[which] > 0 && states[nodes[at]] === source && fits(partners, nodes, at, states)) {
+        this.set(nodes[at], target);
+        if (stopAtChange) return [...nodes.subarray(at, at + size)];
+        alive = counts[source] > 0 || this.canChange;
       }
     }
     // Waiting times have no memory, so the one that overshot can be dropped.
     this.time = until;
     return null;
   }
-
-  advance(until) {
-    while (this.next(until));
-  }
 }
 
 // Two unlike partners match in either order.
-function fits(partners, place, states) {
-  if (partners.length < 2) return !partners.length || states[place[1]] === partners[0];
-  const first = states[place[1]], second = states[place[2]];
+function fits(partners, nodes, at, states) {
+  if (partners.length < 2) return !partners.length || states[nodes[at + 1]] === partners[0];
+  const first = states[nodes[at + 1]], second = states[nodes[at + 2]];
   return (first === partners[0] && second === partners[1])
     || (first === partners[1] && second === partners[0]);
 }
