@@ -1,8 +1,6 @@
 """A Sphinx extension that changes no page, and makes a build take less time."""
 
-from collections.abc import Callable
 from functools import cache
-from posixpath import dirname
 from typing import Any
 
 from pybtex.backends import plaintext
@@ -13,9 +11,11 @@ from sphinx.util.parallel import ParallelTasks
 from .processes import CAN_FORK
 
 #: Sphinx calls handlers of a lower priority first, and the theme's have 500.
-BEFORE_THE_THEME = 400
-#: For each folder of source pages, the function that gives its table of contents.
-_CONTENTS: dict[str, Callable] = {}
+BEFORE_THE_THEME, AFTER_THE_THEME = 400, 600
+#: What the theme makes a page's sidebar from. The function remembers its result.
+SIDEBAR = "sidebars", "generate_toctree_html"
+#: Those of the first source page at each depth of folders. All others there have the same links.
+_SIDEBARS: dict[int, dict[str, Any]] = {}
 
 
 class RememberedStems(SearchEnglish):
@@ -43,15 +43,22 @@ def _write_sources_meanwhile(app: Any) -> None:
     builder.copy_assets, builder.gen_pages_from_extensions = copy_and_begin, tasks.join
 
 
-def _share_contents(_: Any, page: str, template: str, context: dict, tree: Any) -> None:
-    """The table of contents takes most of a source page's time, and is the same in each folder."""
+def _hide_known_sidebar(_: Any, page: str, template: str, context: dict, tree: Any) -> None:
+    """The theme would write it just to see if it is empty. That is half of a source page's time."""
+    if page.startswith("_modules/") and page.count("/") in _SIDEBARS:
+        context["sidebars"] = []
+
+
+def _share_sidebar(_: Any, page: str, template: str, context: dict, tree: Any) -> None:
     if page.startswith("_modules/"):
-        context["toctree"] = _CONTENTS.setdefault(dirname(page), cache(context["toctree"]))
+        own = {name: context[name] for name in SIDEBAR if name in context}
+        context |= _SIDEBARS.setdefault(page.count("/"), own)
 
 
 def setup(app: Any) -> dict[str, bool]:
     app.connect("builder-inited", _write_sources_meanwhile)
-    app.connect("html-page-context", _share_contents, BEFORE_THE_THEME)
+    app.connect("html-page-context", _hide_known_sidebar, BEFORE_THE_THEME)
+    app.connect("html-page-context", _share_sidebar, AFTER_THE_THEME)
     app.add_search_language(RememberedStems)
     # For each citation, Pybtex would look for this among all the installed packages.
     register_plugin("pybtex.backends", "plaintext", plaintext.Backend, force=True)
