@@ -13,6 +13,7 @@ from numba.core.caching import UserProvidedCacheLocator
 from support import ROOT
 
 from simplicial_sis.simulation import kernel
+from simplicial_sis.solve import loops
 
 
 @cache
@@ -65,15 +66,14 @@ class Installation:
         (self.package,) = home.glob("env/lib/*/site-packages/simplicial_sis")
         self.files = self.list_files()
         borrow_bytecode(self.package.parent)
-        self._borrow_kernel()
+        self._borrow_compiled("simulation/kernel.py", kernel.advance)
+        self._borrow_compiled("solve/loops.py", loops.equilibrium)
 
-    def _borrow_kernel(self):
-        """Numba takes it only for the same source. The group model's loops are compiled anew."""
-        folder = UserProvidedCacheLocator.get_suitable_cache_subpath(
-            self.package / "simulation" / "kernel.py"
-        )
+    def _borrow_compiled(self, file, loop):
+        """Our cache of the file that has this loop. Numba takes it only for the same source."""
+        folder = UserProvidedCacheLocator.get_suitable_cache_subpath(self.package / file)
         shutil.copytree(
-            kernel.advance.dispatcher.stats.cache_path,
+            loop.dispatcher.stats.cache_path,
             self.home / "compiled" / folder,
             ignore=shutil.ignore_patterns("*.pyc", "*.tmp.*"),
         )

@@ -3,6 +3,8 @@
 from concurrent.futures import ProcessPoolExecutor
 from itertools import product
 
+import numpy as np
+
 import simplicial_sis as sis
 from simplicial_sis.tuning import tune_process
 
@@ -15,13 +17,18 @@ def compile_simulator():
     # Two states take one plane of bits, three take two, and five take three.
     for states, discrete in product(["SI", "SIA", "SIABC"], [False, True]):
         process = sis.Process(states, sis.SIS.reactions)
-        sis.simulate(small_complex(), 2, 1, process=process, discrete=discrete, runs=1, t_max=20)
+        options = {"process": process, "discrete": discrete, "runs": 1, "t_max": 20}
+        # Where the contagion dies out, a run also counts its states and shortens its rows.
+        for lams in 0, np.linspace(0, 1.5, 65):
+            sis.simulate(small_complex(), lams, 0, **options)
 
 
 def compile_group_model():
     sis.GroupModel(small_complex()).stationary(2, 1)
     for states in "SIA", "SIAB", "SIABC":
-        model = sis.GroupModel(small_complex(), sis.Process(states, sis.SIS.reactions))
+        # A state that nobody can reach would be left out.
+        entries = [sis.Reaction(f"I -> {state}", 1) for state in states[2:]]
+        model = sis.GroupModel(small_complex(), sis.Process(states, [*sis.SIS.reactions, *entries]))
         model.trajectory(2, 1, rho0=0.5, times=[0.1])
 
 

@@ -23,11 +23,13 @@ PLATFORMS = [
 @pytest.mark.install
 @pytest.mark.parametrize("python", ["3.11", "3.13"])
 def test_the_pins_need_no_compiler(python):
+    environment = uv_environment()
+
     def resolve(platform):
         command = [sys.executable, "-m", "uv", "pip", "compile", ROOT / "requirements.txt"]
         command += ["--python-platform", platform, "--python-version", python]
         command += ["--only-binary", ":all:", "--no-binary", "eon"]  # pure Python, without a wheel
-        return subprocess.run(command, env=uv_environment(), capture_output=True, text=True)
+        return subprocess.run(command, env=environment, capture_output=True, text=True)
 
     with ThreadPoolExecutor(len(PLATFORMS)) as pool:  # each mostly waits for the index
         for platform, result in zip(PLATFORMS, pool.map(resolve, PLATFORMS)):
