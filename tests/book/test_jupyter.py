@@ -44,6 +44,7 @@ def lab(tmp_path, browser):
         "--allow-root",
         "--LabApp.extension_manager=readonly",
         "--LabApp.check_for_updates_class=jupyterlab.NeverCheckForUpdate",
+        "--LanguageServerManager.autodetect=False",  # it would ask npm
     ]
     command = [sys.executable, "-c", PRELUDE + "from jupyterlab.labapp import main; main()", *flags]
     server = subprocess.Popen(command, cwd=tmp_path, env=environment | {"JUPYTER_TOKEN": token})

@@ -12,8 +12,11 @@ STATUS = "#outbreak [role=status]"
 PIXELS = """([red, green, blue]) => {
   const canvas = document.querySelector("#outbreak canvas");
   const { data } = canvas.getContext("2d").getImageData(0, 0, canvas.width, canvas.height);
-  return data.filter((x, i) => i % 4 === 0 && x === red && data[i + 1] === green
-    && data[i + 2] === blue).length;
+  let count = 0;
+  for (let i = 0; i < data.length; i += 4) {
+    if (data[i] === red && data[i + 1] === green && data[i + 2] === blue) count++;
+  }
+  return count;
 }"""
 
 

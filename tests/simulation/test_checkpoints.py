@@ -47,15 +47,31 @@ def simulated(monkeypatch):
     return numbers
 
 
+@pytest.fixture(scope="module")
+def finished(tmp_path_factory):
+    path = tmp_path_factory.mktemp("finished") / "a.partial"
+    return path, sweep(path)
+
+
 @pytest.fixture
-def full(tmp_path):
+def full(tmp_path, finished):
     """A checkpoint that holds every run, and the sweep's result."""
-    return tmp_path / "a.partial", sweep(tmp_path / "a.partial")
+    path, result = finished
+    return Path(shutil.copy(path, tmp_path)), result
+
+
+@pytest.fixture(scope="module")
+def uninterrupted(tmp_path_factory):
+    """The table of SWEEP."""
+    path = tmp_path_factory.mktemp("uninterrupted") / "b.csv"
+    assert main([*SWEEP, "--out", str(path)]) == 0
+    return path.read_bytes()
 
 
 @pytest.mark.slow
+@pytest.mark.xdist_group("interrupted")
 @pytest.mark.parametrize("stop", [signal.SIGINT, signal.SIGKILL])
-def test_an_interrupted_sweep_resumes(tmp_path, capsys, stop):
+def test_an_interrupted_sweep_resumes(tmp_path, capsys, uninterrupted, stop):
     out, partial = tmp_path / "a.csv", tmp_path / "a.csv.partial"
     with subprocess.Popen([*COMMAND, *SWEEP, "--out", out], stderr=subprocess.PIPE) as process:
         while saved_runs(partial) < 5 and process.poll() is None:
@@ -68,8 +84,7 @@ def test_an_interrupted_sweep_resumes(tmp_path, capsys, stop):
     done = saved_runs(partial)
     assert main([*SWEEP, "--out", str(out)]) == 0
     assert done >= 5 and f" {done}/50" in capsys.readouterr().err
-    assert main([*SWEEP, "--out", str(tmp_path / "b.csv")]) == 0
-    assert out.read_bytes() == (tmp_path / "b.csv").read_bytes()
+    assert out.read_bytes() == uninterrupted
     assert not partial.exists()
 
 

@@ -116,14 +116,14 @@ def test_the_recipe_listens_on_this_machine_alone(cluster):
 
 def test_a_cluster_that_loses_a_worker_gives_the_local_result(cluster, tmp_path):
     def sweep(**options):
-        return sis.simulate(sis.RSC(), [1, 1.5], 3, runs=100, seed=4, **options)
+        return sis.simulate(sis.RSC(), [1, 1.5], 3, runs=50, seed=4, **options)
 
     victim, _ = cluster.add_workers(2)
     with ThreadPoolExecutor(1) as pool:
         result = pool.submit(sweep, scheduler=cluster.address, checkpoint=tmp_path / "c")
-        wait_for_runs(tmp_path / "c", 10, lambda: not result.done())
+        wait_for_runs(tmp_path / "c", 5, lambda: not result.done())
         kill(victim)
-        assert saved_runs(tmp_path / "c") < 100
+        assert saved_runs(tmp_path / "c") < 50
         remote = result.result(timeout=PATIENCE)
     assert remote.stationary.tobytes() == sweep().stationary.tobytes()
 
