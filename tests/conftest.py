@@ -1,5 +1,6 @@
 import os
 import shutil
+from tempfile import TemporaryFile
 
 import pytest
 
@@ -10,16 +11,17 @@ QUIET = ["--disable-background-networking", "--disable-component-update", "--dis
 NO_GRAPHICS = ["--disable-gpu", "--disable-software-rasterizer"]
 #: The first is Chromium without its own windows and menus, in which a tab opens much sooner.
 BROWSERS = "chromium-headless-shell", "chromium", "chromium-browser", "google-chrome"
+#: One of pytest's processes takes all the tests that need such a fixture, so it is made once.
+COSTLY = "installed", "kept_worker", "browser"
 
 tune_process()
 
 
 @pytest.hookimpl(tryfirst=True)
 def pytest_collection_modifyitems(items):
-    """One worker takes all the tests that need the wheel or its book, so each is made once."""
     for item in items:
-        if "installed" in item.fixturenames:
-            item.add_marker(pytest.mark.xdist_group("book"))
+        if fixture := next((name for name in COSTLY if name in item.fixturenames), None):
+            item.add_marker(pytest.mark.xdist_group(fixture))
 
 
 @pytest.fixture(scope="session")
@@ -34,6 +36,26 @@ def site(installed):
     """The quick build of the whole book, as a plain install of the wheel makes it."""
     installed.call("env/bin/simplicial-sis", "build", "--quick")
     return installed.home / "_build" / "html"
+
+
+@pytest.fixture(scope="session")
+def kept_worker():
+    from simplicial_sis.building import execute, processes  # late, since it loads jsonschema
+
+    with TemporaryFile() as log:
+        worker = processes.start_python(execute.WORKER.format(processes.CAN_FORK, 1), log)
+        yield worker
+        processes.stop(worker)
+
+
+@pytest.fixture
+def warm_kernels(kept_worker, monkeypatch):
+    """Notebooks run in forks of one worker that has loaded its libraries, as in a whole build.
+
+    It is for tests of what a notebook gives. Those of how a build starts and ends do without.
+    """
+    monkeypatch.setattr("simplicial_sis.building.execute.start_python", lambda *_: kept_worker)
+    monkeypatch.setattr("simplicial_sis.building.execute.stop", lambda _: None)
 
 
 @pytest.fixture(scope="session")

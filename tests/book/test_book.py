@@ -141,6 +141,7 @@ def test_the_tutorials_steps_add_a_chapter(tmp_path):
     assert "my_model" in (book / "_toc.yml").read_text()
 
 
+@pytest.mark.usefixtures("warm_kernels")
 def test_the_worked_example_follows_its_parameters_in_words_too(tmp_path):
     notebook = Notebook(ROOT / "notebooks" / "section_3a.ipynb")
     (job,) = execute([Job(notebook, notebook.values({"lam": 0.5}, quick=False), tmp_path)])

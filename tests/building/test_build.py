@@ -17,6 +17,7 @@ from simplicial_sis.building.processes import PRELUDE
 from simplicial_sis.machine import cores
 
 pytestmark = pytest.mark.site
+warm = pytest.mark.usefixtures("warm_kernels")
 PARAMETERS = 'size: int = 2  # a count\nlams: list[float] = [1.0]\nfile: str = ""\nmode: str = ""'
 BODY = """import pathlib, time, warnings
 if mode == "fail":
@@ -69,6 +70,15 @@ def snapshot(book):
     return {p: p.read_bytes() for p in (book / "_build" / "html").rglob("*") if p.is_file()}
 
 
+def earlier_site(book):
+    """Leave one there, and return its snapshot."""
+    (book / "_build" / "html" / "book").mkdir(parents=True)
+    (book / "_build" / "html" / "book" / "index.html").write_text("An earlier page")
+    (book / "_build" / "html" / "build.json").write_text("{}")  # which marks a site as ours
+    return snapshot(book)
+
+
+@warm
 def test_parameters_reach_the_page_and_the_record(book):
     build(book, "--quick", "-p", "lams", "[1.5, 2]", "-p", "mode", '<b>x</b> a"; b')
     assert "total 3.5" in page(book, "notebooks/first")
@@ -82,6 +92,7 @@ def test_parameters_reach_the_page_and_the_record(book):
     assert "numba" in record["versions"]
 
 
+@warm
 def test_only_what_changed_runs_again(book):
     data = book / "data.txt"
     data.write_text("before")
@@ -139,8 +150,7 @@ def test_many_notebooks_share_the_cores_and_a_few_do_not(book, monkeypatch, many
 
 
 def test_failures_name_their_cause_and_keep_the_site(book):
-    build(book)
-    before = snapshot(book)
+    before = earlier_site(book)
     for flags, status, words in [
         (["-p", "mode", "fail"], 1, ["first", "ZeroDivisionError: the cause"]),
         (["-p", "mode", "warn"], 1, ["first", "a doubt"]),
@@ -161,9 +171,7 @@ def test_failures_name_their_cause_and_keep_the_site(book):
 
 
 def test_an_interrupt_keeps_the_site_and_leaves_no_process(book):
-    (book / "_build" / "html").mkdir(parents=True)
-    (book / "_build" / "html" / "build.json").write_text("{}")  # which marks a site as ours
-    before, started = snapshot(book), book / "started"
+    before, started = earlier_site(book), book / "started"
     process = subprocess.Popen(
         [*COMMAND, "build", "-p", "mode", str(started)],
         cwd=book,
@@ -191,6 +199,7 @@ def test_two_builds_at_once_leave_one_whole_site(book):
 
 
 @pytest.mark.parametrize(("flags", "branch"), [([], "gh-pages"), (["--branch", "built"], "built")])
+@warm
 def test_a_repository_brings_launch_buttons(book, flags, branch):
     build(book, "--repository", "https://github.com/OWNER/NAME", *flags)
     html, path = page(book, "notebooks/first"), "_sources/notebooks/first.ipynb"

@@ -9,6 +9,7 @@ import simplicial_sis as sis
 from simplicial_sis.structure.synthetic import synthetic_contacts
 
 pytestmark = pytest.mark.site
+warm = pytest.mark.usefixtures("warm_kernels")
 
 
 def test_the_page_stands_alone_and_labels_stay_text(tmp_path, tab):
@@ -32,6 +33,7 @@ def test_the_page_stands_alone_and_labels_stay_text(tmp_path, tab):
 @pytest.mark.parametrize(
     ("groups", "flags"), [("a b\n", []), ("a b c\n", ["--hypergraph"]), ("a b c\nc d\nd e\n", [])]
 )
+@warm
 def test_the_smallest_structures(tmp_path, groups, flags):
     (tmp_path / "groups.txt").write_text(groups)
     result = run_here("compare", "groups.txt", "--quick", *flags, cwd=tmp_path)
@@ -42,6 +44,7 @@ def test_the_smallest_structures(tmp_path, groups, flags):
         assert pd.read_csv(tmp_path / "_compare" / "risk.csv").risk.between(0, 1).all()
 
 
+@warm
 def test_the_reading_options_reach_the_notebook(tmp_path):
     with ZipFile(tmp_path / "data.zip", "w") as archive:
         archive.writestr("other.txt", "1 2\n2 3\n")
@@ -54,6 +57,7 @@ def test_the_reading_options_reach_the_notebook(tmp_path):
     assert "Its header names" in (tmp_path / "_compare" / "index.html").read_text("utf-8")
 
 
+@warm
 def test_a_process_without_reinfection_is_compared_by_its_final_size(tmp_path):
     (tmp_path / "office.txt").write_text(synthetic_contacts(0, 60, 600))
     result = run_here(
@@ -68,6 +72,7 @@ def test_a_process_without_reinfection_is_compared_by_its_final_size(tmp_path):
     assert "pair model is left out" in page and "infected twice" in page
 
 
+@warm
 def test_a_process_from_python_with_two_values_of_a_parameter(tmp_path):
     (tmp_path / "office.txt").write_text(synthetic_contacts(0, 40, 300))
     immunity = sp.Symbol("immunity")

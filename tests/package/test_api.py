@@ -34,20 +34,29 @@ def test_the_docstring_names_every_parameter(thing):
             assert re.search(rf"(?m)^(\w+, )*\**{name}(, \w+)*$|``{name}``", text), name
 
 
-@pytest.mark.slow
-@pytest.mark.filterwarnings("ignore:FigureCanvasAgg is non-interactive")
-@pytest.mark.parametrize(
-    "name",
-    [pytest.param(name, marks=[pytest.mark.site] * (name in BUILDERS)) for name in CALLABLES],
-)
-def test_the_example_prints_what_it_says(name, tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
+def assert_its_example_holds(name):
     runner = doctest.DocTestRunner(optionflags=doctest.ELLIPSIS)
     for test in doctest.DocTestFinder().find(CALLABLES[name], name, extraglobs={"sis": sis}):
         test.globs = {"sis": sis}  # and nothing of the library's own file
         runner.run(test)
     plt.close("all")
     assert runner.tries > 0 and runner.failures == 0
+
+
+@pytest.mark.slow
+@pytest.mark.filterwarnings("ignore:FigureCanvasAgg is non-interactive")
+@pytest.mark.parametrize("name", [name for name in CALLABLES if name not in BUILDERS])
+def test_the_example_prints_what_it_says(name, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    assert_its_example_holds(name)
+
+
+@pytest.mark.site
+@pytest.mark.usefixtures("warm_kernels")
+@pytest.mark.parametrize("name", BUILDERS)
+def test_a_builders_example_prints_what_it_says(name, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    assert_its_example_holds(name)
 
 
 def test_the_stub_lists_every_name_and_each_loads():

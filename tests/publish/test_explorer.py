@@ -7,15 +7,30 @@ import numpy as np
 import pytest
 
 import simplicial_sis as sis
+from simplicial_sis.publish.explorer import explorer_html
 
 pytestmark = pytest.mark.site
+NODES = 2000
 EXPLORER = "document.getElementById('explorer')"
 #: JSON would write NaN as null, which passes for "no fold".
 NAME_NON_FINITE = "(_, x) => (typeof x === 'number' && !Number.isFinite(x) ? String(x) : x)"
 
 
-def open_explorer(tab, site, **settings):
-    tab.goto(f"{(site / 'notebooks' / 'explore.html').as_uri()}?{urlencode(settings)}")
+@pytest.fixture
+def chapter(site):
+    return site / "notebooks" / "explore.html"
+
+
+@pytest.fixture(scope="module")
+def alone(tmp_path_factory):
+    """The same explorer without its chapter, whose theme and formulas take a second to load."""
+    path = tmp_path_factory.mktemp("explorer") / "alone.html"
+    path.write_text(f"<!doctype html><meta charset=utf-8>{explorer_html(NODES)}", "utf-8")
+    return path
+
+
+def open_explorer(tab, path, **settings):
+    tab.goto(f"{path.as_uri()}?{urlencode(settings)}")
 
 
 def fetch(tab, expression):
@@ -51,13 +66,12 @@ def random_settings(seed):
 
 def python_models(k, k_delta, motifs, process="sis"):
     names = ["individual", "pair", "degree"]
-    return sis.models(sis.RSC(2000, k, k_delta), names, process=process, motifs=motifs)
+    return sis.models(sis.RSC(NODES, k, k_delta), names, process=process, motifs=motifs)
 
 
-@pytest.mark.parametrize("seed", range(9))
-def test_its_numbers_are_pythons(tab, site, seed):
+def assert_pythons_numbers(tab, path, seed):
     s = random_settings(seed)
-    open_explorer(tab, site, **s)
+    open_explorer(tab, path, **s)
     for name, model in python_models(s["k"], s["k_delta"], s["motifs"]).items():
         found = results(tab)[name]
         path = model.trajectory(s["lam"], s["lam_delta"], s["rho0"], times(120))["I"]
@@ -66,9 +80,18 @@ def test_its_numbers_are_pythons(tab, site, seed):
         assert found["fold"] == pytest.approx(model.fold(s["lam_delta"]), abs=1e-3), name
 
 
+def test_the_chapters_numbers_are_pythons(tab, chapter):
+    assert_pythons_numbers(tab, chapter, seed=0)
+
+
+@pytest.mark.parametrize("seed", range(1, 9))
+def test_its_numbers_are_pythons(tab, alone, seed):
+    assert_pythons_numbers(tab, alone, seed)
+
+
 @pytest.mark.parametrize(("process", "horizon"), [("sir", 40), ("sirs", 120), ("seir", 40)])
-def test_other_processes_are_pythons_too(tab, site, process, horizon):
-    open_explorer(tab, site, process=process, lam=1.5, lam_delta=2, rho0=0.1)
+def test_other_processes_are_pythons_too(tab, alone, process, horizon):
+    open_explorer(tab, alone, process=process, lam=1.5, lam_delta=2, rho0=0.1)
     for name, model in python_models(20, 6, "printed", process).items():
         found, path = results(tab)[name], model.trajectory(1.5, 2, 0.1, times(horizon))
         infected = sum(path[state] for state in model.process.infected)
@@ -84,16 +107,16 @@ def test_other_processes_are_pythons_too(tab, site, process, horizon):
                 assert drawn[lam] == pytest.approx(reached, abs=2e-3), (name, lam)
 
 
-def test_presets_mark_the_regimes(tab, site):
-    open_explorer(tab, site, k=40, lam="nonsense", motifs="<b>", runs="-1", rho0="")
+def test_presets_mark_the_regimes(tab, chapter):
+    open_explorer(tab, chapter, k=40, lam="nonsense", motifs="<b>", runs="-1", rho0="")
     for preset, pair in ("4b", "disease-free"), ("4c", "endemic"):
         tab.tap(f"#explorer >> text=Figure {preset}")
         assert [result["regime"] for result in results(tab).values()] == ["bistable", pair, pair]
         assert pair in tab.inner_text("#explorer tbody tr:nth-child(2)")
 
 
-def test_the_runs_side_with_the_degree_model(tab, site):
-    open_explorer(tab, site)
+def test_the_runs_side_with_the_degree_model(tab, chapter):
+    open_explorer(tab, chapter)
     tab.tap("#explorer >> text=Where pairs fail")
     ends, found = [run["end"] for run in finished_runs(tab)], results(tab)
     assert len(set(ends)) > 10
@@ -102,8 +125,8 @@ def test_the_runs_side_with_the_degree_model(tab, site):
     assert tab.locator("#explorer .plots polyline.run").count() == len(ends) == 20
 
 
-def test_the_pages_random_complex_has_the_degrees_asked_for(tab, site):
-    open_explorer(tab, site)
+def test_the_pages_random_complex_has_the_degrees_asked_for(tab, alone):
+    open_explorer(tab, alone)
     drawn = fetch(
         tab,
         f"(({{randomComplex, randomNumbers}}) => randomComplex(5000, 20, 6, randomNumbers(1)))"
@@ -114,8 +137,8 @@ def test_the_pages_random_complex_has_the_degrees_asked_for(tab, site):
     assert (structure.k, structure.k_delta) == pytest.approx((20, 6), rel=0.03)
 
 
-def test_the_keyboard_redraws_and_the_address_restores(tab, site):
-    open_explorer(tab, site, lam=1.2, rho0=0.01)
+def test_the_keyboard_redraws_and_the_address_restores(tab, chapter):
+    open_explorer(tab, chapter, lam=1.2, rho0=0.01)
     before = tab.inner_html("#explorer .plots")
     for control, key in [("#lam", "ArrowRight"), ("#rho0", "PageUp"), ("#process", "ArrowDown")]:
         tab.focus(control)
