@@ -3,6 +3,7 @@
 import matplotlib.pyplot as plt
 import pytest
 import sympy as sp
+from IPython import get_ipython
 
 import simplicial_sis as sis
 from simplicial_sis import page, plot
@@ -22,6 +23,12 @@ def test_a_sentence_is_unindented_and_has_true_minus_signs(shown, tmp_path, monk
     assert (tmp_path / "downloads" / "result.md").read_text("utf-8").strip() == shown[0]
     with pytest.raises(sis.InputError, match="no absent.csv"):
         page.offer("result.md", "absent.csv")
+
+
+def test_a_figure_in_a_plain_script_starts_no_shell():
+    figure, _ = plot.panels()
+    plt.close(figure)
+    assert get_ipython() is None
 
 
 def test_intervals_are_exact_and_never_rounded_to_nothing():

@@ -10,6 +10,7 @@ from typing import Any
 
 import matplotlib.pyplot as plt
 import numpy as np
+from IPython import get_ipython
 from IPython.display import Markdown, display
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
@@ -95,7 +96,8 @@ def panels(
     ('prevalence', '')
     """
     plt.rcParams.update(STYLE)
-    set_matplotlib_formats("retina", bbox_inches=None, pil_kwargs=PNG)
+    if get_ipython():  # in a plain script, this would start a shell
+        set_matplotlib_formats("retina", bbox_inches=None, pil_kwargs=PNG)
     figure, axes = plt.subplots(rows, columns, figsize=(PAGE_WIDTH, height), **options)
     grid = np.reshape(axes, (rows, columns))
     for bottom in grid[-1, :]:
