@@ -51,7 +51,10 @@ def run(*arguments, cwd=None):
 def run_here(*arguments, cwd):
     """As :func:`run`, but in this process, which has its libraries loaded."""
     with chdir(cwd), redirect_stdout(StringIO()) as out, redirect_stderr(StringIO()) as errors:
-        status = main(list(map(str, arguments)))
+        try:
+            status = main(list(map(str, arguments)))
+        except SystemExit as stop:  # from the parser
+            status = stop.code
     return subprocess.CompletedProcess(arguments, status, out.getvalue(), errors.getvalue())
 
 
