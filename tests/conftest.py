@@ -49,11 +49,14 @@ def kept_worker():
 
 
 @pytest.fixture
-def warm_kernels(kept_worker, monkeypatch):
-    """Notebooks run in forks of one worker that has loaded its libraries, as in a whole build.
+def warm(kept_worker, monkeypatch):
+    """Builds in this process fork their kernels and their renderer, with the libraries loaded.
 
-    It is for tests of what a notebook gives. Those of how a build starts and ends do without.
+    It is for tests of what a build gives. Those of how one starts, fails and ends do without.
     """
+    from forking import ForkedRenderer
+
+    monkeypatch.setattr("simplicial_sis.building.book.Renderer", ForkedRenderer)
     monkeypatch.setattr("simplicial_sis.building.execute.start_python", lambda *_: kept_worker)
     monkeypatch.setattr("simplicial_sis.building.execute.stop", lambda _: None)
 

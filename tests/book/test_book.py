@@ -8,7 +8,7 @@ import nbformat
 import pandas as pd
 import pytest
 from proofread import dead_links, raw_markup, texts
-from support import ROOT, public_callables, run
+from support import ROOT, public_callables, run_here
 
 from simplicial_sis.building.execute import Job, execute
 from simplicial_sis.building.jobs import RESULT
@@ -127,21 +127,22 @@ def test_a_downloaded_notebook_runs_alone_and_gives_the_same_tables(installed, s
     assert all(path.read_bytes() == tables(site)[path.name].read_bytes() for path in again)
 
 
+@pytest.mark.usefixtures("warm")
 def test_the_tutorials_steps_add_a_chapter(tmp_path):
-    assert run("init", "my-book", cwd=tmp_path).returncode == 0
+    assert run_here("init", "my-book", cwd=tmp_path).returncode == 0
     book = tmp_path / "my-book"
     shutil.copy(book / "notebooks/section_3a.ipynb", book / "notebooks/my_model.ipynb")
     toc, line = (book / "_toc.yml").read_text(), "      - file: notebooks/{}\n".format
     (book / "_toc.yml").write_text(toc.replace(line("extend"), line("extend") + line("my_model")))
-    result = run("build", "--only", "my_model", "-p", "lam", 0.75, cwd=book)
+    result = run_here("build", "--only", "my_model", "-p", "lam", 0.75, cwd=book)
     assert result.returncode == 0, result.stderr
     page = (book / "_build/html/notebooks/my_model.html").read_text("utf-8")
     assert "bistable. Its critical mass is 0.20" in page
-    assert run("init", "my-book", cwd=tmp_path).returncode == 2
+    assert run_here("init", "my-book", cwd=tmp_path).returncode == 2
     assert "my_model" in (book / "_toc.yml").read_text()
 
 
-@pytest.mark.usefixtures("warm_kernels")
+@pytest.mark.usefixtures("warm")
 def test_the_worked_example_follows_its_parameters_in_words_too(tmp_path):
     notebook = Notebook(ROOT / "notebooks" / "section_3a.ipynb")
     (job,) = execute([Job(notebook, notebook.values({"lam": 0.5}, quick=False), tmp_path)])

@@ -17,7 +17,7 @@ from simplicial_sis.building.processes import PRELUDE
 from simplicial_sis.machine import cores
 
 pytestmark = pytest.mark.site
-warm = pytest.mark.usefixtures("warm_kernels")
+warm = pytest.mark.usefixtures("warm")
 PARAMETERS = 'size: int = 2  # a count\nlams: list[float] = [1.0]\nfile: str = ""\nmode: str = ""'
 BODY = """import pathlib, time, warnings
 if mode == "fail":

@@ -9,7 +9,7 @@ import simplicial_sis as sis
 from simplicial_sis.structure.synthetic import synthetic_contacts
 
 pytestmark = pytest.mark.site
-warm = pytest.mark.usefixtures("warm_kernels")
+warm = pytest.mark.usefixtures("warm")
 
 
 def test_the_page_stands_alone_and_labels_stay_text(tmp_path, tab):

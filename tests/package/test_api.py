@@ -52,7 +52,7 @@ def test_the_example_prints_what_it_says(name, tmp_path, monkeypatch):
 
 
 @pytest.mark.site
-@pytest.mark.usefixtures("warm_kernels")
+@pytest.mark.usefixtures("warm")
 @pytest.mark.parametrize("name", BUILDERS)
 def test_a_builders_example_prints_what_it_says(name, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)

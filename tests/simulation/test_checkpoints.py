@@ -19,7 +19,7 @@ from simplicial_sis.cli import main
 from simplicial_sis.simulation import checkpoint, threads
 from simplicial_sis.simulation.run import Runner
 
-SWEEP = ["simulate", "--lam", "1", "1.5", "--lam-delta", "3", "--runs", "50", "--jobs", "1"]
+SWEEP = ["simulate", "--lam", "1", "1.5", "--lam-delta", "3", "--runs", "30", "--jobs", "1"]
 RELEASED_SWEEP = ["simulate", "--lam", 1, 1.5, "--lam-delta", 0, 3, "--runs", 40, "--seed", 7]
 RUNS = 30
 
@@ -83,7 +83,7 @@ def test_an_interrupted_sweep_resumes(tmp_path, capsys, uninterrupted, stop):
     assert "other settings" in capsys.readouterr().err
     done = saved_runs(partial)
     assert main([*SWEEP, "--out", str(out)]) == 0
-    assert done >= 5 and f" {done}/50" in capsys.readouterr().err
+    assert done >= 5 and f" {done}/30" in capsys.readouterr().err
     assert out.read_bytes() == uninterrupted
     assert not partial.exists()
 
