@@ -1,3 +1,4 @@
+import tracemalloc
 from itertools import product
 
 import numpy as np
@@ -134,3 +135,15 @@ def test_threshold_from_growth():
 def test_refusals(structure, options, cause):
     with pytest.raises(sis.InputError, match=cause):
         sis.simulate(structure, 1, 1, **options)
+
+
+def test_too_many_nodes_are_refused_before_memory_is_taken_for_them():
+    structure, simulate = sis.RSC(10**8), sis.simulate
+    tracemalloc.start()
+    try:
+        with pytest.raises(sis.InputError, match="Lower n"):
+            simulate(structure, 1, 1)
+        _, peak = tracemalloc.get_traced_memory()
+    finally:
+        tracemalloc.stop()
+    assert peak < structure.n / 10

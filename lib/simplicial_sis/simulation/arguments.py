@@ -15,6 +15,7 @@ from ..process.fate import starts_by_itself
 from ..process.start import FREE, Start, chosen_states, has_case, seed_share, warn_if_crowded
 from ..structure.complex import Complex, check_weights
 from ..structure.memberships import NO_STRUCTURE, Structure
+from .limits import check_structure
 from .plan import Plan
 from .schedule import REVIVE_EVERY
 
@@ -46,6 +47,7 @@ def make_plan(
         process = process.with_parameters(**{name: axis[0]})
         if np.ndim(values):
             varied[name] = axis
+    check_structure(structure)
     require_memory(structure.n, "This simulation", "Lower n.")
     chosen = chosen_states(process, structure.labels, start)
     axes = {

@@ -6,6 +6,7 @@ import numpy as np
 
 from ..errors import InputError
 from ..machine import require_memory
+from ..structure.memberships import Structure
 from ..structure.random import BYTES_PER_MEMBERSHIP, memberships
 from .bits import TILE, WORD_BYTES, row_words
 from .history import slots
@@ -22,6 +23,13 @@ BYTES_PER_RUN, BYTES_PER_STOP, BYTES_PER_POINT = 100, 300, 1000
 BYTES_PER_STATE = 24
 
 
+def check_structure(structure: Structure) -> None:
+    """This comes before the plan, which takes memory for each node."""
+    if (tries := memberships(structure)) > MAX_TRIES:
+        require_memory(BYTES_PER_MEMBERSHIP * tries, "This simulation", "Lower n.")
+        raise InputError(f"n·(1 + k + k_delta) is past the limit of {MAX_TRIES:g}. Lower n.")
+
+
 def check_size(plan: Plan, runs: int, jobs: int) -> None:
     """``jobs`` is the number of runs that this machine has under way at once."""
     result = sum(kind.itemsize * math.prod(shape) for _, kind, shape in plan.result_parts)
@@ -32,8 +40,6 @@ def check_size(plan: Plan, runs: int, jobs: int) -> None:
     require_memory(kept + table, "This simulation", advice)
     check_events(plan)
     require_memory(kept + table + jobs * _while_running(plan, result), "This simulation", advice)
-    if memberships(plan.structure) > MAX_TRIES:
-        raise InputError(f"n·(1 + k + k_delta) is past the limit of {MAX_TRIES:g}. Lower n.")
     if result > MAX_RESULT:
         raise InputError(f"A run's result would pass {MAX_RESULT:g} bytes. Use fewer grid points.")
 
