@@ -1,3 +1,4 @@
+import gc
 import os
 import shutil
 from tempfile import TemporaryFile
@@ -22,6 +23,10 @@ def pytest_collection_modifyitems(items):
     for item in items:
         if fixture := next((name for name in COSTLY if name in item.fixturenames), None):
             item.add_marker(pytest.mark.xdist_group(fixture))
+
+
+def pytest_collection_finish():
+    gc.freeze()  # or each search for garbage would go through all the libraries' objects
 
 
 @pytest.fixture(scope="session")

@@ -3,7 +3,7 @@ from zipfile import ZipFile
 import pandas as pd
 import pytest
 import sympy as sp
-from support import run, run_here
+from support import run_here
 
 import simplicial_sis as sis
 from simplicial_sis.structure.synthetic import synthetic_contacts
@@ -12,13 +12,14 @@ pytestmark = pytest.mark.site
 warm = pytest.mark.usefixtures("warm")
 
 
+@warm
 def test_the_page_stands_alone_and_labels_stay_text(tmp_path, tab):
     names = {"1": "<b>x</b>", "2": "=1+1", "3": "$a$ *b*", "4": "007"}
     rows = (line.split() for line in synthetic_contacts(0, 10, 60).splitlines())
     file = tmp_path / '<i>a"; b.csv'
     lines = (f"{t},{names.get(i, i)},{names.get(j, j)}\n" for t, i, j in rows)
     file.write_text("t,i,j\n" + "".join(lines))
-    result = run("compare", file, "--quick", "--out", tmp_path / "out")
+    result = run_here("compare", file, "--quick", "--out", tmp_path / "out", cwd=tmp_path)
     assert result.returncode == 0, result.stderr
     labels = pd.read_csv(tmp_path / "out" / "risk.csv", dtype=str).node
     assert {"<b>x</b>", "'=1+1", "007"} < set(labels)

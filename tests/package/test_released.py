@@ -7,7 +7,7 @@ import re
 import tarfile
 
 import pytest
-from support import RELEASED, ROOT, run
+from support import RELEASED, ROOT, run, run_here
 
 import simplicial_sis as sis
 from simplicial_sis.building.notebook import Notebook
@@ -91,12 +91,13 @@ def test_it_builds_with_its_quoted_numbers_and_captions(copy):
 
 
 @pytest.mark.site
+@pytest.mark.usefixtures("warm")
 def test_it_still_makes_the_comparison_page(copy):
     (copy / "groups.txt").write_text("a b c\nc d\nd e\n")
-    result = run("compare", "groups.txt", "--quick", cwd=copy)
+    result = run_here("compare", "groups.txt", "--quick", cwd=copy)
     assert result.returncode == 0, result.stderr
     page = (copy / "_compare" / "index.html").read_text("utf-8")
     assert "We hold λΔ at 2 and" in page
     assert "<figcaption>How many links" in page and "glue" not in page
-    result = run("compare", "groups.txt", "--process", "sir", cwd=copy)
+    result = run_here("compare", "groups.txt", "--process", "sir", cwd=copy)
     assert result.returncode == 2 and "has no process" in result.stderr

@@ -97,7 +97,7 @@ def cluster(kept_cluster):
 def wait_for_runs(path, count, is_running):
     while saved_runs(path) < count:
         assert is_running()
-        time.sleep(0.02)
+        time.sleep(0.05)
 
 
 def test_the_recipe_listens_on_this_machine_alone(cluster):
