@@ -8,6 +8,7 @@ import pytest
 
 import simplicial_sis as sis
 from simplicial_sis.publish.explorer import explorer_html
+from simplicial_sis.publish.live import HERE
 
 pytestmark = pytest.mark.site
 NODES = 2000
@@ -105,6 +106,22 @@ def test_other_processes_are_pythons_too(tab, alone, process, horizon):
             for lam in [0.5, 1.5] if name == "degree" else drawn:
                 reached = 1 - model.trajectory(lam, 2, 0.1, [horizon])["S"][0]
                 assert drawn[lam] == pytest.approx(reached, abs=2e-3), (name, lam)
+
+
+def test_a_course_that_fails_leaves_a_gap_in_the_diagram(tab, alone):
+    files = "live/simulator.js", "explorer/numerics.js", "explorer/analysis.js"
+    scripts = "\n".join((HERE.parent / file).read_text("utf-8") for file in files)
+    model = "{growth: (lam) => lam - 1, course: (lam) => (lam === 1 ? null : [[0.5]])}"
+    open_explorer(tab, alone)
+    tab.evaluate(f"""() => {{
+      {scripts}
+      {EXPLORER}.results.pair.points = diagram({{recurs: false}}, {model}, 0.1).points;
+    }}""")
+    tab.set_viewport_size({"width": 400, "height": 740})  # which draws the plots again
+    lines = tab.locator("#explorer .plots svg").last.locator("polyline.pair")
+    count = "(all) => all.map((line) => line.points.length)"
+    tab.wait_for_function(f"({count})([...document.querySelectorAll('polyline.pair')]).includes(8)")
+    assert lines.evaluate_all(count) == [2, 8, 8]  # the first is the disease-free state
 
 
 def test_presets_mark_the_regimes(tab, chapter):
