@@ -3,7 +3,7 @@ VENV ?= .venv
 BIN := $(VENV)/bin
 INSTALL := $(BIN)/python -m pip install --quiet --constraint requirements.txt --editable
 
-.PHONY: book lab lint compile prepare check test bench
+.PHONY: book lab lint prepare check test bench
 
 book: $(VENV)/with-book
 	$(BIN)/simplicial-sis build $(FLAGS)
@@ -17,12 +17,12 @@ lint: $(VENV)/installed
 	$(BIN)/mypy
 	$(BIN)/lint-imports --no-cache
 
-compile: $(VENV)/installed
-	$(BIN)/python tests/precompile.py
+compile-%: $(VENV)/installed
+	$(BIN)/python tests/precompile.py $*
 
-# In a new clone both take a while, so they run side by side.
+# In a new clone the first takes as long as the other two, so they run side by side.
 prepare: $(VENV)/installed
-	$(MAKE) --no-print-directory --jobs 2 lint compile
+	$(MAKE) --no-print-directory --jobs 2 compile-simulator lint compile-group-model
 
 # The short loop: no book, browser, installation or cluster, and none of the long comparisons.
 check: prepare

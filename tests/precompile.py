@@ -1,9 +1,7 @@
 """Fill Numba's cache. Left to the tests, several processes would compile the same loops at once."""
 
-from concurrent.futures import ProcessPoolExecutor
+import sys
 from itertools import product
-
-import numpy as np
 
 import simplicial_sis as sis
 from simplicial_sis.tuning import tune_process
@@ -19,7 +17,7 @@ def compile_simulator():
         process = sis.Process(states, sis.SIS.reactions)
         options = {"process": process, "discrete": discrete, "runs": 1, "t_max": 20}
         # Where the contagion dies out, a run also counts its states and shortens its rows.
-        for lams in 0, np.linspace(0, 1.5, 65):
+        for lams in 0, [0] + [5] * 64:
             sis.simulate(small_complex(), lams, 0, **options)
 
 
@@ -33,6 +31,5 @@ def compile_group_model():
 
 
 if __name__ == "__main__":
-    with ProcessPoolExecutor(2, initializer=tune_process) as pool:
-        for job in [pool.submit(compile_simulator), pool.submit(compile_group_model)]:
-            job.result()
+    tune_process()
+    {"simulator": compile_simulator, "group-model": compile_group_model}[sys.argv[1]]()
