@@ -7,7 +7,7 @@ import re
 import tarfile
 
 import pytest
-from support import RELEASED, ROOT, run, run_here
+from support import RELEASED, ROOT, run_here
 
 import simplicial_sis as sis
 from simplicial_sis.building.notebook import Notebook
@@ -81,8 +81,9 @@ def test_every_notebook_keeps_its_parameters(copy):
 
 
 @pytest.mark.site
+@pytest.mark.usefixtures("warm")
 def test_it_builds_with_its_quoted_numbers_and_captions(copy):
-    result = run("build", "--only", "section_4a", cwd=copy)
+    result = run_here("build", "--only", "section_4a", cwd=copy)
     assert result.returncode == 0, result.stderr
     chapter = (copy / "_build/html/notebooks/section_4a.html").read_text("utf-8")
     assert '<span class="pasted-text">0.911</span>' in chapter
