@@ -14,6 +14,7 @@ from support import COMMAND, ROOT, run, run_here
 
 import simplicial_sis as sis
 from simplicial_sis.building.processes import PRELUDE
+from simplicial_sis.building.sources import listed_notebooks
 from simplicial_sis.machine import cores
 
 pytestmark = pytest.mark.site
@@ -210,6 +211,12 @@ def test_a_repository_brings_launch_buttons(book, flags, branch):
     assert requirement in setup.source
     assert "(https://owner.github.io/NAME/book/index.html)" in title.source
     assert (book / "_build/html/requirements.txt").read_text().strip() == requirement
+
+
+def test_a_notebook_may_be_the_first_page(book):
+    toc = "format: jb-book\nroot: notebooks/second\nchapters:\n- file: notebooks/first\n"
+    (book / "_toc.yml").write_text(toc)
+    assert [path.stem for path in listed_notebooks(book)] == ["second", "first"]
 
 
 def test_plain_jupyter_book_refuses(book):

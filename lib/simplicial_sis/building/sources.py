@@ -72,10 +72,9 @@ def listed_notebooks(source: Path) -> list[Path]:
 
 
 def _pages(entry: Any) -> Iterator[str]:
-    """Every ``file`` in an entry of the table of contents, however deeply it is nested."""
+    """Every page in an entry of the table of contents, however deeply it is nested."""
     if isinstance(entry, dict):
-        if "file" in entry:
-            yield str(entry["file"])
+        yield from (str(entry[key]) for key in ("root", "file") if key in entry)
         entry = list(entry.values())
     if isinstance(entry, list):
         for item in entry:
