@@ -24,6 +24,8 @@ def empty_rows(rows: int, points: int) -> np.ndarray:
     """Zeros that start on a cache line, so that no block straddles two."""
     words = row_words(points)
     size = rows * words
+    if words == 1 and size < LARGE:  # there are no blocks
+        return np.zeros((rows, 1), np.uint64)
     boundary = BLOCK if size < LARGE else HUGE_PAGE
     # The spare words also make NumPy ask for huge pages, which it does from 4 MB on.
     spacious = np.zeros(size + 2 * boundary, np.uint64)

@@ -66,7 +66,7 @@ class Runner:
         # Counts leave out the first state.
         infected = [number - 1 for number in plan.process.infected_numbers]
         window = counts.take(self._schedule.window, axis=0).take(infected, axis=1).sum(axis=1)
-        result["stationary"][tile] = window.mean(axis=0) / n
+        result["stationary"][tile] = window.sum(axis=0) / len(window) / n
         result["shares"][..., tile] = counts.take(self._schedule.kept, axis=0).swapaxes(0, 1) / n
         if plan.quasi_stationary:
             result["square"][tile] = np.mean((window / n) ** 2, axis=0)
