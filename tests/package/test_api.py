@@ -2,16 +2,20 @@
 
 import doctest
 import inspect
+import json
 import re
 import subprocess
 import sys
+from pathlib import Path
 
 import jedi
 import matplotlib.pyplot as plt
 import pytest
+import yaml
 from support import ROOT, loaded_by, public_callables
 
 import simplicial_sis as sis
+from simplicial_sis.building.sources import copy_sources
 
 CALLABLES = public_callables()
 BUILDERS = "build", "compare"
@@ -53,10 +57,30 @@ def test_the_example_prints_what_it_says(name, tmp_path, monkeypatch):
 
 @pytest.mark.site
 @pytest.mark.usefixtures("warm")
-@pytest.mark.parametrize("name", BUILDERS)
-def test_a_builders_example_prints_what_it_says(name, tmp_path, monkeypatch):
+def test_the_example_of_compare_prints_what_it_says(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    assert_its_example_holds(name)
+    assert_its_example_holds("compare")
+
+
+@pytest.mark.site
+@pytest.mark.usefixtures("warm")
+def test_the_example_of_build_prints_what_it_says(tmp_path, monkeypatch):
+    """In a copy with that chapter alone. The manual's command builds one within the whole book."""
+    copy_sources(ROOT, tmp_path)
+    monkeypatch.chdir(tmp_path)
+    Path("book/index.md").write_text("# One chapter\n\n```{bibliography}\n```\n")
+    toc = {
+        "format": "jb-book",
+        "root": "book/index",
+        "chapters": [{"file": "notebooks/section_3a"}],
+    }
+    Path("_toc.yml").write_text(yaml.safe_dump(toc))
+    config = yaml.safe_load(Path("_config.yml").read_text("utf-8"))
+    config["sphinx"]["config"]["suppress_warnings"] = ["myst.xref_missing"]
+    Path("_config.yml").write_text(yaml.safe_dump(config))
+    assert_its_example_holds("build")
+    record = json.loads(Path("site/html/build.json").read_text())
+    assert record["notebooks"]["section_3a"]["parameters"]["lam_delta"] == 3.5
 
 
 def test_the_stub_lists_every_name_and_each_loads():

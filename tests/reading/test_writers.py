@@ -9,6 +9,7 @@ import os
 import random
 import tarfile
 import zipfile
+from functools import cached_property
 from itertools import combinations
 
 import igraph
@@ -32,6 +33,7 @@ class Study:
     """Groups of people, with the network and the tables that they make."""
 
     def __init__(self, seed):
+        self.seed = seed
         self.rng = rng = random.Random(seed)
         people = list(map(rng.choice(LABELS), range(rng.randint(4, len(WORDS)))))
         sizes = rng.choice([(2, 3), (2, 2, 3, 4), (3,)])
@@ -41,18 +43,24 @@ class Study:
         if rng.random() < 0.5:
             weights = {link: rng.choice([1, 2, 3, 0.5]) for link in self.graph.edges}
             nx.set_edge_attributes(self.graph, weights, "weight")
-        start = rng.choice([0, 20, 32520, 1_700_000_000])
+        self.start = rng.choice([0, 20, 32520, 1_700_000_000])
+        self.has_dates, self.is_shuffled = rng.random() < 0.3, rng.random() < 0.3
+
+    @cached_property
+    def contacts(self):
         rows = [
-            (start + 20 * k, *pair)
+            (self.start + 20 * k, *pair)
             for k, g in enumerate(self.groups)
             for pair in combinations(g, 2)
         ]
-        self.contacts = pd.DataFrame(rows, columns=["time", "source", "target"])
-        if rng.random() < 0.3:
-            self.contacts["time"] = pd.to_datetime(self.contacts["time"], unit="s")
-        if rng.random() < 0.3:
-            self.contacts = self.contacts.sample(frac=1, random_state=seed)
-        self.members = pd.DataFrame(
+        frame = pd.DataFrame(rows, columns=["time", "source", "target"])
+        if self.has_dates:
+            frame["time"] = pd.to_datetime(frame["time"], unit="s")
+        return frame.sample(frac=1, random_state=self.seed) if self.is_shuffled else frame
+
+    @cached_property
+    def members(self):
+        return pd.DataFrame(
             [(k, person) for k, group in enumerate(self.groups) for person in group],
             columns=["group", "person"],
         )
