@@ -1,5 +1,7 @@
 """The degree model's equations: a distribution for each class of nodes and each kind of group."""
 
+from functools import cached_property
+
 import numpy as np
 
 from ..process import Process
@@ -26,7 +28,6 @@ class Classes(Coupled):
         #: What each arrow, a column, does to each state.
         one_of = np.eye(self.scheme.states)
         self._effects = one_of[:, self._targets] - one_of[:, self._sources]
-        self._unit_rates = [self._groups.own_rates(unit) for unit in self.scheme.units]
         #: A solver asks with the same tables many times over, so their own rates are kept.
         self._last: tuple[Tables | None, np.ndarray] = None, np.empty(0)
 
@@ -83,6 +84,11 @@ class Classes(Coupled):
         rates = np.zeros((self.scheme.states, self.scheme.states, len(self._shares)))
         rates[self._sources, self._targets] = of_arrows
         return equilibrium(rates)
+
+    @cached_property
+    def _unit_rates(self) -> list[np.ndarray]:
+        """The moves' own rates under each reaction alone. A course never asks for them."""
+        return [self._groups.own_rates(unit) for unit in self.scheme.units]
 
     def _own_rates(self, tables: Tables) -> np.ndarray:
         asked, rates = self._last
