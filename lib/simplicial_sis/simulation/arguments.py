@@ -9,7 +9,6 @@ from numpy.typing import ArrayLike
 
 from ..checks import check_count, check_number
 from ..errors import InputError, ModelWarning
-from ..machine import require_memory
 from ..process import ProcessLike, read_process
 from ..process.fate import starts_by_itself
 from ..process.start import FREE, Start, chosen_states, has_case, seed_share, warn_if_crowded
@@ -48,7 +47,6 @@ def make_plan(
         if np.ndim(values):
             varied[name] = axis
     check_structure(structure)
-    require_memory(structure.n, "This simulation", "Lower n.")
     chosen = chosen_states(process, structure.labels, start)
     axes = {
         "lam": _axis("lam", lam),

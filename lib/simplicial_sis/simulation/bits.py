@@ -21,7 +21,7 @@ def row_words(points: int) -> int:
 
 
 def empty_rows(rows: int, points: int) -> np.ndarray:
-    """Zeros that start on a cache line, so that no block straddles two."""
+    """Zeros. Rows of blocks start on a cache line, so that no block straddles two."""
     words = row_words(points)
     size = rows * words
     if words == 1 and size < LARGE:  # there are no blocks

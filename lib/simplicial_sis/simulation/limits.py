@@ -28,6 +28,7 @@ def check_structure(structure: Structure) -> None:
     if (tries := memberships(structure)) > MAX_TRIES:
         require_memory(BYTES_PER_MEMBERSHIP * tries, "This simulation", "Lower n.")
         raise InputError(f"n·(1 + k + k_delta) is past the limit of {MAX_TRIES:g}. Lower n.")
+    require_memory(structure.n, "This simulation", "Lower n.")
 
 
 def check_size(plan: Plan, runs: int, jobs: int) -> None:
