@@ -11,10 +11,28 @@ from support import RELEASED, ROOT, run_here
 
 import simplicial_sis as sis
 from simplicial_sis.building.notebook import Notebook
+from simplicial_sis.cli.parser import make_parser
 
-API = (RELEASED / "api-f1c44e5.txt").read_text("utf-8").splitlines()
-#: The files that its architecture page names, each with something that they held.
+#: Each released commit, with the number of notebooks in its book.
+RELEASES = {"f1c44e5": 23, "2f0c8c7": 34}
+
+
+def recorded(kind):
+    """The lines of every release's file of this kind, each once."""
+    texts = [path.read_text("utf-8") for path in sorted(RELEASED.glob(f"{kind}-*.txt"))]
+    return list(dict.fromkeys("".join(texts).splitlines()))
+
+
+#: The files that the manuals name, each with something that they held.
 FILES = [
+    "building.book:build",
+    "process.built_in:SIS",
+    "publish.page:say",
+    "reading.formats:FORMATS",
+    "reading.read:read",
+    "simulation.version:stream_version",
+    "solve.catalogue:MODELS",
+    "solve.model:Model",
     "cli:main",
     "commands:solve",
     "derivation.equations:derive",
@@ -26,14 +44,26 @@ FILES = [
 ]
 
 
+def unpack(commit, folder):
+    with tarfile.open(RELEASED / f"book-{commit}.tar.xz") as archive:
+        archive.extractall(folder, filter="data")
+    return folder
+
+
 @pytest.fixture
 def copy(tmp_path):
-    with tarfile.open(RELEASED / "book-f1c44e5.tar.xz") as archive:
-        archive.extractall(tmp_path, filter="data")
-    return tmp_path
+    return unpack("f1c44e5", tmp_path)
 
 
-@pytest.mark.parametrize("line", API)
+@pytest.mark.parametrize("line", recorded("flags"))
+def test_a_command_keeps_its_flags(line, capsys):
+    command, *flags = line.split()
+    with pytest.raises(SystemExit):
+        make_parser().parse_args([command, "--help"])
+    assert set(flags) <= set(re.findall(r"-[\w-]+", capsys.readouterr().out))
+
+
+@pytest.mark.parametrize("line", recorded("api"))
 def test_a_name_keeps_its_arguments_and_their_defaults(line):
     name, bracket, arguments = line.partition("(")
     thing = pkgutil.resolve_name(f"simplicial_sis.{name}")
@@ -45,34 +75,50 @@ def test_a_name_keeps_its_arguments_and_their_defaults(line):
             assert new.kind == old.kind and old.default in (new.default, ..., old.empty)
             assert old.kind != old.POSITIONAL_OR_KEYWORD or list(now)[position] == old.name
         added = [new for new in now.values() if new.name not in then]
-        assert all(new.default is not new.empty for new in added)
+        required = [new for new in added if new.default is new.empty]
+        assert all(new.kind in (new.VAR_POSITIONAL, new.VAR_KEYWORD) for new in required)
 
 
 @pytest.mark.parametrize("path", FILES)
 def test_a_file_that_the_manual_named_can_be_imported(path):
-    assert callable(pkgutil.resolve_name(f"simplicial_sis.{path}"))
+    assert pkgutil.resolve_name(f"simplicial_sis.{path}")
 
 
-def test_every_path_in_the_copy_leads_somewhere(copy):
+@pytest.mark.parametrize("commit", RELEASES)
+def test_every_path_in_the_copy_leads_somewhere(commit, tmp_path):
+    copy = unpack(commit, tmp_path)
     files = [*copy.rglob("*.md"), *copy.rglob("*.ipynb"), copy / "_config.yml"]
     text = " ".join(path.read_text("utf-8") for path in files)
     paths = set(re.findall(r"simplicial_sis(?:\.\w+)+", text))
-    assert "simplicial_sis.publish.extension" in paths
+    assert any(path.endswith(".extension") for path in paths)
     assert all(pkgutil.resolve_name(path) for path in paths)
     with pytest.raises(ModuleNotFoundError):
         importlib.import_module("simplicial_sis.publish.absent")
 
 
-def test_a_written_complex_is_read_whole():
-    found = sis.read(RELEASED / "complex-f1c44e5.json")
+@pytest.mark.parametrize("commit", RELEASES)
+def test_a_written_complex_is_read_whole(commit):
+    found = sis.read(RELEASED / f"complex-{commit}.json")
     assert list(found.labels) == ["=1+1", "Ana", "Bo", "Cy", "Dí"]
     assert found.links.tolist() == [[0, 4], [1, 2], [1, 3], [2, 3], [3, 4]]
     assert found.triangles.tolist() == [[1, 2, 3]]
 
 
-def test_every_notebook_keeps_its_parameters(copy):
-    paths = sorted(copy.glob("notebooks/*.ipynb"))
-    assert len(paths) == 23
+def test_a_written_complex_keeps_its_weights():
+    links, triangles = sis.read(RELEASED / "complex-2f0c8c7.json").weights()
+    assert (links / links[0]).tolist() == [1, 2, 1, 1, 1] and triangles.tolist() == [1]
+
+
+def test_a_process_file_is_read_whole():
+    process = sis.read_process(RELEASED / "process-2f0c8c7.toml")
+    assert (process.states, process.infected) == (("S", "I", "V"), ("I",))
+    assert process.rates(2, 3).tolist() == [1, 2, 3, 0.2, 0.5, 0.2]
+
+
+@pytest.mark.parametrize("commit", RELEASES)
+def test_every_notebook_keeps_its_parameters(commit, tmp_path):
+    paths = sorted(unpack(commit, tmp_path).glob("notebooks/*.ipynb"))
+    assert len(paths) == RELEASES[commit]
     for path in paths:
         then, now = Notebook(path), Notebook(ROOT / "notebooks" / path.name)
         for name, old in then.parameters.items():
@@ -102,3 +148,15 @@ def test_it_still_makes_the_comparison_page(copy):
     assert "<figcaption>How many links" in page and "glue" not in page
     result = run_here("compare", "groups.txt", "--process", "sir", cwd=copy)
     assert result.returncode == 2 and "has no process" in result.stderr
+
+
+@pytest.mark.site
+def test_the_later_copy_builds_a_chapter_and_the_comparison_page(tmp_path):
+    copy = unpack("2f0c8c7", tmp_path)
+    result = run_here("build", "--quick", "--only", "section_4a", cwd=copy)
+    assert result.returncode == 0, result.stderr
+    assert "0.911" in (copy / "_build/html/notebooks/section_4a.html").read_text("utf-8")
+    (copy / "groups.txt").write_text("a b c\nc d\nd e\n")
+    result = run_here("compare", "groups.txt", "--quick", cwd=copy)
+    assert result.returncode == 0, result.stderr
+    assert "<figcaption>" in (copy / "_compare" / "index.html").read_text("utf-8")

@@ -97,6 +97,16 @@ def test_the_released_checkpoint_resumes_to_the_released_table(tmp_path):
     assert (tmp_path / "a.csv").read_bytes() == (RELEASED / "sweep-f1c44e5.csv").read_bytes()
 
 
+@pytest.mark.slow
+def test_the_released_checkpoint_of_a_process_resumes_to_its_table(tmp_path):
+    shutil.copy(RELEASED / "sweep-2f0c8c7.csv.partial", tmp_path / "a.csv.partial")
+    flags = "--set nu 0.01 0.2 --lam 1 1.5 --lam-delta 3 --times 2 5 --t-max 100 --runs 40 --seed 7"
+    process = RELEASED / "process-2f0c8c7.toml"
+    result = run("simulate", "--process", process, *flags.split(), "--out", "a.csv", cwd=tmp_path)
+    assert " 12/40" in result.stderr and "another version" not in result.stderr
+    assert (tmp_path / "a.csv").read_bytes() == (RELEASED / "sweep-2f0c8c7.csv").read_bytes()
+
+
 def test_the_released_checkpoint_resumes_with_a_warning_under_another_stream(
     tmp_path, monkeypatch, simulated
 ):
