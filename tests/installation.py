@@ -67,7 +67,7 @@ class Installation:
         self.files = self.list_files()
         borrow_bytecode(self.package.parent)
         self._borrow_compiled("simulation/kernel.py", kernel.advance)
-        self._borrow_compiled("solve/loops.py", loops.equilibrium)
+        self._borrow_compiled("solve/loops.py", loops.relax)
 
     def _borrow_compiled(self, file, loop):
         """Our cache of the file that has this loop. Numba takes it only for the same source."""

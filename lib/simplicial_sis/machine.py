@@ -30,12 +30,19 @@ def share_cores(processes: int) -> None:
     _sharers = processes
 
 
+def free_memory() -> float:
+    """The bytes that this process may still take, within a container's limit and ``ulimit -v``."""
+    limits = [psutil.virtual_memory().available, cgroups.memory_limit()]
+    if hasattr(psutil, "RLIMIT_AS"):
+        process = psutil.Process()
+        if (address_space := process.rlimit(psutil.RLIMIT_AS)[0]) != psutil.RLIM_INFINITY:
+            limits.append(max(address_space - process.memory_info().vms, 0))
+    return min(limits)
+
+
 def require_memory(needed: float, work: str, advice: str) -> None:
     """Refuse ``work`` if it needs more bytes than there are."""
-    if needed < TRIFLE:
-        return
-    limit = min(psutil.virtual_memory().available, cgroups.memory_limit())
-    if needed > limit:
+    if needed > TRIFLE and needed > (limit := free_memory()):
         raise InputError(
             f"{work} needs about {needed / GIGABYTE:,.1f} GB of memory, and the limit is the "
             f"{limit / GIGABYTE:,.1f} GB available. {advice}"

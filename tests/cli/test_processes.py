@@ -119,6 +119,6 @@ def test_bad_input_gets_one_message(call, line, cause):
 def test_a_process_that_oscillates_has_a_course_and_no_stationary_state(call):
     line = "solve --process sirs --set omega 0.05 --lam 1.5 --lam-delta 40 --rho0 0.1 --json"
     result = json.loads(call(f"{line} --model individual --times 300 310 320 330")[1])
-    assert result["rho"] is None and "No stationary state" in result["notes"][0]
+    assert result["rho"] is None and "oscillate" in result["notes"][0]
     assert max(result["course"]["I"]) > 5 * min(result["course"]["I"])
     assert "still oscillates" in call(f"{line} --model group --n 100")[2]

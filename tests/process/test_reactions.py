@@ -1,5 +1,6 @@
 import pickle
 
+import numpy as np
 import pytest
 import sympy as sp
 from support import loaded_by
@@ -40,3 +41,19 @@ def test_a_process_written_with_symbols_equals_the_built_in_one():
 def test_a_built_in_process_and_its_simulation_need_no_sympy():
     code = "sis.SIS.reactions[0].partners; sis.simulate(sis.RSC(100), 1, 1, runs=1, t_max=1)"
     assert loaded_by(code) & {"numba", "sympy"} == {"numba"}
+
+
+def test_a_rate_may_be_a_number_of_numpy_or_be_spelt_as_tables_print_it():
+    assert sis.Reaction("I -> S", np.int64(2)) == sis.Reaction("I -> S", 2)
+    assert sis.Reaction("I -> S", np.float32(0.5)) == sis.Reaction("I -> S", 0.5)
+    printed = sis.SIS.to_pandas().astype(str).itertuples(index=False)
+    assert sis.Process("SI", [sis.Reaction(*row) for row in printed]) == sis.SIS
+
+
+def test_a_reaction_that_is_listed_twice_gets_a_warning():
+    with pytest.warns(sis.ModelWarning, match="'I \\+ S -> I \\+ I' is listed more than once"):
+        sis.Process("SI", [*sis.SIS.reactions, sis.Reaction("I + S -> I + I", "beta")])
+
+
+def test_the_rates_of_one_point_keep_its_axis():
+    assert sis.SIS.rates(np.ones(1), np.ones(1)).shape == (3, 1)

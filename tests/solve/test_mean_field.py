@@ -126,8 +126,19 @@ def test_bad_values(arguments):
 
 
 @pytest.mark.parametrize("times", [np.linspace(0, 400, 4001), [50, 400], [60, 90]])
-def test_a_contagion_that_has_died_out_is_exactly_zero(times):
+def test_a_contagion_that_fades_keeps_its_digits(times):
     # Without infection ρ = ρ0·exp(−t), and the solver's steps grow far longer than these.
     rho = sis.IndividualModel().trajectory(0, 0, 0.5, times)["I"]
     exact = 0.5 * np.exp(-np.array(times, float))
-    assert rho == pytest.approx(np.where(exact > 1e-16, exact, 0), rel=1e-6, abs=0)
+    assert rho == pytest.approx(exact, rel=1e-6, abs=0)
+
+
+def test_integrate_takes_the_names_of_the_models_arguments():
+    values = {"mu": 1, "lam": 1.5, "lam_delta": 3, "k": 20, "phi": 0.04}
+    path = sis.integrate(sis.SIS, values, {"S": 0.9, "I": 0.1}, [2])
+    assert path["I"] == pytest.approx(sis.PairModel(20, 0.04).trajectory(1.5, 3, 0.1, [2])["I"])
+
+
+def test_the_order_of_the_reactions_is_nothing_to_the_fast_variables():
+    reordered = sis.PairModel(20, 0.04, process=sis.Process("SI", sis.SIS.reactions[::-1]))
+    assert reordered.fast_fixed_point(1, 3) == sis.PairModel(20, 0.04).fast_fixed_point(1, 3)

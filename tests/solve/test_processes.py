@@ -7,6 +7,7 @@ from scipy.optimize import brentq
 from support import public_data, reference
 
 import simplicial_sis as sis
+from simplicial_sis.process.fate import starts_by_itself
 from simplicial_sis.solve.catalogue import MODELS
 
 RSC = sis.RSC(200, 10, 3)
@@ -198,7 +199,9 @@ def test_a_model_that_cannot_tell_nodes_apart_refuses(option):
 def test_a_branch_that_runs_wild_at_negative_rates_gives_no_positive_fold(seed, name):
     model = model_of(name, random_case(seed, 2 + seed % 3).process, sis.RSC(60, 8, 2).sample(0))
     assert model.stationary(0.01, 2) > 0
-    assert (model.fold(2) or 0) <= 0
+    fold = model.fold(2)
+    # Where the infection starts by itself, lasting down to λ = 0 is no fold.
+    assert fold == (None if starts_by_itself(model.process) else 0)
 
 
 @pytest.mark.parametrize(("lam", "rho0"), [(0.5, 0.025), (0.5, 0.8), (1, 0.025)])
@@ -212,8 +215,11 @@ def test_sirs_dies_out_although_the_closure_strands_its_pairs(lam, rho0):
     assert model.final(lam, 2, rho0) == {"S": 1, "I": 0, "R": 0}
 
 
-def test_states_that_fade_as_a_power_of_time_are_not_waited_for():
-    process = extended(sis.SIR, "SIRA", ("3R -> 2R + A", 0.01))
-    with pytest.warns(sis.ModelWarning, match="still drift"):
-        final = model_of("group", process, sis.RSC(20, 8, 3)).final(3, 1)
-    assert final["I"] == 0 and final["A"] > 0.1
+@pytest.mark.slow
+@pytest.mark.parametrize("name", ["individual", "degree"])
+def test_a_state_that_fades_as_a_power_of_time_is_gone_in_the_long_run(name):
+    process = extended(sis.SIR, "SIRA", ("2R -> R + A", 0.01))
+    model = model_of(name, process)
+    final, late = model.final(3, 1), model.trajectory(3, 1, 0.8, [1e7])
+    assert final == pytest.approx({state: late[state][0] for state in final}, abs=1e-5)
+    assert (final["R"] == 0) == (name == "individual")  # on a network, lone R remain

@@ -25,7 +25,7 @@ NONE_FOUND = {
     "fold": "There is no fold, since the endemic branch does not turn back at this λΔ.",
 }
 HEURISTIC = (
-    "survival and rho_survivors come from a heuristic. It is least reliable from a few seeds, and "
+    "survival and rho_survivors come from a heuristic. It is least reliable "
     "where parts of the population hardly meet. simulate gives the exact values."
 )
 
@@ -76,15 +76,17 @@ def run(arguments: Namespace) -> None:
         varied = chosen.with_parameters(**setting)
         model: Any = models(described, [name], process=varied, **options)[name]
         records.append(setting | _answers(model, point, arguments.times, arguments.t_max))
-        if nodes_file:
+        if nodes_file and records[-1]["rho"] is not None:
             table = model.node_table(*point)
             shares = table[list(chosen.states)]
             settings = table.drop(columns=shares.columns).assign(**setting)
             node_rows += settings.join(shares).to_dict("records")
 
-    if nodes_file:
+    if nodes_file and node_rows:
         write_csv(nodes_file, node_rows)
         tell(f"Wrote {nodes_file}")
+    elif nodes_file:
+        tell(f"Without a long run, {nodes_file} is not written.")
     _print(arguments, records, settings=list(parameters))
 
 
@@ -103,11 +105,11 @@ def _answers(
     try:
         final: dict = model.final(lam, lam_delta, rho0)
         rho = sum(final[state] for state in model.process.infected)
-    except ConvergenceError:
-        if not times:
-            raise
+    except ConvergenceError as error:
         final, rho = dict.fromkeys(model.process.states), None
-        notes.append("No stationary state is reached. The course shows what happens instead.")
+        notes.append(
+            f"{error} {'The course shows' if times else '--times would show'} what happens."
+        )
     return {
         "rho": rho,
         "threshold": _transition("threshold", model.threshold, lam_delta, notes),

@@ -6,6 +6,7 @@ from collections import Counter
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from functools import cache
+from numbers import Real
 from typing import TYPE_CHECKING, Any, TypeAlias
 
 from ..errors import InputError
@@ -56,6 +57,8 @@ def check_rate(rate: object, reaction: str) -> Rate:
     """The rate in its plainest form, so that equal rates compare equal however they were given."""
     if isinstance(rate, str):
         return _parse(rate, reaction)
+    if isinstance(rate, Real) and hasattr(rate, "item"):
+        rate = rate.item()  # a number of NumPy's
     if isinstance(rate, int | float) and not isinstance(rate, bool) and 0 <= rate < math.inf:
         return rate
 
@@ -83,7 +86,9 @@ def _parse(text: str, reaction: str) -> Product | float:
     powers: Counter[str] = Counter()
     for operator, piece in zip(pieces[::2], pieces[1::2]):
         if NAME.fullmatch(piece):
-            powers[piece] += 1 if operator == "*" else -1
+            powers[BETA_DELTA if piece == PRINTED_BETA_DELTA else piece] += (
+                1 if operator == "*" else -1
+            )
         elif not NUMBER.fullmatch(piece):
             fault = "is negative" if piece.startswith("-") else "cannot be read"
             raise InputError(

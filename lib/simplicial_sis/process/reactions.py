@@ -1,12 +1,14 @@
 """A contagion process, as a list of states and reactions."""
 
+import warnings
+from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import compress
 from typing import TYPE_CHECKING, Any
 
 from ..checks import check_number
-from ..errors import InputError
+from ..errors import InputError, ModelWarning
 from ..tables import Tabular
 from .fate import can_recur
 from .notation import STATE, Change, parse
@@ -128,6 +130,7 @@ class Process(Tabular):
         _check_states(self.states)
         for reaction in self.reactions:
             _check_reaction(reaction, self.states)
+        _warn_of_repeats(self.reactions)
         object.__setattr__(self, "infected", _check_infected(infected, self.states))
         values = [(x, self._check_value(x, value)) for x, value in (parameters or {}).items()]
         object.__setattr__(self, "_parameters", tuple(sorted(values)))
@@ -170,7 +173,7 @@ class Process(Tabular):
         given = {MU: 1, BETA: beta, BETA_DELTA: beta_delta, **self.parameters, **values}
         if missing := sorted(self.names - set(given)):
             raise InputError(f"No value is given for the parameter {', '.join(missing)}.")
-        arrays = {name: np.float64(value) for name, value in given.items()}  # a list becomes one
+        arrays = {name: np.asarray(value, float) for name, value in given.items()}
         rates = np.empty((len(self.reactions), *np.broadcast(*arrays.values()).shape))
         with np.errstate(all="ignore"):
             for index, reaction in enumerate(self.reactions):
@@ -255,6 +258,13 @@ def _check_infected(infected: Sequence[str] | None, states: tuple[str, ...]) -> 
         if state not in states:
             raise InputError(f"infected names {state!r}, but the states are {', '.join(states)}.")
     return tuple(dict.fromkeys(named))  # type: ignore[arg-type]
+
+
+def _warn_of_repeats(reactions: tuple[Reaction, ...]) -> None:
+    counts = Counter(reaction._change for reaction in reactions)
+    for text in {r._change: r.text for r in reactions if counts[r._change] > 1}.values():
+        message = f"The reaction {text!r} is listed more than once, so its rates add up."
+        warnings.warn(message, ModelWarning, stacklevel=1)  # one place, so that it shows once
 
 
 def _check_reaction(reaction: Reaction, states: tuple[str, ...]) -> None:

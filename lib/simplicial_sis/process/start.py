@@ -57,7 +57,21 @@ def has_case(process: Process, chosen: np.ndarray) -> bool:
 
 def seed_share(process: Process, chosen: np.ndarray, rho0: Any) -> Any:
     """ρ0 as it was given. If it was not, chosen cases take the place of random seeds."""
-    return 0.0 if isinstance(rho0, Default) and has_case(process, chosen) else rho0
+    if isinstance(rho0, Default) and has_case(process, chosen):
+        return 0.0
+    return check_default(process, rho0)
+
+
+def check_default(process: Process, rho0: Any) -> Any:
+    """ρ0, with a warning if it is the default and that suits the process badly."""
+    if isinstance(rho0, Default) and not process.recurs:
+        warnings.warn(
+            f"By default {rho0:.0%} of the nodes start infected, which suits a contagion that "
+            "recurs. For an outbreak from a few cases, give a small ρ0 (--rho0).",
+            ModelWarning,
+            stacklevel=1,  # one place, so that it shows once
+        )
+    return rho0
 
 
 def warn_if_crowded(chosen: np.ndarray, rho0: float) -> None:

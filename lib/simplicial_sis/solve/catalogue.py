@@ -5,7 +5,7 @@ import warnings
 from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any
 
-from ..checks import check_choice
+from ..checks import check_choice, check_count
 from ..errors import InputError, ModelWarning
 
 if TYPE_CHECKING:
@@ -68,7 +68,7 @@ def models(
 
     if not isinstance(structure, Structure):
         raise InputError(NO_STRUCTURE)
-    process = read_process(process)
+    process, seed = read_process(process), check_count("seed", seed, low=0)
     asked = [option for option in OF_THE_QUESTION if options.get(option)]
     options = {x: value for x, value in options.items() if x in asked or x not in OF_THE_QUESTION}
     if "weights" in asked and not isinstance(structure, Complex):
@@ -83,15 +83,16 @@ def models(
     found = {}
     for name, kind in classes.items():
         own_options = {key: value for key, value in options.items() if key in kind.options}
-        described = structure
-        if kind.needs_complex and not isinstance(structure, Complex):
-            described = structure.sample(seed)
         try:
             for option in set(asked) - set(own_options):
                 raise InputError(
                     f"The {name} model cannot use --{option}, since it does not tell nodes apart. "
                     "The group model can."
                 )
+            described = structure
+            if kind.needs_complex and not isinstance(structure, Complex):
+                kind._check_fits(structure, process)
+                described = structure.sample(seed)
             found[name] = kind.for_structure(described, process=process, **own_options)
         except InputError as error:
             if names is not None or own_options:

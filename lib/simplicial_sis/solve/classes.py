@@ -7,9 +7,9 @@ import numpy as np
 from ..process import Process
 from ..structure.kinds import KINDS
 from ..structure.memberships import Memberships
-from .coupled import Chances, Coupled
+from .coupled import FOREVER, Chances, Coupled
 from .group_moves import TINY, GroupMoves
-from .master import Tables, equilibrium
+from .master import Tables, relax
 
 
 class Classes(Coupled):
@@ -44,18 +44,7 @@ class Classes(Coupled):
         return dict(zip(self.process.states, self._parts(flat)[0].clip(0, 1)))
 
     def mean(self, by_node: np.ndarray) -> float:
-        return float(np.average(by_node, weights=self._shares))
-
-    def prevalence(self, flat: np.ndarray) -> float:
-        return self._parts(flat)[0][self.process.infected_numbers].sum(axis=0) @ self._shares
-
-    def infected_entries(self) -> np.ndarray:
-        infected, states = self.process.infected_numbers, self._groups.states
-        nodes = np.zeros((self.scheme.states, len(self._shares)), bool)
-        # The classes follow the groups, and all of them would drown out those few entries.
-        nodes[infected, self._shares.argmax()] = True
-        groups = [not set(members).isdisjoint(infected) for _, members in states]
-        return np.flatnonzero(np.append(nodes, groups))
+        return float(by_node @ self._shares)
 
     def derivative(self, flat: np.ndarray, tables: Tables) -> np.ndarray:
         nodes, groups = self._parts(flat)
@@ -63,9 +52,15 @@ class Classes(Coupled):
         change = self._effects.dot(of_arrows * nodes.take(self._sources, axis=0))
         return np.concatenate([change.ravel(), self._groups.derivative(groups, of_moves)])
 
-    def at_rest(self, flat: np.ndarray, tables: Tables) -> np.ndarray:
+    def relaxed(
+        self, flat: np.ndarray, tables: Tables, start: np.ndarray, time: float
+    ) -> np.ndarray:
         of_arrows, of_moves = self._rates(*self._parts(flat), tables)
-        return np.append(self._nodes_at_rest(of_arrows), self._groups.at_rest(of_moves))
+        nodes, groups = self._parts(start)
+        return np.append(
+            self._relaxed_nodes(of_arrows, nodes, time),
+            self._groups.relaxed(of_moves, groups, time),
+        )
 
     def exposure(self, flat: np.ndarray) -> np.ndarray:
         _, groups = self._parts(flat)
@@ -77,13 +72,14 @@ class Classes(Coupled):
 
     def prevalence_at_rest(self, exposure: np.ndarray, rates: np.ndarray) -> float:
         forces = (self.scheme.of_arrow * rates) @ exposure
-        nodes = self._nodes_at_rest(self.scheme.alone(rates)[:, None] + forces)
+        of_arrows = self.scheme.alone(rates)[:, None] + forces
+        nodes = self._relaxed_nodes(of_arrows, self._parts(self.all_at_home)[0], FOREVER)
         return nodes[self.process.infected_numbers].sum(axis=0) @ self._shares
 
-    def _nodes_at_rest(self, of_arrows: np.ndarray) -> np.ndarray:
+    def _relaxed_nodes(self, of_arrows: np.ndarray, start: np.ndarray, time: float) -> np.ndarray:
         rates = np.zeros((self.scheme.states, self.scheme.states, len(self._shares)))
         rates[self._sources, self._targets] = of_arrows
-        return equilibrium(rates)
+        return relax(rates, start, time)
 
     @cached_property
     def _unit_rates(self) -> list[np.ndarray]:

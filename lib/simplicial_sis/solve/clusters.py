@@ -9,15 +9,15 @@ import numpy as np
 
 from ..process import Process
 from . import loops
-from .coupled import Chances, Coupled
+from .coupled import FOREVER, Chances, Coupled
 from .loops import Drive, Layout
 from .master import Scheme, Tables
 
 #: The solvers hold about this many copies of the distributions.
-COPIES = 16
+COPIES = 20
 
 
-def bytes_needed(process: Process, counts: tuple[int, int, int]) -> float:
+def bytes_needed(process: Process, counts: tuple[float, float, float]) -> float:
     """For this many nodes, links and triangles."""
     states, driven = len(process.states), Scheme(process).driven
     numbers = (
@@ -82,18 +82,6 @@ class Clusters(Coupled):
     def mean(self, by_node: np.ndarray) -> float:
         return float(by_node.mean())
 
-    def prevalence(self, flat: np.ndarray) -> float:
-        nodes = flat[: self._bounds[1]].reshape(self._shapes[0])
-        return nodes[self.process.infected_numbers].sum() / nodes.shape[1]
-
-    def infected_entries(self) -> np.ndarray:
-        """Where the flat array has an infected node, or a link with one infected end."""
-        size, is_infected = len(self.process.states), np.zeros(self._bounds[-1], bool)
-        nodes, links, _ = self._parts(is_infected)
-        ill = np.isin(np.arange(size), self.process.infected_numbers)
-        nodes[ill] = links[(ill[:, None] ^ ill).ravel()] = True
-        return np.flatnonzero(is_infected)
-
     def derivative(self, flat: np.ndarray, tables: Tables) -> np.ndarray:
         self._drive(flat, tables)
         change = np.empty_like(flat)
@@ -102,12 +90,15 @@ class Clusters(Coupled):
             loops.master_equation(now, moves, tables.alone, driven, out)
         return change
 
-    def at_rest(self, flat: np.ndarray, tables: Tables) -> np.ndarray:
+    def relaxed(
+        self, flat: np.ndarray, tables: Tables, start: np.ndarray, time: float
+    ) -> np.ndarray:
         self._drive(flat, tables)
-        rest = np.empty_like(flat)
-        for moves, driven, out in zip(self._moves, self._driven, self._parts(rest)):
-            loops.equilibrium(moves, tables.alone, driven, out)
-        return rest
+        end = np.empty_like(flat)
+        parts = zip(self._parts(start), self._moves, self._driven, self._parts(end))
+        for before, moves, driven, out in parts:
+            loops.relax(before, moves, tables.alone, driven, time, out)
+        return end
 
     def exposure(self, flat: np.ndarray) -> np.ndarray:
         reactions = self.process.reactions
@@ -119,9 +110,9 @@ class Clusters(Coupled):
 
     def prevalence_at_rest(self, exposure: np.ndarray, rates: np.ndarray) -> float:
         forces = (self.scheme.of_arrow[: self.scheme.driven] * rates) @ exposure
-        nodes = np.empty(self._shapes[0])
-        loops.equilibrium(self._moves[0], self.scheme.alone(rates), forces, nodes)
-        return self.prevalence(nodes.ravel())
+        home, nodes = self._parts(self.all_at_home)[0], np.empty(self._shapes[0])
+        loops.relax(home, self._moves[0], self.scheme.alone(rates), forces, FOREVER, nodes)
+        return nodes[self.process.infected_numbers].sum() / nodes.shape[1]
 
     def _gather(self, flat: np.ndarray, tables: Tables, arrow: int) -> Drive:
         _, links, triangles = self._parts(flat)

@@ -4,6 +4,8 @@ All their distributions lie in one flat array, and rates are in units of μ.
 """
 
 from abc import ABC, abstractmethod
+from collections.abc import Collection
+from functools import cached_property
 from typing import ClassVar
 
 import numpy as np
@@ -14,6 +16,8 @@ from .master import Scheme, Tables
 
 #: For each state, its chance at each node, or in each class of nodes.
 Chances = dict[str, np.ndarray]
+#: A time after which every node has forgotten its start.
+FOREVER = 1e20
 
 
 class Coupled(ABC):
@@ -25,9 +29,8 @@ class Coupled(ABC):
     def __init__(self, process: Process) -> None:
         #: A state that every other leads to, or None. Only with one can the parts be put at rest.
         self.home = home_state(process)
-        states = sorted(process.states, key=lambda state: state != self.home)
-        self.process = Process(states, process.reactions, process.infected, process.parameters)
-        self.scheme = Scheme(self.process)
+        self.process = process
+        self.scheme = Scheme(process)
 
     @abstractmethod
     def independent(self, chances: Chances) -> np.ndarray:
@@ -42,20 +45,17 @@ class Coupled(ABC):
         """The mean over the population."""
 
     @abstractmethod
-    def prevalence(self, flat: np.ndarray) -> float:
-        """From the nodes' own distributions. Given their derivative, it gives its own."""
-
-    @abstractmethod
-    def infected_entries(self) -> np.ndarray:
-        """The places in the flat array to watch, all of which vanish with the contagion."""
-
-    @abstractmethod
     def derivative(self, flat: np.ndarray, tables: Tables) -> np.ndarray:
         """The right-hand side of the equations."""
 
     @abstractmethod
-    def at_rest(self, flat: np.ndarray, tables: Tables) -> np.ndarray:
-        """Where every part would come to rest, in the forces that the others exert now."""
+    def relaxed(
+        self, flat: np.ndarray, tables: Tables, start: np.ndarray, time: float
+    ) -> np.ndarray:
+        """Where every part gets from ``start``, in the forces that ``flat`` exerts.
+
+        It is a backward Euler step: the mean over an exponential wait of mean ``time``.
+        """
 
     @abstractmethod
     def exposure(self, flat: np.ndarray) -> np.ndarray:
@@ -70,6 +70,18 @@ class Coupled(ABC):
         chances = self.chances(flat)
         return np.sum([chances[state] for state in self.process.infected], axis=0)
 
-    def distance(self, some: Chances, others: Chances) -> float:
-        """The mean difference between two sets of chances, in the state where it is largest."""
-        return max(self.mean(np.abs(some[state] - others[state])) for state in some)
+    def shares(self, flat: np.ndarray) -> np.ndarray:
+        """Each state's share of the population."""
+        return np.array([self.mean(chance) for chance in self.chances(flat).values()])
+
+    def involving(self, states: Collection[str]) -> np.ndarray:
+        """Which entries of the flat array have a node in one of these states."""
+        return self.independent({x: np.array(x not in states) for x in self.process.states}) == 0
+
+    @cached_property
+    def all_at_home(self) -> np.ndarray:
+        return self.independent({str(self.home): np.array(1)})
+
+    def at_rest(self, flat: np.ndarray, tables: Tables) -> np.ndarray:
+        """Where every part would come to rest, in the forces that the others exert now."""
+        return self.relaxed(flat, tables, self.all_at_home, FOREVER)

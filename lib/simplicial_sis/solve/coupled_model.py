@@ -1,83 +1,88 @@
 """What follows from coupled master equations: trajectories, the long run, transitions."""
 
 from abc import abstractmethod
+from collections.abc import Callable, Mapping
 from functools import partial
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..checks import check_number, check_share, check_times
+from ..checks import check_number, check_times
 from ..derivation.symbols import density
 from ..errors import InputError
 from ..process import Process
-from ..process.start import RHO0
 from ..structure.memberships import Structure
 from .branch import Branch
-from .coupled import Chances, Coupled
-from .course import Course
+from .coupled import Coupled
+from .coupled_course import CoupledCourse
+from .invasion import SEED, reproduction_number
+from .long_run import NEGLIGIBLE
 from .model import Model
-from .pinned import VANISHING, PinnedBranch, with_return
+from .pinned import VANISHING, PinnedBranch
 from .trajectory import Trajectory
 
 #: A whole branch is for drawing, so its states are found less precisely than a transition.
 FOR_A_CURVE = 1e-5
+#: A smaller seed would leave floating point no room for a trough.
+SMALLEST_SEED = 1e-200
 
 
 class CoupledModel(Model):
     """A model whose equations are :class:`Coupled`, on one ``structure``."""
 
     structure: Structure
+    _digits = 7
 
     @abstractmethod
     def _equations(self, process: Process) -> Coupled:
         """Those of the whole process, or of a part of it."""
 
-    def _seeds(self, rho0: float) -> float:
-        return check_share("rho0", rho0)
-
-    def _start(self, rho0: float) -> Chances:
-        first, seeds = self.process.states[0], self.process.infected[0]
-        return {seeds: np.array(rho0), first: np.array(1 - rho0)}
+    @property
+    def _degrees(self) -> tuple[float, float]:  # type: ignore[override]
+        return self.structure.k, self.structure.k_delta
 
     def _betas(self, lam: float, lam_delta: float) -> tuple[float, float]:
         return self.structure.rates(check_number("lam", lam), check_number("lam_delta", lam_delta))
 
-    def _course(self, lam: float, lam_delta: float, start: Chances) -> Course:
+    def _course(
+        self, lam: float, lam_delta: float, start: Mapping[str, Any], rough: bool = True
+    ) -> CoupledCourse:
         betas = self._betas(lam, lam_delta)
-        present = [state for state, chance in start.items() if chance.any()]
+        present = {state: np.array(chance) for state, chance in start.items() if np.any(chance)}
+        if rough:  # such a seed only takes longer to the same end
+            present = {state: x + SMALLEST_SEED * (x > 0) for state, x in present.items()}
         process = self.process.acting(*betas).reachable_from(present)
-        return Course(self._equations(process), process.rates(*betas), start)
-
-    def _shares(self, course: Course, chances: Chances) -> dict[str, float]:
-        """With the states that the course never meets."""
-        shares = {state: course.equations.mean(chance) for state, chance in chances.items()}
-        return {state: shares.get(state, 0.0) for state in self.process.states}
+        return CoupledCourse(self._equations(process), process.rates(*betas), present, rough)
 
     def trajectory(self, lam: float, lam_delta: float, rho0: float, times: ArrayLike) -> Trajectory:
         times = check_times(times)
-        course = self._course(lam, lam_delta, self._start(self._seeds(rho0)))
-        rows = [list(self._shares(course, chances).values()) for chances in course.at(times)]
-        return Trajectory(times, dict(zip(map(density, self.process.states), np.transpose(rows))))
+        course = self._course(lam, lam_delta, self._start(rho0), rough=False)
+        shares = dict(zip(course.process.states, np.transpose([*map(course.shares, times)])))
+        series = {density(x): shares.get(x, np.zeros(len(times))) for x in self.process.states}
+        return Trajectory(times, series)
 
-    def _end(self, lam: float, lam_delta: float, rho0: float) -> tuple[Course, Chances]:
-        if rho0 := self._seeds(rho0):
-            rho0 = max(rho0, VANISHING)  # a smaller seed only takes longer to the same end
-        course = self._course(lam, lam_delta, self._start(rho0))
-        chances = course.end()
-        if chances is None:
-            course = self._course(lam, lam_delta, {self.process.states[0]: np.ones(1)})
-            chances = course.end()
-        return course, chances or {}
+    def _growth_curve(self, process: Process, lam_delta: float) -> Callable[[float], float]:
+        equations = self._equations(process)
+        seeds = equations.involving(process.infected)
+        flat = np.zeros(len(seeds))
 
-    def final(self, lam: float, lam_delta: float, rho0: float = RHO0) -> dict[str, float]:
-        return self._shares(*self._end(lam, lam_delta, rho0))
+        def growth(lam: float) -> float:
+            lasting, (smaller, background) = self._background(lam, lam_delta)
+            absent = equations.involving(set(process.states) - set(smaller.process.states))
+            rare = equations.involving(set(process.states) - set(lasting))
+            # The seeds start as they ended at the last λ, which saves most of the work.
+            seeded = flat + NEGLIGIBLE * SEED / len(flat)
+            flat[~absent] = background
+            flat[rare] = seeded[rare]
+            tables = equations.scheme.tables(process.rates(*self._betas(lam, lam_delta)))
+            return reproduction_number(equations, tables, flat, seeds, rare) - 1
+
+        return growth
 
     def _pinned(self, process: Process, lam_delta: float, **options: float) -> PinnedBranch:
         betas_at = partial(self._betas, lam_delta=lam_delta)
         return PinnedBranch(self._equations(process), betas_at, **options)
-
-    def _threshold(self, process: Process, lam_delta: float) -> float | None:
-        return self._pinned(with_return(process), lam_delta).threshold()
 
     def _fold(self, process: Process, lam_delta: float) -> float | None:
         equations = self._equations(process)
@@ -108,6 +113,3 @@ class CoupledModel(Model):
                 "and lone nodes all end alike."
             )
         return self._pinned(process, lam_delta, tolerance=FOR_A_CURVE).branch(lam_max, rho_min)
-
-    def _acting(self, lam_delta: float) -> Process | None:
-        return super()._acting(lam_delta) if self.structure.k else None

@@ -64,10 +64,7 @@ class GroupModel(CoupledModel):
             raise InputError("The group model needs a Complex. RSC.sample() and read() make one.")
         self.structure = structure
         self.process = read_process(process)
-        triangles = len(structure.triangles)
-        pairs = len(structure.links) + 3 * triangles * structure.hypergraph
-        size = bytes_needed(self.process, (structure.n, pairs, triangles))
-        require_memory(size, "The group model", "Use the pair model, or a part of the data.")
+        self._check_fits(structure, self.process)
         self._chosen = chosen_states(self.process, structure.labels, start)
         self._layout = lay_out(structure, check_weights(structure, weights))
         #: It serves every start, so it is kept until the infectivities change.
@@ -80,8 +77,16 @@ class GroupModel(CoupledModel):
     def for_structure(cls, structure: Structure, **options: Any) -> Self:
         return cls(structure, **options)  # type: ignore[arg-type]  # a recipe gets a message
 
+    @classmethod
+    def _check_fits(cls, structure: Structure, process: Process) -> None:
+        links, triangles = structure.n * structure.k / 2, structure.n * structure.k_delta / 3
+        pairs = links + 3 * triangles * structure.hypergraph
+        size = bytes_needed(process, (structure.n, pairs, triangles))
+        require_memory(size, "The group model", "Use the pair model, or a part of the data.")
+
     def _start(self, rho0: float) -> Chances:
         """ρ0·N seeds are spread evenly over the nodes whose state is not chosen."""
+        rho0 = self._seeds(rho0)
         warn_if_crowded(self._chosen, rho0)
         free = self._chosen == FREE
         seeded = min(rho0 / free.mean(), 1) if free.any() else 0
@@ -101,9 +106,11 @@ class GroupModel(CoupledModel):
 
         Their means are :meth:`final`, which takes the same ``lam``, ``lam_delta`` and ``rho0``.
         """
-        _, chances = self._end(lam, lam_delta, rho0)
-        nobody = np.zeros(self.structure.n)
-        return {state: chances.get(state, nobody) for state in self.process.states}
+        shares, (equations, flat) = self._rest(lam, lam_delta, self._start(rho0))
+        chances = equations.chances(flat)
+        nodes = {state: np.zeros(self.structure.n) for state in self.process.states}
+        # The shares may have been extrapolated a little past the last chances.
+        return nodes | {x: (chances[x] * shares[x] / chances[x].mean()).clip(0, 1) for x in shares}
 
     def node_table(self, lam: float, lam_delta: float, rho0: float = RHO0) -> "pd.DataFrame":
         """:meth:`nodes` at ``lam``, ``lam_delta`` and ``rho0``, with a row for each node."""
@@ -121,8 +128,8 @@ class GroupModel(CoupledModel):
     def survival(self, lam: float, lam_delta: float, rho0: float, times: ArrayLike) -> Survival:
         """The chance that SIS is still there, and its mean prevalence if it is. A heuristic.
 
-        It reduces the model to a chain in the number infected. Trust it least for the take-off of
-        a few seeds, and where the population has parts that hardly meet.
+        It reduces the model to a chain in the number infected. Trust it least where the
+        population has parts that hardly meet.
 
         Parameters
         ----------

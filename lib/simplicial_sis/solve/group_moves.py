@@ -11,10 +11,10 @@ from itertools import combinations_with_replacement
 import numpy as np
 
 from ..structure.kinds import Kind
-from .master import Scheme, Tables, equilibrium
+from .master import Scheme, Tables, relax
 
 #: Added to the probability of a condition, so that an impossible one gives 0 and not 0/0.
-TINY = 1e-200
+TINY = 1e-300
 
 
 class GroupMoves:
@@ -83,12 +83,14 @@ class GroupMoves:
         flows, size = rates * shares[self._before], len(shares)
         return np.bincount(self._after, flows, size) - np.bincount(self._before, flows, size)
 
-    def at_rest(self, rates: np.ndarray) -> np.ndarray:
-        """The shares at which these rates of the moves change nothing."""
+    def relaxed(self, rates: np.ndarray, start: np.ndarray, time: float) -> np.ndarray:
+        """Where the shares get from ``start`` under these rates of the moves: see ``relax``."""
+        # Kinds with fewer states are filled up with some that stay empty.
         size = self._within.max(initial=0) + 1
-        # Kinds with fewer states are filled up with some that lead to the first, and stay empty.
-        chains = np.zeros((size, size, len(self._kinds)))
-        chains[:, 0] = 1
-        chains[self._within, 0, self._kind_of] = 0
+        chains, starts = (
+            np.zeros((size, size, len(self._kinds))),
+            np.zeros((size, len(self._kinds))),
+        )
         chains[self._within[self._before], self._within[self._after], self._kind] = rates
-        return equilibrium(chains)[self._within, self._kind_of]
+        starts[self._within, self._kind_of] = start
+        return relax(chains, starts, time)[self._within, self._kind_of]

@@ -13,7 +13,7 @@ import numpy as np
 from ..compiling import Compiled
 
 #: Added to the probability of a condition, so that an impossible one gives 0 and not 0/0.
-TINY = 1e-200
+TINY = 1e-300
 #: The share of a node's force that rounding may leave behind in a subtraction.
 NOISE = 1e-12
 #: Clusters are brought to rest this many at a time, which fills the vector registers.
@@ -165,27 +165,39 @@ def master_equation(
 
 
 @Compiled
-def equilibrium(moves: np.ndarray, alone: np.ndarray, driven: np.ndarray, rest: np.ndarray) -> None:
-    """Fill ``rest`` with the distributions at which the master equation rests.
+def relax(
+    start: np.ndarray,
+    moves: np.ndarray,
+    alone: np.ndarray,
+    driven: np.ndarray,
+    time: float,
+    end: np.ndarray,
+) -> None:
+    """Fill ``end`` with the distributions after an exponential wait of mean ``time``.
 
-    By the elimination of Grassmann, Taksar and Heyman, which never subtracts and so keeps the
-    digits of tiny probabilities. Every joint state must lead to the first.
+    This is ``master.relax``, compiled. State 0 is the one outside.
     """
-    states, clusters = rest.shape
+    states, clusters = len(end) + 1, end.shape[1]
     rates = np.empty((states, states, BLOCK))
     exists = np.zeros((states, states), np.bool_)
-    weights, total = np.empty((states, BLOCK)), np.empty(BLOCK)
-    for start in range(0, clusters, BLOCK):
-        size = min(BLOCK, clusters - start)
+    exists[0] = exists[:, 0] = True
+    weights, total, leak = np.empty((states, BLOCK)), np.empty(BLOCK), 1 / time
+    for first in range(0, clusters, BLOCK):
+        size = min(BLOCK, clusters - first)
         rates[:] = 0
+        for state in range(1, states):
+            for c in range(BLOCK):
+                rates[U(state), 0, c] = leak
+            for c in range(size):
+                rates[0, U(state), c] = leak * start[U(state - 1), U(first + c)]
         for move in range(len(moves)):
-            before, after, row = U(moves[move, 0]), U(moves[move, 1]), moves[move, 3]
+            before, after, row = U(moves[move, 0] + 1), U(moves[move, 1] + 1), moves[move, 3]
             exists[before, after] = True
             for c in range(BLOCK):
                 rates[before, after, c] = alone[U(moves[move, 2])]
             if row >= 0:
                 for c in range(size):
-                    rates[before, after, c] += driven[U(row), U(start + c)]
+                    rates[before, after, c] += driven[U(row), U(first + c)]
 
         # Take out one state after another. A path through it becomes a direct move.
         for last in range(states - 1, 0, -1):
@@ -205,14 +217,11 @@ def equilibrium(moves: np.ndarray, alone: np.ndarray, driven: np.ndarray, rest: 
                                 rates[origin, to, c] += through
 
         # Put them back in turn, each with the weight that flows into it.
-        total[:] = 0
-        for state in range(states):
-            weights[state] = 1.0 if state == 0 else 0.0
+        weights[0] = 1
+        for state in range(1, states):
+            weights[state] = 0
             for origin in range(state):
                 for c in range(BLOCK):
                     weights[state, c] += weights[origin, c] * rates[origin, state, c]
-            for c in range(BLOCK):
-                total[c] += weights[state, c]
-        for state in range(states):
             for c in range(size):
-                rest[state, U(start + c)] = weights[state, c] / total[c]
+                end[U(state - 1), U(first + c)] = weights[state, c]

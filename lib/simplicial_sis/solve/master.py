@@ -77,17 +77,19 @@ def _moves(states: int, arrows: tuple[Arrow, ...], driven: int, members: int) ->
     return np.array(rows, np.int64).reshape(-1, 4)
 
 
-def equilibrium(rates: np.ndarray) -> np.ndarray:
-    """Where chains come to rest whose states all lead to the first. Further axes count the chains.
+def relax(rates: np.ndarray, start: np.ndarray, time: float) -> np.ndarray:
+    """Where Markov chains get from ``start``, in an exponential wait of mean ``time``.
 
-    This is the elimination of Grassmann, Taksar and Heyman. It never subtracts, so the chance of a
-    rare state keeps all its digits.
+    Further axes count the chains. We add a state outside, to which every state leaks and which
+    feeds the start, and find the equilibrium by the elimination of Grassmann, Taksar and Heyman.
+    That never subtracts, so the chance of a rare state keeps all its digits.
     """
-    rates = rates.copy()
+    inside, rates = rates, np.empty((len(start) + 1, len(start) + 1, *start.shape[1:]))
+    rates[1:, 1:], rates[0, 1:], rates[:, 0] = inside, start / time, 1 / time
     for last in range(len(rates) - 1, 0, -1):
         rates[:last, last] /= rates[last, :last].sum(axis=0)
         rates[:last, :last] += rates[:last, last, None] * rates[None, last, :last]
     shares = np.ones(rates.shape[1:])
     for state in range(1, len(rates)):
         shares[state] = (shares[:state] * rates[:state, state]).sum(axis=0)
-    return shares / shares.sum(axis=0)
+    return shares[1:]

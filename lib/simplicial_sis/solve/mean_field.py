@@ -142,7 +142,7 @@ class PairModel(ClosedModel):
 
     def fast_fixed_point(self, lam: float, lam_delta: float) -> tuple[float, float]:
         """The stable Π = ⟨SI⟩/⟨I⟩ and Ψ = ⟨II⟩/⟨I⟩ near ρ = 0, at ``lam`` and ``lam_delta``."""
-        if self.process != SIS or self._seed_closure != pair_closure("truncated"):
+        if not is_sis(self.process) or self._seed_closure != pair_closure("truncated"):
             raise InputError("Π and Ψ are the fast variables of SIS with the paper's closure.")
         point = check_number("lam", lam), check_number("lam_delta", lam_delta)
         return fast.fixed_point(fast.Setting(*point, self.k, self.phi))
@@ -158,14 +158,17 @@ class PairModel(ClosedModel):
 
     def final(self, lam: float, lam_delta: float, rho0: float = RHO0) -> dict[str, float]:
         shares = super().final(lam, lam_delta, rho0)
-        can_smother = self._closure != self._seed_closure and lam * lam_delta * rho0 > 0
-        if can_smother and self._was_smothered(shares, lam, lam_delta):
-            warnings.warn(
-                f"ρ0 = {rho0:g} dies out although λ = {lam:g} is above the threshold. With "
-                f"'{self.motifs}' motif weights, one four-node motif does not vanish with ρ and "
-                "smothers small seeds. Use a larger ρ0, or for SIS 'conserving' weights. "
+        if lam * rho0 > 0 and self._was_smothered(shares, lam, lam_delta):
+            cause = (
+                f"With '{self.motifs}' motif weights, one four-node motif does not vanish with ρ "
+                "and smothers small seeds. Use a larger ρ0, or for SIS 'conserving' weights. "
                 "'truncated' ones serve any process, but they leave out some infection, so they "
-                "also move the fold, and ρ* near it.",
+                "also move the fold, and ρ* near it."
+                if self._closure != self._seed_closure and lam_delta
+                else "The closure drives it to zero in a finite time. Try the degree model."
+            )
+            warnings.warn(
+                f"ρ0 = {rho0:g} dies out although λ = {lam:g} is above the threshold. {cause}",
                 ModelWarning,
                 stacklevel=2,
             )

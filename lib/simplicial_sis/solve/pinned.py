@@ -1,6 +1,6 @@
 """The endemic branch of coupled equations, found by pinning the prevalence and solving for λ.
 
-That reaches unstable steady states too, and so gives both the threshold and the fold.
+That reaches unstable steady states too, and so gives the fold.
 """
 
 from collections.abc import Callable
@@ -10,11 +10,9 @@ import numpy as np
 from scipy.optimize import brentq, minimize_scalar
 
 from ..errors import ConvergenceError
-from ..process import Process, Reaction
-from ..process.fate import home_state
 from .branch import Branch
 from .coupled import Coupled
-from .model import FOLD_MIN_RHO, LAM_MAX, LAM_MIN
+from .model import FOLD_MIN_RHO, LAM_MAX
 from .settle import TOLERANCE, settle
 
 #: A factor that stands for a limit at zero.
@@ -27,8 +25,6 @@ FIRST_STEP, LAST_STEP, SECANT_STEPS = 1e-5, 1e-9, 8
 SMALLEST_LAM = 1e-5
 #: Triangles alone have taken over once they hold this many times the pinned prevalence.
 RUNAWAY = 100
-#: A threshold counts if it is below this λ, and its nodes hold this share of the pinned prevalence.
-HIGHEST_THRESHOLD, HELD = 0.999 * LAM_MAX, 1e-6
 
 #: Where we look for the fold: at these shares of the highest prevalence, down to FOLD_MIN_RHO.
 SHARES = np.concatenate([np.arange(0.9, 0.09, -0.05), np.geomspace(0.08, FOLD_MIN_RHO, 8)])
@@ -36,18 +32,6 @@ SHARES = np.concatenate([np.arange(0.9, 0.09, -0.05), np.geomspace(0.08, FOLD_MI
 FOLD_RHO_PRECISION = 1e-3
 #: A whole branch has this many points, which lie closer at low prevalence.
 BRANCH_POINTS = 40
-
-
-def with_return(process: Process) -> Process:
-    """A process like SIR has no steady state to pin. A vanishing rate of return gives it one.
-
-    That leaves its threshold where it is, as long as the pinned prevalence is smaller still.
-    """
-    if home_state(process):
-        return process
-    first, *others = process.states
-    returns = [Reaction(f"{state} -> {first}", VANISHING) for state in others]
-    return process.only(process.states, [*process.reactions, *returns])
 
 
 class PinnedBranch:
@@ -65,18 +49,9 @@ class PinnedBranch:
         self._equations = equations
         self._betas_at = betas_at
         self._tolerance = tolerance
-        self._watched = equations.infected_entries()
+        self._watched = np.flatnonzero(equations.involving(equations.process.infected))
         self._state = np.zeros(0)
         self._lam = 1.0
-
-    def threshold(self) -> float | None:
-        rho = VANISHING**2
-        lam = self.lam_at(rho)
-        if lam >= HIGHEST_THRESHOLD:
-            return None
-        held = self._equations.mean(self.risk())
-        # On a lone triangle the links' distributions can sustain each other, with no node at risk.
-        return float(lam) * (lam > LAM_MIN) if held > HELD * rho else None
 
     def risk(self) -> np.ndarray:
         """Each node's chance to be infected, in the state that was found last."""
@@ -91,7 +66,7 @@ class PinnedBranch:
     def branch(self, lam_max: float, rho_min: float) -> Branch:
         highest = self.highest()
         top = SHARES[0] * highest
-        while self.lam_at(top) < min(lam_max, HIGHEST_THRESHOLD):
+        while self.lam_at(top) < min(lam_max, LAM_MAX / 2):
             top = (top + highest) / 2
         rhos = np.linspace(np.sqrt(top), np.sqrt(min(rho_min, top / 2)), BRANCH_POINTS) ** 2
         lams = np.array([self.lam_at(rho) for rho in rhos])

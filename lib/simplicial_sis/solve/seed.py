@@ -1,23 +1,22 @@
-"""How fast a vanishing seed grows in closed equations, and the λ at which it stands still.
+"""How fast a vanishing seed grows in closed equations.
 
 Every density that the infection-free state lacks is *rare*. While they are rare, the rates of their
 logarithms depend only on their ratios: the paper's fast variables. We let those settle.
 """
 
 import warnings
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 
 import numpy as np
 import sympy as sp
 from scipy.integrate import odeint
-from scipy.optimize import brentq
 from scipy.special import softmax
 
 from ..derivation.symbols import density
 from ..errors import ConvergenceError
 from ..process import Process
 from .flow import Flow
-from .model import LAM_MAX, LAM_MIN
+from .model import NoGrowthRate
 
 #: The logarithm of the largest rare density. Its square is lost in rounding.
 DEPTH = -60.0
@@ -28,11 +27,6 @@ SPANS = 30.0 * 2 ** np.arange(14)
 ROUGH, TOLERANCE, MAX_STEPS = 1e-3, 1e-10, 20_000
 #: A growth rate has settled once it changes by less than this share of its size, or of μ.
 SETTLED = 1e-9
-DIGITS = 10
-
-
-class NoGrowthRate(ConvergenceError):
-    """As when Kirkwood's closure is asked for a triangle whose three nodes are all rare."""
 
 
 def growth(flow: Flow, process: Process, background: Mapping[sp.Symbol, float]) -> float:
@@ -84,15 +78,3 @@ def _first_guess(x: sp.Symbol, process: Process, background: Mapping[sp.Symbol, 
     shares = [background.get(node, 1 if node == seed else RARER) for node in nodes]
     both_rare = sum(node not in background for node in nodes) == 2
     return float(np.prod(shares)) * (RARER if both_rare else 1)
-
-
-def threshold(growth_at: Callable[[float], float]) -> float | None:
-    """The λ at which the growth changes sign. We halve or double λ from 1 to bracket it."""
-    lam = 1.0
-    sign = np.sign(growth_at(lam))
-    factor = 0.5 if sign > 0 else 2
-    while LAM_MIN < lam < LAM_MAX:
-        previous, lam = lam, lam * factor
-        if np.sign(growth_at(lam)) != sign:
-            return round(brentq(growth_at, previous, lam, xtol=TOLERANCE / 10), DIGITS)
-    return 0.0 if sign > 0 else None

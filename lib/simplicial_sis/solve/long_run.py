@@ -1,0 +1,126 @@
+"""The long run of any model: the state of rest to which its own course leads from a start."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Mapping
+from itertools import compress
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ..errors import ConvergenceError
+from ..process import Process
+
+#: We look at the course this often while its time doubles, and judge it by whole doublings.
+LOOKS = 4
+#: The times of those looks, in units of the slowest reaction's mean wait.
+TIMES = 2 ** np.arange(-1, 40, 1 / LOOKS)
+#: A share is still if its logarithm moves less than this, and negligible if it is less than this.
+STILL = NEGLIGIBLE = 1e-6
+#: A fading share counts as 0 below this.
+FADED = 1e-8
+#: A share or a gap is fading if a doubling of time leaves at most this part of it.
+FADING = 0.9
+#: From this time on, we also extrapolate a course that creeps as a power of time.
+LATE = 1e7
+#: From this time on, swings that do not shrink count as lasting.
+PATIENCE = 300
+#: A course has arrived within this part of a share. It is near within that part, or near to 0.
+ARRIVED, NEAR, NEAR_ZERO = 0.01, 0.2, 0.02
+
+
+class Rest(NamedTuple):
+    """The ``shares`` of the states that last, and the ``variables`` of the model's equations."""
+
+    shares: dict[str, float]
+    variables: Any
+
+
+class Course(ABC):
+    """A model's equations in time, from one start. ``process`` is what can happen from there."""
+
+    process: Process
+
+    @abstractmethod
+    def log_shares(self, time: float) -> np.ndarray:
+        """The logarithm of each state's share, at a time no earlier than the last one asked."""
+
+    @abstractmethod
+    def variables(self, lasting: Mapping[str, float]) -> Any:
+        """Their present values, without the states that are not ``lasting``."""
+
+    def nearby_rest(self) -> Rest | None:
+        """A state of rest that the course may be heading for, if there is a quick way to one."""
+        return None
+
+
+def long_run(course: Course, slowest: float) -> Rest:
+    """Follow the course until it rests, on the time scale of the ``slowest`` rate."""
+    states = course.process.states
+    looks, candidate, next_candidate = [], None, 0.0
+    for time in TIMES if course.process.reactions else [0]:
+        looks.append(course.log_shares(time / slowest))
+        logs = np.array(looks[-4 * LOOKS - 1 :])
+        shares = np.exp(logs)
+        end = shares[-1] if time == 0 else _end(logs, late=time > LATE)
+        if end is not None:
+            lasting = dict(compress(zip(states, (end / end.sum()).tolist()), end))
+            return Rest(lasting, course.variables(lasting))
+        if len(looks) <= LOOKS:
+            continue
+        rest = np.array([candidate.shares.get(x, 0) if candidate else np.inf for x in states])
+        gaps = np.abs(shares[-LOOKS - 1 :] - rest)
+        if candidate and _approaches(gaps, rest):
+            return candidate
+        calm = np.abs(shares[-1] - shares[-2]).max() < NEAR_ZERO
+        if calm and time >= next_candidate and not gaps[-1].max() < gaps[0].max():
+            candidate, next_candidate = course.nearby_rest(), 4 * time
+        if time > PATIENCE and _oscillates(shares):
+            raise ConvergenceError(f"The course still oscillates at μt = {time / slowest:.3g}.")
+    raise ConvergenceError(f"The course has not come to rest by μt = {time / slowest:.3g}.")
+
+
+def _end(logs: np.ndarray, late: bool) -> np.ndarray | None:
+    """The shares at rest, if each is either still or fading away. ``logs`` has a row for each look.
+
+    Logarithms show a state that climbs out of a trough, however rare it is yet.
+    """
+    if len(logs) <= 3 * LOOKS:
+        return None
+    shares, gone = np.exp(logs), np.isneginf(logs[-1])
+    rises = np.diff(np.where(gone, 0, logs.clip(np.finfo(float).min / 1e9)), axis=0)
+    before, lately = rises[-2 * LOOKS : -LOOKS], rises[-LOOKS:]
+    # A fall that slows down may turn into a rise.
+    steepest = np.minimum(np.log(FADING), FADING * before.sum(axis=0))
+    fading = gone | (lately < 0).all(axis=0) & (lately.sum(axis=0) < steepest)
+    # A rare state can look still for long, and then take off.
+    still = (np.abs(lately[-2:]).sum(axis=0) < STILL / 2) & (late | (shares[-1] > NEGLIGIBLE))
+    faded = fading & (shares[-1] < FADED)
+    if (still | faded).all():
+        return np.where(faded, 0, shares[-1])
+    if not late:
+        return None
+    # Where each doubling of time moves a share by a fixed part of the last, Aitken's formula
+    # sums what is still to come.
+    moves = shares[LOOKS:] - shares[:-LOOKS]
+    last, next_ = moves[-2 * LOOKS - 1 : -LOOKS], moves[-LOOKS - 1 :]
+    slowing = (last * next_ > 0) & (np.abs(next_) < FADING * np.abs(last))
+    limits = shares[-LOOKS - 1 :] + next_**2 / np.where(slowing, last - next_, np.inf)
+    creeping = slowing.all(axis=0) & (np.ptp(limits, axis=0) < STILL)
+    fading &= limits[-1] < np.maximum(NEAR * shares[-1], FADED)
+    return np.where(fading, 0, limits[-1].clip(0)) if (still | faded | creeping).all() else None
+
+
+def _approaches(gaps: np.ndarray, rest: np.ndarray) -> bool:
+    """Whether, by its ``gaps`` at the last looks, each share stays at ``rest`` or closes in."""
+    arrived = gaps.max(axis=0) <= ARRIVED * rest
+    closing = (np.diff(gaps, axis=0) <= 0).all(axis=0) & (gaps[-1] <= FADING**2 * gaps[0])
+    # With more than two states, a course can close in and then circle for ever.
+    near = np.where(rest > 0, NEAR * rest * (np.count_nonzero(rest) <= 2), NEAR_ZERO)
+    return bool((arrived | closing & (gaps[-1] < near)).all())
+
+
+def _oscillates(shares: np.ndarray) -> bool:
+    """Whether a share keeps turning, and swings as widely now as it did."""
+    earlier, later = (np.ptp(half, axis=0) for half in np.array_split(shares, 2))
+    turns = np.count_nonzero(np.diff(np.diff(shares, axis=0) > 0, axis=0), axis=0)
+    return bool(((turns > LOOKS) & (later > np.maximum(FADING * earlier, NEAR_ZERO))).any())
