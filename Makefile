@@ -8,8 +8,9 @@ INSTALL := $(BIN)/python -m pip install --quiet --constraint requirements.txt --
 book: $(VENV)/with-book
 	$(BIN)/simplicial-sis build $(FLAGS)
 
+# It serves the whole clone, since the notebooks link to ../book.
 lab: $(VENV)/with-lab
-	$(BIN)/jupyter lab notebooks $(FLAGS)
+	$(BIN)/jupyter lab --LabApp.default_url=/lab/tree/notebooks $(FLAGS)
 
 lint: $(VENV)/installed
 	$(BIN)/ruff check .

@@ -1,4 +1,4 @@
-"""Downloaded notebooks in a real JupyterLab, each alone in its folder."""
+"""Notebooks in a real JupyterLab: a download alone in its folder, and those of a clone."""
 
 import json
 import os
@@ -8,9 +8,10 @@ import shutil
 import subprocess
 import sys
 import time
+from pathlib import Path
 
 import pytest
-from support import ELSEWHERE
+from support import ELSEWHERE, ROOT
 
 from simplicial_sis.building.processes import PRELUDE
 
@@ -26,7 +27,7 @@ PROSE = """() => {
 
 @pytest.fixture
 def lab(tmp_path, browser):
-    """A function that opens a notebook, and returns its tab."""
+    """A function that opens a notebook below ``tmp_path``, and returns its tab."""
     for name, values in SETTINGS.items():
         path = tmp_path / "settings" / "@jupyterlab" / f"{name}.jupyterlab-settings"
         path.parent.mkdir(parents=True)
@@ -51,16 +52,16 @@ def lab(tmp_path, browser):
     context = browser.new_context(viewport={"width": 1280, "height": 900})
     context.route(ELSEWHERE, lambda route: route.abort())
 
-    def open_notebook(path):
-        shutil.copy(path, tmp_path)
+    def open_notebook(path, last_heading="The rest of the book"):
+        name = path.relative_to(tmp_path).as_posix()
         while not (found := [*tmp_path.glob("runtime/jpserver-*-open.html")]):
             assert server.poll() is None
             time.sleep(0.2)
         port = json.loads(next(found[0].parent.glob("jpserver-*.json")).read_text())["port"]
         tab = context.new_page()
         tab.set_default_timeout(90_000)
-        tab.goto(f"http://127.0.0.1:{port}/doc/tree/{path.name}?token={token}")
-        tab.wait_for_selector(".jp-Notebook h2:has-text('The rest of the book')")
+        tab.goto(f"http://127.0.0.1:{port}/doc/tree/{name}?token={token}")
+        tab.wait_for_selector(f".jp-Notebook h2:has-text('{last_heading}')")
         return tab
 
     yield open_notebook
@@ -69,10 +70,10 @@ def lab(tmp_path, browser):
     server.wait(60)
 
 
-def test_the_central_chapter_reads_as_it_does_on_the_site(site, lab):
+def test_the_central_chapter_reads_as_it_does_on_the_site(site, lab, tmp_path):
     from playwright.sync_api import expect
 
-    tab = lab(site / "_sources" / "notebooks" / "section_3b.ipynb")
+    tab = lab(Path(shutil.copy(site / "_sources" / "notebooks" / "section_3b.ipynb", tmp_path)))
     notebook = tab.locator(".jp-Notebook")
     shown = notebook.locator(".jp-RenderedMarkdown")  # and not the editors behind them
     for words in "pip install", "All flows between the states of a link", "climbs to 0.64":
@@ -95,3 +96,29 @@ def test_the_central_chapter_reads_as_it_does_on_the_site(site, lab):
 
     notebook.get_by_role("link", name="Section II.B").first.click()
     expect(shown.get_by_text("simplicial-sis init my-book")).to_be_in_viewport()
+
+
+def test_in_a_clone_the_sliders_take_their_keys_and_links_reach_the_manual(lab, tmp_path):
+    from playwright.sync_api import expect
+
+    # The fixture serves the whole clone. So must `make lab`, or ../book is out of its reach.
+    command = subprocess.check_output(["make", "--dry-run", "lab"], cwd=ROOT, text=True)
+    assert all(word.startswith("--") for word in command.split("jupyter lab")[-1].split())
+    for folder in "book", "notebooks":
+        shutil.copytree(ROOT / folder, tmp_path / folder)
+    tab = lab(tmp_path / "notebooks" / "explore.ipynb", last_heading="Next")
+    expect(tab.locator(".jp-Notebook-ExecutionIndicator[data-status=idle]")).to_be_attached(
+        timeout=60_000
+    )
+    tab.get_by_role("menuitem", name="Run", exact=True).click()
+    tab.get_by_role("menuitem", name="Run All Cells", exact=True).click()
+    slider = tab.locator("#explorer #lam")
+    slider.click()
+    before = float(slider.input_value())
+    for key in "ArrowLeft", "ArrowLeft", "ArrowDown", "ArrowRight":
+        tab.keyboard.press(key)
+    expect(slider).to_be_visible()
+    assert float(slider.input_value()) == pytest.approx(before - 0.02)
+
+    tab.get_by_role("link", name="default parameters").click()
+    expect(tab).to_have_title(re.compile("processes"), timeout=60_000)

@@ -98,13 +98,13 @@ def test_other_processes_are_pythons_too(tab, alone, process, horizon):
         infected = sum(path[state] for state in model.process.infected)
         assert found["path"] == pytest.approx(infected, abs=2e-3), name
         assert found["threshold"] == pytest.approx(model.threshold(2), abs=1e-4), name
-        end = path["I"][-1] if process == "sirs" else 1 - path["S"][-1]
+        end = path["I"][-1] if process == "sirs" else 1 - model.final(1.5, 2, 0.1)["S"]
         assert found["end"] == pytest.approx(end, abs=2e-3), name
         if process != "sirs":  # without a steady state, the diagram has a course for each λ
             drawn = {point["lam"]: point["rho"] for point in found["points"]}
             assert list(drawn) == np.linspace(0, 2, 17).tolist(), name
             for lam in [0.5, 1.5] if name == "degree" else drawn:
-                reached = 1 - model.trajectory(lam, 2, 0.1, [horizon])["S"][0]
+                reached = 1 - model.final(lam, 2, 0.1)["S"]
                 assert drawn[lam] == pytest.approx(reached, abs=2e-3), (name, lam)
 
 
@@ -170,3 +170,50 @@ def test_the_keyboard_redraws_and_the_address_restores(tab, chapter):
     tab.reload()
     assert tab.input_value("#lam") == "1.21"
     assert (finished_runs(tab), results(tab)) == changed
+
+
+def test_where_triangles_suffice_the_degree_model_is_bistable_with_both_branches(tab, alone):
+    open_explorer(tab, alone, lam=0, lam_delta=5, rho0=1)
+    found, model = results(tab)["degree"], python_models(20, 6, "printed")["degree"]
+    assert found["regime"] == "bistable"
+    assert found["end"] == pytest.approx(model.stationary(0, 5, 1), abs=1e-3)
+    branch = model.branch(5)
+    for stable in True, False:
+        drawn = sorted((x["lam"], x["rho"]) for x in found["points"] if x["stable"] == stable)
+        part = (branch.stable == stable) & (branch.lam < 2)
+        assert np.interp(branch.lam[part], *zip(*drawn)) == pytest.approx(
+            branch.rho[part], abs=5e-3
+        )
+
+
+@pytest.mark.parametrize(
+    ("settings", "model", "words", "reason"),
+    [
+        ({"rho0": 1e-6}, "pair", "endemic, but this seed dies", "smothers small seeds"),
+        ({"rho0": 1e-6, "lam": 1.01}, "individual", "endemic, but slowly", "needs more time"),
+        ({"rho0": 1, "lam": 1, "lam_delta": 0}, "pair", "disease-free, but slowly", "to fade"),
+    ],
+)
+def test_an_end_that_belies_the_regime_gets_its_reason(tab, alone, settings, model, words, reason):
+    open_explorer(tab, alone, **settings)
+    assert words in tab.inner_text(f"#explorer tbody tr:has-text('{model}')")
+    assert reason in tab.inner_text("#explorer .reasons")
+
+
+@pytest.mark.parametrize(("k", "k_delta", "lam"), [(20, 6, 1), (60, 15, 1.02)])
+def test_a_slow_outbreak_is_followed_to_its_final_size(tab, alone, k, k_delta, lam):
+    open_explorer(tab, alone, process="sir", lam=lam, k=k, k_delta=k_delta, runs=1)
+    for name, model in python_models(k, k_delta, "printed", "sir").items():
+        size = model.final(lam, 3, 0.001)["R"]
+        assert results(tab)[name]["end"] == pytest.approx(size, abs=1e-3), name
+    tab.wait_for_selector("#explorer [role=status]:has-text('1 run on')")
+
+
+def test_after_going_back_the_sliders_and_the_plots_agree(tab, chapter):
+    open_explorer(tab, chapter)
+    tab.fill("#lam", "1.5")
+    tab.goto(chapter.with_name("figure_1.html").as_uri())
+    tab.go_back()
+    lam = float(tab.input_value("#lam"))
+    expected = sis.IndividualModel().trajectory(lam, 3, 0.001, [120])["I"][0]
+    assert results(tab)["individual"]["end"] == pytest.approx(expected, abs=2e-3)

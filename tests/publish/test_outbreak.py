@@ -62,9 +62,8 @@ def test_a_step_is_one_event_and_its_cause_is_drawn(page):
 
 def test_people_are_infected_by_touch_and_by_keyboard(page):
     press(page, "clear")
-    x, y = page.evaluate(f"{LIVE}.COMPLEX.places[40]")
-    half = page.locator("#outbreak canvas").bounding_box()["width"] / 2
-    page.tap("#outbreak canvas", position={"x": half * (1 + x / 1.07), "y": half * (1 + y / 1.07)})
+    x, _ = page.evaluate(f"{LIVE}.COMPLEX.places[40]")
+    tap_person(page, 40)
     assert cases(page) == [40]
     address = page.url
     page.focus("#outbreak canvas")
@@ -87,3 +86,58 @@ def test_with_reduced_motion_hysteresis_shows_its_end_at_once(page):
     before, after = re.search(r"was (\d+) before.* is (\d+)", page.inner_text(STATUS)).groups()
     assert int(before) < 10 and int(after) > 40
     assert page.inner_text("#outbreak [name=play]") == "Play"
+
+
+def tap_person(page, node):
+    x, y = page.evaluate(f"{LIVE}.COMPLEX.places[{node}]")
+    half = page.locator("#outbreak canvas").bounding_box()["width"] / 2
+    page.tap("#outbreak canvas", position={"x": half * (1 + x / 1.07), "y": half * (1 + y / 1.07)})
+
+
+def test_every_count_on_the_page_follows_the_run(page):
+    press(page, "many")
+    press(page, "play")
+    tap_person(page, 40)
+    page.wait_for_function(f"{LIVE}.run.time > 0.5")
+    press(page, "play")
+    counts = re.findall(r"(\d+) of 150", page.inner_text("#outbreak"))
+    assert counts == [str(len(cases(page)))] * 2
+
+
+def test_a_tap_far_from_anybody_does_nothing(page):
+    press(page, "clear")
+    page.tap("#outbreak canvas", position={"x": 8, "y": 8})
+    assert cases(page) == []
+
+
+def test_after_going_back_the_sliders_and_the_rates_agree(page, site):
+    page.fill("#outbreak-lam", "2")
+    page.fill("#outbreak-lam-delta", "0")
+    page.goto((site / "notebooks" / "figure_1.html").as_uri())
+    page.go_back()
+    page.wait_for_timeout(300)  # the browser restores a form a moment after it has loaded
+    thumbs = [float(page.input_value(f"#outbreak-{name}")) for name in ("lam", "lam-delta")]
+    assert page.evaluate(f"{LIVE}.run.rates")[1:] == pytest.approx(np.multiply(thumbs, 150))
+
+
+def test_the_critical_mass_can_be_tried_without_groups(page):
+    page.emulate_media(reduced_motion="reduce")
+    page.fill("#outbreak-lam-delta", "0")
+    press(page, "mass")
+    assert "3 first cases died out, and 90 died out" in page.inner_text(STATUS)
+    assert page.input_value("#outbreak-lam-delta") == "0"
+
+
+def test_a_tap_ends_a_preset_without_its_verdict(page):
+    press(page, "mass")
+    tap_person(page, 40)
+    assert "taken over" in page.inner_text(STATUS)
+
+
+def test_a_picture_that_has_left_the_page_stops(page):
+    press(page, "many")
+    press(page, "play")
+    page.evaluate(f"window.old = {LIVE}; document.getElementById('outbreak').remove()")
+    stopped = page.evaluate("old.run.time")
+    page.wait_for_timeout(400)
+    assert page.evaluate("old.run.time") == stopped

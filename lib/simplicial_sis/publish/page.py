@@ -24,6 +24,7 @@ __all__ = [
     "offer",
     "power",
     "quote",
+    "require",
     "save",
     "say",
     "share",
@@ -57,6 +58,24 @@ def say(text: str, *, save: str = "") -> None:
     display(Markdown(text), metadata={PROSE: {}})
     if save:
         write_whole(download_path(f"{save}.md"), f"{text}\n".encode())
+
+
+def require(condition: object, message: str) -> None:
+    """Stop the notebook with a plain message if its parameters make no sense.
+
+    Parameters
+    ----------
+    condition
+        What must be true of them.
+    message
+        What to change if it is not.
+
+    Examples
+    --------
+    >>> sis.page.require(3 >= 2, "points must be at least 2.")
+    """
+    if not condition:
+        raise InputError(" ".join(message.split()))
 
 
 def tidy(text: str) -> str:

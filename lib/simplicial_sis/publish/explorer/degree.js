@@ -3,12 +3,14 @@
 // Classes that hold a smaller share of the nodes are left out.
 const RAREST = 1e-7, TINY = 1e-200;
 
+// Pairs of a count and its share. Where the law is wide, every few counts stand for those between.
 function poisson(mean) {
   const shares = [Math.exp(-mean)];
   while (shares.length < mean || shares.at(-1) > RAREST) {
     shares.push((shares.at(-1) * mean) / shares.length);
   }
-  return shares;
+  const stride = Math.max(Math.floor(Math.sqrt(mean / 2)), 1);
+  return [...shares.entries()].filter(([count]) => count % stride === 0);
 }
 
 // The master equation of a lone link (2 members) or a simplex (3). A state lists the
@@ -60,8 +62,8 @@ function degreeModel(process, p) {
   const kinds = [2, 3].map((members) => masterEquation(process, reactions, members));
   const simplices = poisson(p.kDelta);
   const classes = poisson(p.k - 2 * p.kDelta)
-    .flatMap((a, links) => simplices.map((b, triangles) => ({ links, triangles, share: a * b })))
-    .filter(({ share }) => share > RAREST);
+    .flatMap(([links, a]) => simplices.map(([triangles, b]) => ({ links, triangles, share: a * b })))
+    .filter(({ share }) => share > RAREST / 100);
   const kept = sum(classes.map(({ share }) => share));
   for (const each of classes) each.share /= kept;
   const ratesAt = (lam) => reactions.map(({ rate }) => rate(lam / p.k, p.lamDelta / p.kDelta));
@@ -218,7 +220,17 @@ function degreeModel(process, p) {
     const curve = (point) => add(sweep(point, point.at(-1)), point, -1);
     const rho = (point) => prevalenceOf(atRest(unpack(point), ratesAt(point.at(-1))));
     // Rates below zero mean nothing here, so the curve ends where λ does.
-    return follow(curve, (point) => (point.at(-1) < 0 ? 0 : rho(point)), [...top, TOP_LAM]);
+    const upper = follow(curve, rho, [...top, TOP_LAM], 0);
+    if (upper?.fold !== 0) return upper;
+    // It comes back from there as the critical mass, which we follow up from the threshold.
+    const lower = [], upwards = range(unknowns.length + 1).map((i) => Number(i === 0));
+    let point = [...unknowns.map(() => -9), threshold(growth)];
+    for (let i = 0; i < 20; i++) point = [...sweep(point, point.at(-1)), point.at(-1)];
+    while (point?.at(-1) > 0 && lower.length < 200) {
+      point = correct(curve, point.map((x, i) => x + 0.1 * (i < unknowns.length)), upwards)?.[0];
+      if (point) lower.push({ lam: point.at(-1), rho: rho(point), stable: false, afterGap: !lower.length });
+    }
+    return { fold: 0, points: [...upper.points, ...lower] };
   }
 
   return { course, growth, branch };

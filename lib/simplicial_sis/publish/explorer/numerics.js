@@ -62,8 +62,9 @@ function correct(curve, point, heading) {
   return null;
 }
 
-// The endemic branch from `top` down, with its fold. A point ends in λ. Null if the curve is lost.
-function follow(curve, prevalence, top) {
+// The endemic branch from `top` down to `lowestLam`, with its fold. A point ends in λ.
+// Null if the curve is lost.
+function follow(curve, prevalence, top, lowestLam = -Infinity) {
   let here = correct(curve, top, top.map((_, i) => -(i === top.length - 1)));
   if (!here) return null;
   const points = [], highest = prevalence(here[0]);
@@ -79,7 +80,7 @@ function follow(curve, prevalence, top) {
     const rising = rho > points.at(-1)?.rho;
     points.push({ lam, rho, stable: heading.at(-1) < 0 });
     if (turns && rho >= 0.01) fold = lam;
-    if (rho < 0.004 || (rising && (rho < highest / 4 || lam < -1))) break;
+    if (rho < 0.004 || lam < lowestLam || (rising && (rho < highest / 4 || lam < -1))) break;
     [here, step] = [ahead, Math.min(1.5 * step, 0.15)];
   }
   // Below λ = 0 rates are negative, and anything can happen.

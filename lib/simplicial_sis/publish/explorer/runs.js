@@ -35,5 +35,6 @@ function runOnce(p, number) {
     run.advance(time);
     return run.cases / NODES;
   });
+  if (!process.recurs) run.advance(Infinity);
   return { path, end: level(process, run.counts.map((count) => count / NODES)) };
 }

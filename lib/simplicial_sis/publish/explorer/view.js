@@ -54,7 +54,7 @@ function draw() {
     ...runs.map(({ path }) => line(overTime(path), "run")),
     ...results.map(([name, { path }]) => line(overTime(path), name)),
   ], top);
-  const yLabel = process.recurs ? "steady state ρ*" : "share reached";
+  const yLabel = process.recurs ? "steady state ρ*" : "final size";
   chart(right, [0, 0.5, 1, 1.5, HIGHEST_LAM], "link infectivity λ", yLabel, (line, dot) => [
     line([[lam, 0], [lam, 1]], "now"),
     ...results.flatMap(([name, { threshold, points, end }]) => [
@@ -71,10 +71,12 @@ function update() {
   root.results = analyse(settings);
   const process = PROCESSES[settings.process];
   root.querySelector(".phi").textContent = show(settings.phi);
-  root.querySelector(".end").textContent = process.recurs ? "Last ρ" : "Reached";
+  root.querySelector(".end").textContent = process.recurs ? "Last ρ" : "Final size";
   root.querySelector("tbody").innerHTML = Object.entries(root.results).map(([name, r]) =>
-    `<tr><th>${name}</th><td>${r.regime}</td><td>${show(r.threshold)}</td>` +
+    `<tr><th>${name}</th><td>${[r.regime, r.caveat].filter(Boolean).join(", ")}</td><td>${show(r.threshold)}</td>` +
     `<td>${show(r.fold)}</td><td>${show(r.end)}</td></tr>`).join("");
+  const reasons = new Set(Object.values(root.results).map(({ reason }) => reason ?? ""));
+  root.querySelector(".reasons").textContent = [...reasons].join(" ").trim();
   draw();
 }
 
@@ -82,16 +84,18 @@ function report() {
   const process = PROCESSES[settings.process], count = (x) => x.toLocaleString("en");
   const lasting = runs.filter(({ end }) => end > 0), cases = Math.max(Math.round(rho0 * NODES), 1);
   const mean = show(sum(lasting.map(({ end }) => end)) / lasting.length);
-  let outcome = `On average they reach a share of ${mean}.`;
-  if (process.recurs) outcome = lasting.length ? `${lasting.length} last, at ρ = ${mean}.` : "None lasts.";
-  const people = `${count(NODES)} people, of whom ${count(cases)} start infected`;
-  say(`${runs.length} runs on ${people}. ${outcome}`);
+  const plural = (number, one, more) => `${count(number)} ${number === 1 ? one : more}`;
+  let outcome = `The mean final size is ${mean}.`;
+  if (process.recurs) outcome = `${plural(lasting.length, "lasts", "last")}, at ρ = ${mean}.`;
+  if (!lasting.length) outcome = "None lasts.";
+  const people = `${count(NODES)} people, of whom ${plural(cases, "starts", "start")} infected`;
+  say(`${plural(runs.length, "run", "runs")} on ${people}. ${outcome}`);
 }
 
 // One run at a time, so that the page answers meanwhile.
 function simulate() {
   clearTimeout(timer);
-  if (runs.length >= wanted) return;
+  if (runs.length >= wanted || !root.isConnected) return;
   runs.push(runOnce(settings, runs.length));
   if (runs.length === wanted) report();
   if (runs.length === wanted || !calm()) draw();

@@ -40,7 +40,9 @@ def embed(
         *(_text(folder / script) for script in scripts),
     ]
     script = "\n".join(lines)
-    frame = f'<div id="{name}" class="live tex2jax_ignore mathjax_ignore">{still}</div>'
+    # The last attribute keeps JupyterLab from taking the arrow keys for its own shortcuts.
+    marks = 'class="live tex2jax_ignore mathjax_ignore" data-lm-suppress-shortcuts="true"'
+    frame = f'<div id="{name}" {marks}>{still}</div>'
     # Inside a function, so that its names cannot clash with those of the page around it.
     return f"{frame}<script>\n(() => {{\n{script}}})();\n</script>"
 

@@ -11,7 +11,12 @@ function chart(svg, xTicks, xLabel, yLabel, marks, top = 1) {
   const line = (points, kind) => {
     const inside = points.filter((_, i) => points.slice(Math.max(i - 1, 0), i + 2)
       .some(([v]) => v >= low && v <= high));
-    const path = inside.map(([a, b]) => `${x(a)},${y(b)}`).join(" ");
+    // A line that leaves the plot ends where it crosses the edge.
+    const path = inside.map(([a, b], i) => {
+      const edge = Math.min(Math.max(a, low), high);
+      const [c, d] = [inside[i - 1], inside[i + 1]].find((p) => p?.[0] >= low && p[0] <= high) ?? [];
+      return `${x(a)},${y(edge === a ? b : b + ((d - b) * (edge - a)) / (c - a))}`;
+    }).join(" ");
     return `<polyline class="${kind}" points="${path}"/>`;
   };
   const dot = (a, b, kind, r = 4.5) => `<circle class="${kind}" cx="${x(a)}" cy="${y(b)}" r="${r}"/>`;

@@ -58,10 +58,12 @@ function bestNode([x, y], cost) {
   return costs.indexOf(Math.min(...costs));
 }
 
+// Null if nobody is near.
 function nodeAt(canvas, { clientX, clientY }) {
   const { left, top, width } = canvas.getBoundingClientRect();
   const point = [clientX - left, clientY - top].map((v) => ((2 * v) / width - 1) * EXTENT);
-  return bestNode(point, Math.hypot);
+  const node = bestNode(point, Math.hypot), [x, y] = COMPLEX.places[node];
+  return Math.hypot(x - point[0], y - point[1]) < 2.5 * RADIUS ? node : null;
 }
 
 // The nearest node in a direction, or the same one at the edge.

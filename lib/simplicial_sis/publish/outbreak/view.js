@@ -14,7 +14,7 @@ const ARRIVALS = 1.5;
 const ARROWS = { ArrowLeft: [-1, 0], ArrowRight: [1, 0], ArrowUp: [0, -1], ArrowDown: [0, 1] };
 
 const random = randomNumbers(SEED);
-let run, record, flashes, story, frame = null, cursor = null;
+let run, record, flashes, story, frame = null, cursor = null, lamIsTheReaders = false;
 // For those who would like to experiment in the browser's console, and for the tests.
 root.live = { Simulation, randomNumbers, COMPLEX, PROCESS, get run() { return run; },
   get record() { return record; } };
@@ -32,9 +32,10 @@ function note() {
 
 function draw() {
   drawComplex(canvas, run.states, flashes, canvas.matches(":focus-visible") ? cursor : null);
+  root.querySelector(".count").textContent = count();
   const end = Math.max(WINDOW, 10 * Math.ceil(run.time / 10));
   const ticks = range(WINDOW / 10 + 1).map((i) => end - WINDOW + 10 * i);
-  chart(root.querySelector("svg"), ticks, "time μt", "ρ, and λ/2 in grey", (line) => [
+  chart(root.querySelector("svg"), ticks, "time μt", "share infected; λ/2 in grey", (line) => [
     line(record.map(({ time, lam }) => [time, lam / 2]), "now"),
     line(record.map(({ time, rho }) => [time, rho]), "case"),
   ]);
@@ -73,6 +74,7 @@ function play() {
   controls.play.textContent = "Pause";
   frame = requestAnimationFrame(function show(now) {
     const seconds = (now - (last ??= now)) / 1000;
+    if (!root.isConnected) return; // its cell has been run again
     frame = requestAnimationFrame(show);
     if (calm() && seconds < CALM_PAUSE) return;
     last = now;
@@ -97,13 +99,22 @@ function step() {
   say(`At μt = ${run.time.toFixed(2)}, person ${place[0] + 1} ${what[place.length - 1]}. ${count()}`);
 }
 
-const count = () => `${run.cases} of ${COMPLEX.n} are infected.`;
+const count = () => `${run.cases} of ${COMPLEX.n} ${run.cases === 1 ? "is" : "are"} infected.`;
+
+// A preset's verdict holds only if nobody interferes.
+function takeOver() {
+  const words = story ? "You have taken over from the preset. " : "";
+  story = null;
+  return words;
+}
 
 function toggle(node) {
   run.set(node, run.states[node] ? 0 : PROCESS.infected[0]);
   cursor = node;
   note();
-  say(`Person ${node + 1} is now ${run.states[node] ? "infected" : "susceptible"}. ${count()}`);
+  // While it plays, a count would be out of date at once.
+  const deed = `You have ${run.states[node] ? "infected" : "cured"} person ${node + 1}.`;
+  say(`${takeOver()}${deed} ${frame === null ? count() : ""}`);
   draw();
 }
 
@@ -115,19 +126,22 @@ function* wait(duration, during = () => {}) {
 }
 
 function* criticalMass() {
-  say(`${PRESETS.few} people start infected…`);
-  run.seed(PRESETS.few);
+  const { few, many } = PRESETS, fate = () => (run.cases ? "lasted" : "died out");
+  const rates = `λ = ${controls.lam.value} and λΔ = ${controls.lamDelta.value}`;
+  say(`${few} people start infected, at ${rates}…`);
+  run.seed(few);
   yield* wait(12);
-  const first = run.cases ? "took hold, by luck" : "died out";
-  say(`${PRESETS.few} first cases ${first}. Now ${PRESETS.many}, at the same rates…`);
-  run.seed(PRESETS.many - run.cases);
+  const first = fate();
+  say(`${few} first cases ${first}. Now ${many}, at the same rates…`);
+  run.states.forEach((_, node) => run.set(node, 0));
+  run.seed(many);
   yield* wait(20);
-  const second = run.cases ? "lasted" : "died out too";
-  say(`At the same rates, ${PRESETS.few} first cases ${first}, and ${PRESETS.many} ${second}.`);
+  say(`At the same rates, ${few} first cases ${first}, and ${many} ${fate()}. The rates were ${rates}.`);
 }
 
 function* hysteresis() {
   const { lam: low, highLam: high } = PRESETS;
+  lamIsTheReaders = false;
   const slide = (from, to) => (share, i) => {
     controls.lam.value = from + (to - from) * share;
     readSliders();
@@ -144,8 +158,9 @@ function* hysteresis() {
   say(`At λ = ${low}, the number of cases was ${before} before the rise, and is ${run.cases} after.`);
 }
 
+// It keeps the rates that the reader has chosen, so that it can be tried without groups.
 function tell(newStory) {
-  [controls.lam.value, controls.lamDelta.value] = [PRESETS.lam, PRESETS.lamDelta];
+  if (!lamIsTheReaders) controls.lam.value = PRESETS.lam;
   restart(0);
   story = newStory;
   // With reduced motion, show only how it ends. The plot has the rest.
@@ -153,9 +168,17 @@ function tell(newStory) {
   else play();
 }
 
+function startWith(cases) {
+  restart(cases);
+  say(`${count()} Press Play.`);
+}
+
 const ACTIONS = {
   play() {
-    if (frame !== null) return pause();
+    if (frame !== null) {
+      if (!story) say(`Paused. ${count()}`);
+      return pause();
+    }
     if (!run.cases && !story) run.seed(FIRST_CASES);
     if (!story) say("Move the sliders while it runs, or click people.");
     play();
@@ -165,6 +188,8 @@ const ACTIONS = {
     restart(0);
     say("Nobody is infected. Click people to infect them, then press Play.");
   },
+  few: () => startWith(PRESETS.few),
+  many: () => startWith(PRESETS.many),
   mass: () => tell(criticalMass()),
   hysteresis: () => tell(hysteresis()),
 };
@@ -174,16 +199,20 @@ for (const [name, act] of Object.entries(ACTIONS)) {
     draw();
   });
 }
-root.addEventListener("input", () => {
-  if (story) say("You have taken over from the preset.");
-  story = null;
+root.addEventListener("input", ({ target }) => {
+  if (story) say(takeOver());
+  lamIsTheReaders ||= target === controls.lam;
   readSliders();
 });
-canvas.addEventListener("click", (event) => toggle(nodeAt(canvas, event)));
+canvas.addEventListener("click", (event) => {
+  const node = nodeAt(canvas, event);
+  if (node !== null) toggle(node);
+});
 canvas.addEventListener("keydown", (event) => {
   if (event.key in ARROWS) {
     cursor = nodeTowards(cursor, ARROWS[event.key]);
-    say(`Person ${cursor + 1} is ${run.states[cursor] ? "infected" : "susceptible"}.`);
+    const state = run.states[cursor] ? "infected" : "susceptible";
+    say(`At μt = ${run.time.toFixed(2)}, person ${cursor + 1} is ${state}.`);
     draw();
   } else if (event.key === "Enter" || event.key === " ") toggle(cursor);
   else return;
