@@ -3,7 +3,9 @@
 import logging
 import pickle
 from collections.abc import Callable
+from contextlib import suppress
 from functools import cache
+from pathlib import Path
 from typing import Any
 
 from numba import njit
@@ -28,8 +30,16 @@ class Compiled:
         try:
             self.dispatcher(*arguments)
         except CACHE_FAILURES:
+            self._drop_index()
             self._do_without_cache()
             self.dispatcher(*arguments)
+
+    def _drop_index(self) -> None:
+        """Numba writes its index first, which then may point at the code of an older version."""
+        name, folder = self.dispatcher.py_func.__name__, self.dispatcher.stats.cache_path
+        with suppress(OSError):
+            for index in Path(folder).glob(f"*.{name}-*.nbi") if folder else ():
+                index.unlink()
 
     def _do_without_cache(self) -> None:
         self.dispatcher = self._uncached

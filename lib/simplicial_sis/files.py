@@ -5,12 +5,33 @@ import io
 import math
 import os
 import re
-from collections.abc import Iterable, Mapping
+import sys
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
 #: A spreadsheet would run text that starts like this as a formula.
 FORMULA = re.compile(r"\s*[=+\-@]")
 NEGATIVE_INTEGER = re.compile(r"-\d+")
+
+
+@contextmanager
+def alone_with(lock_file: Path, work: str) -> Iterator[None]:
+    """Wait while another process does this ``work``, and keep the next one waiting."""
+    from filelock import FileLock, Timeout  # here, because `--help` should not wait for it
+
+    lock = FileLock(lock_file)
+    try:
+        lock.acquire(timeout=0)
+    except Timeout:
+        print(f"Waiting for another {work}", file=sys.stderr, flush=True)
+        lock.acquire()
+    try:
+        yield
+    finally:
+        with suppress(OSError):
+            lock_file.unlink()
+        lock.release()
 
 
 def write_whole(path: Path, content: bytes) -> None:

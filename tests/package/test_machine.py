@@ -1,8 +1,11 @@
 """Limits of containers and batch jobs, on made-up trees of control groups."""
 
 import math
+import subprocess
+import sys
 
 import pytest
+from support import COMMAND
 
 import simplicial_sis as sis
 from simplicial_sis import cgroups, machine
@@ -69,3 +72,16 @@ def test_the_limits_bind_a_simulation(limit):
     assert machine.cores() == 1
     with pytest.raises(sis.InputError, match="GB of memory"):
         sis.simulate(sis.RSC(10**6), 1, 1, runs=1)
+
+
+@pytest.mark.slow
+@pytest.mark.skipif(sys.platform != "linux", reason="only Linux holds a process to ulimit -v")
+@pytest.mark.parametrize(
+    ("command", "work"),
+    [("simulate --n 6000000", "This simulation"), ("solve --model group --n 3000000", "The group")],
+)
+def test_a_limit_on_the_address_space_gets_a_refusal(command, work):
+    limited = ["bash", "-c", 'ulimit -v 1000000; exec "$@"', "-", *COMMAND, *command.split()]
+    point = "--lam", "1", "--lam-delta", "1"
+    result = subprocess.run([*limited, *point], capture_output=True, encoding="utf-8")
+    assert result.returncode == 2 and result.stderr.startswith(f"error: {work}"), result.stderr

@@ -12,10 +12,11 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from support import COMMAND, RELEASED, run, saved_runs
+from support import COMMAND, RELEASED, run, run_here, saved_runs
 
 import simplicial_sis as sis
 from simplicial_sis.cli import main
+from simplicial_sis.files import alone_with
 from simplicial_sis.simulation import checkpoint, threads
 from simplicial_sis.simulation.run import Runner
 
@@ -210,3 +211,25 @@ def test_a_failing_sweep_without_a_checkpoint_says_how_to_resume(tmp_path, monke
     advice = re.search(r"Lost\. 3 finished run.* --out (.*), or", capsys.readouterr().err)
     assert main([*command, "--out", advice[1]]) == 0
     assert " 3/7" in capsys.readouterr().err
+
+
+def test_a_shorter_repeat_keeps_the_other_runs(tmp_path):
+    kept = shutil.copy(RELEASED / "sweep-f1c44e5.csv.partial", tmp_path / "a.csv.partial")
+    result = run_here(*RELEASED_SWEEP, "--runs", 5, "--out", "a.csv", cwd=tmp_path)
+    assert "holds 7 run(s) that this table leaves out" in result.stderr and saved_runs(kept) == 12
+    run_here(*RELEASED_SWEEP, "--runs", 12, "--out", "a.csv", cwd=tmp_path)
+    assert [path.name for path in tmp_path.iterdir()] == ["a.csv"]
+
+
+@pytest.mark.slow
+def test_a_second_sweep_into_one_file_waits(tmp_path):
+    command = [*COMMAND, *SWEEP, "--t-max", "5", "--out", "a.csv"]
+    with alone_with(tmp_path / ".a.csv.lock", "sweep"):
+        sweeps = [
+            subprocess.Popen(command, cwd=tmp_path, stderr=subprocess.PIPE, encoding="utf-8")
+            for _ in range(2)
+        ]
+        assert all("Waiting for another sweep" in sweep.stderr.readline() for sweep in sweeps)
+        assert not (tmp_path / "a.csv.partial").exists()
+    assert all("Wrote a.csv" in sweep.communicate()[1] for sweep in sweeps)
+    assert [path.name for path in tmp_path.iterdir()] == ["a.csv"]

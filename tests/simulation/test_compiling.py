@@ -4,6 +4,7 @@ import json
 import os
 import shutil
 import subprocess
+import sys
 from pathlib import Path
 
 import pytest
@@ -47,3 +48,19 @@ def test_with_a_damaged_cache(tmp_path):
     for path in tmp_path.rglob("*.nb[ic]"):
         path.write_bytes(path.read_bytes()[:50])
     assert simulate(**in_the_copy).count("NUMBA_CACHE_DIR") == 1
+
+
+@pytest.mark.slow
+def test_a_failed_write_after_an_update_leaves_no_way_to_the_old_code(tmp_path):
+    def answer(version, before=""):
+        (tmp_path / "loop.py").write_text(
+            "from simplicial_sis.compiling import Compiled\n"
+            f"@Compiled\ndef fill(x):\n    x[0] = {version}\n"
+        )
+        os.utime(tmp_path / "loop.py", (version, version))
+        code = f"import numpy, loop\n{before}\nx = numpy.zeros(1); loop.fill(x); print(x[0])"
+        return float(subprocess.check_output([sys.executable, "-B", "-c", code], cwd=tmp_path))
+
+    # The index fits within this limit on a file's size, and the machine code does not.
+    full_disk = "import resource; resource.setrlimit(resource.RLIMIT_FSIZE, (4000, 4000))"
+    assert [answer(1), answer(2, full_disk), answer(2)] == [1, 2, 2]

@@ -1,5 +1,7 @@
 """Any process, node by node against its master equation."""
 
+import warnings
+
 import EoN
 import networkx as nx
 import numpy as np
@@ -267,3 +269,22 @@ def test_the_threshold_from_growth_for_each_value_of_a_parameter():
     estimate = sis.estimate_threshold(sis.RSC(100_000), np.linspace(0.8, 1.6, 9), 0, **options)
     table = estimate.to_pandas()
     assert table.threshold.tolist() == pytest.approx((0.972 * (1 + table.nu)).tolist(), abs=0.03)
+
+
+@pytest.mark.parametrize("start", [None, {"R": [0, 1]}])
+def test_the_default_start_of_an_outbreak_gets_a_warning(start):
+    structure = sis.RSC(30, 6, 2).sample(0)
+    for tool in (
+        lambda *rho0: sis.simulate(structure, 0, 0, *rho0, process="seir", start=start, runs=1),
+        lambda *rho0: sis.GroupModel(structure, "sir", start=start).final(0, 0, *rho0),
+        lambda *rho0: sis.IndividualModel("sir").final(0, 0, *rho0),
+    ):
+        with pytest.warns(sis.ModelWarning, match="By default 80% of the nodes start infected"):
+            tool()
+        with warnings.catch_warnings(action="error"):
+            tool(0.8)
+
+
+def test_mu_in_continuous_time_gets_a_warning():
+    with pytest.warns(sis.ModelWarning, match="mu has no effect"):
+        sis.simulate(sis.RSC(30, 6, 2), 1, 1, mu=0.25, runs=1, t_max=1)

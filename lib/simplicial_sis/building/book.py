@@ -3,15 +3,14 @@
 import shutil
 import sys
 import time
-from collections.abc import Iterator, Mapping, Sequence
-from contextlib import closing, contextmanager
+from collections.abc import Mapping, Sequence
+from contextlib import closing
 from difflib import get_close_matches
 from pathlib import Path
 from typing import Any
 
-from filelock import FileLock, Timeout
-
 from ..errors import InputError
+from ..files import alone_with
 from .cache import Cache, Run
 from .execute import Job, execute
 from .notebook import Notebook
@@ -71,7 +70,8 @@ def build(
     _check_folders(out, site, sources)
     _mention_unlisted(sources, notebooks)
 
-    with _alone_in(work), Renderer(sources) as renderer:
+    work.mkdir(parents=True, exist_ok=True)
+    with alone_with(work / "lock", f"build into {work.parent}"), Renderer(sources) as renderer:
         cache = Cache(work / "runs")
         _run_changed(cache, wanted, quick)
         _say("Building the pages")
@@ -125,21 +125,6 @@ def _mention_unlisted(sources: Path, notebooks: list[Notebook]) -> None:
     for path in sorted(sources.glob("notebooks/*.ipynb")):
         if path not in listed:
             _say(f"{path.name} is not in _toc.yml, and is left out.")
-
-
-@contextmanager
-def _alone_in(work: Path) -> Iterator[None]:
-    work.mkdir(parents=True, exist_ok=True)
-    lock = FileLock(work / "lock")
-    try:
-        lock.acquire(timeout=0)
-    except Timeout:
-        _say(f"Waiting for another build into {work.parent}")
-        lock.acquire()
-    try:
-        yield
-    finally:
-        lock.release()
 
 
 def _run_changed(cache: Cache, wanted: Wanted, quick: bool) -> None:

@@ -8,6 +8,7 @@ starts afresh. Either way, no notebook can see what another has done.
 import gc
 import json
 import os
+import signal
 import sys
 import traceback
 from contextlib import chdir, redirect_stderr
@@ -43,6 +44,8 @@ def main(preload: bool, sharers: int) -> None:
         if preload and count == 0:  # only now, so that the other core has a notebook to run
             forked.warm_up()
             gc.freeze()
+    if CAN_FORK:  # our input ends only if the build was killed, and its kernels should follow
+        os.killpg(0, signal.SIGKILL)
 
 
 def _watch_a_fork() -> None:

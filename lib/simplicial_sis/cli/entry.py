@@ -33,6 +33,9 @@ def main(argv: Sequence[str] | None = None) -> int:
     except (BuildError, ConvergenceError, SweepError) as error:
         tell(f"error: {error}")
         return FAILURE
+    except MemoryError:
+        tell("error: The memory has run out. Try a smaller structure, or fewer --jobs.")
+        return FAILURE
     except KeyboardInterrupt:
         tell("\nInterrupted. A build, or a sweep with --out, resumes when repeated.")
         return INTERRUPTED

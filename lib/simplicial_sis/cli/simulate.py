@@ -1,11 +1,13 @@
 """simplicial-sis simulate"""
 
 from argparse import ArgumentParser, Namespace
+from contextlib import nullcontext
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from ..checks import check_positive
 from ..errors import InputError
-from ..files import write_csv
+from ..files import alone_with, write_csv
 from . import flags, process, structure
 from .output import course_rows, flat, print_json, print_table, tell
 
@@ -57,6 +59,15 @@ def add_flags(parser: ArgumentParser) -> None:
 
 def run(arguments: Namespace) -> None:
     out, nodes_file = flags.output_files(arguments, "out", "nodes")
+    with (
+        alone_with(out.with_name(f".{out.name}.lock"), f"sweep into {out}")
+        if out
+        else nullcontext()
+    ):
+        _run(arguments, out, nodes_file)
+
+
+def _run(arguments: Namespace, out: Path | None, nodes_file: Path | None) -> None:
     checkpoint = Path(f"{out}.partial") if out else None
     chosen, parameters = process.from_flags(arguments)
     options = flags.given(arguments, *PASSED_ON)
@@ -64,6 +75,8 @@ def run(arguments: Namespace) -> None:
     options.update(process=chosen, parameters=parameters, checkpoint=checkpoint, progress=True)
     described = structure.from_file_or_random(arguments)
     _warn_of_unused(arguments)
+    if not arguments.discrete:
+        check_positive("mu", options.pop("mu", 1))
 
     if arguments.threshold:
         key, records = "thresholds", _thresholds(described, arguments, options)
@@ -73,8 +86,8 @@ def run(arguments: Namespace) -> None:
     times = arguments.times or []
     if out and checkpoint:
         write_csv(out, [flat(record, times) for record in records])
-        checkpoint.unlink(missing_ok=True)
         tell(f"Wrote {out}")
+        _retire(checkpoint, arguments.runs)
     if arguments.json:
         print_json({key: records} | flags.given(arguments, "times"))
     elif not out or len(records) * max(len(times), 1) <= MAX_PRINTED_ROWS:
@@ -82,6 +95,15 @@ def run(arguments: Namespace) -> None:
         if times:
             print()
             print_table(course_rows(records, times, ["lam", "lam_delta", "rho0", *parameters]))
+
+
+def _retire(checkpoint: Path, runs: int) -> None:
+    from ..simulation.checkpoint import runs_beyond
+
+    if spare := runs_beyond(checkpoint, runs):
+        tell(f"{checkpoint} is kept, since it holds {spare} run(s) that this table leaves out.")
+    else:
+        checkpoint.unlink(missing_ok=True)
 
 
 def _warn_of_unused(arguments: Namespace) -> None:

@@ -81,6 +81,12 @@ class Checkpoint:
         self._file.close()
 
 
+def runs_beyond(path: Path, runs: int) -> int:
+    """How many finished runs the file holds besides the first ``runs``."""
+    with closing(sqlite3.connect(path)) as file:
+        return file.execute("SELECT count(*) FROM runs WHERE number >= ?", [runs]).fetchone()[0]
+
+
 def _warn(message: str) -> None:
     warnings.warn(message, ModelWarning, stacklevel=2)
 

@@ -1,6 +1,7 @@
 """Many runs over a grid of parameters."""
 
 import math
+import warnings
 from collections.abc import Mapping
 from functools import partial
 from pathlib import Path
@@ -9,6 +10,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..checks import check_count, check_positive
+from ..errors import ModelWarning
 from ..machine import cores
 from ..process import SIS, ProcessLike
 from ..process.start import RHO0, Start
@@ -26,6 +28,8 @@ from .threads import on_threads
 
 #: Up to this product of nodes and :func:`_stretch`, a run is mostly Python, which threads hinder.
 SHORT_STRETCH = 10_000
+#: The paper's chance of recovery in a step.
+MU = 0.05
 
 
 def simulate(
@@ -44,7 +48,7 @@ def simulate(
     nodes: bool = False,
     quasi_stationary: bool = False,
     discrete: bool = False,
-    mu: float = 0.05,
+    mu: float = MU,
     own_degrees: bool = True,
     seed: int = 0,
     jobs: int | None = None,
@@ -87,7 +91,7 @@ def simulate(
         If true, all nodes update at once, and the rates are probabilities for each step.
     mu
         That chance of recovery, which scales the other rates too. In continuous time μ is the
-        unit, and its value changes nothing.
+        unit, and another value gets a warning.
     own_degrees
         If false, β and βΔ follow from the recipe's mean degrees, not each drawn complex's own.
     seed
@@ -111,6 +115,9 @@ def simulate(
     0  0.3  0.0       0.0
     1  1.5  0.7       1.0
     """
+    if mu != MU and not discrete:
+        message = "mu has no effect without discrete=True, since time is in units of 1/μ."
+        warnings.warn(message, ModelWarning, stacklevel=2)
     mu = check_positive("mu", mu)
     plan = make_plan(
         structure,

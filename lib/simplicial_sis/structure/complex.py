@@ -12,9 +12,11 @@ from numpy.typing import ArrayLike
 from ..errors import InputError, ModelWarning
 from ..tables import Tabular
 from .evidence import Evidence
-from .graph import closed_triples
+from .graph import closed_triples, unique_groups, with_sides
 
 Infectivity = TypeVar("Infectivity", float, np.ndarray)
+#: The formats of complexes that are drawn from a recipe.
+DRAWN = "rsc", "random"
 
 
 @dataclass(frozen=True, eq=False)
@@ -56,6 +58,25 @@ class Complex(Tabular):
     link_weights: np.ndarray | None = None
     triangle_weights: np.ndarray | None = None
     evidence: Evidence | None = None
+
+    def __post_init__(self) -> None:
+        for name, size in ("links", 2), ("triangles", 3):
+            object.__setattr__(self, name, _checked_rows(name, getattr(self, name), size, self.n))
+        if self.evidence is None and self.format not in DRAWN:  # the others are sound as made
+            self._check_groups()
+
+    def _check_groups(self) -> None:
+        for name, rows in ("links", self.links), ("triangles", self.triangles):
+            if (loops := (np.diff(np.sort(rows)) == 0).any(axis=1)).any():
+                raise InputError(f"The row {rows[loops][0].tolist()} of {name} has a node twice.")
+            if repeats := len(rows) - len(unique_groups(rows, self.n)):
+                _warn(
+                    f"{repeats} of the {name} are repeats, and the models do not treat them alike."
+                )
+        links = unique_groups(self.links, self.n)
+        missing = len(with_sides(links, self.triangles, self.n)) - len(links)
+        if missing and not self.hypergraph:
+            _warn(f"{missing} side(s) of triangles are no links. Add them, or say hypergraph=True.")
 
     def __repr__(self) -> str:
         return f"Complex({self.n} nodes, {len(self.links)} links, {len(self.triangles)} triangles)"
@@ -99,7 +120,7 @@ class Complex(Tabular):
     def rates(self, lam: Infectivity, lam_delta: Infectivity) -> tuple[Infectivity, Infectivity]:
         """β/μ and βΔ/μ for ``lam`` and ``lam_delta``, from this complex's own k and kΔ."""
         hint = " A longer --window may find some." if self.format == "contacts" else ""
-        if self.format not in ("rsc", "random"):
+        if self.format not in DRAWN:
             hint += " --fill-triangles makes one of every closed triple."
         return rescale(lam, lam_delta, self.k, self.k_delta, hint)
 
@@ -111,6 +132,23 @@ class Complex(Tabular):
     def _columns(self) -> dict[str, Any]:
         links, triangles = self.degrees()
         return {"node": list(self.labels), "links": links, "triangles": triangles}
+
+
+def _checked_rows(name: str, given: ArrayLike, size: int, n: int) -> np.ndarray:
+    """The compiled loops trust these rows, and would read past the end of their arrays."""
+    rows = np.asarray(given)
+    if not rows.size:
+        return np.empty((0, size), rows.dtype if rows.dtype.kind in "iu" else int)
+    if rows.shape[1:] != (size,) or rows.dtype.kind not in "iu":
+        raise InputError(f"{name} needs rows of {size} whole numbers. read() takes labels.")
+    if rows.min() < 0 or rows.max() >= n:
+        wrong = rows[(rows < 0) | (rows >= n)][0]
+        raise InputError(f"{name} has the node {wrong}, but positions run from 0 to {n - 1}.")
+    return rows
+
+
+def _warn(message: str) -> None:
+    warnings.warn(message, ModelWarning, stacklevel=5)
 
 
 def _scaled(weights: ArrayLike | None, groups: np.ndarray) -> np.ndarray:
