@@ -93,9 +93,9 @@ def test_results_past_the_paper(site):
     assert "The first suspect is cleared" in " ".join(texts(download(site, "marginals")))
     equal, unequal = said(site, "causes", "mean error is # with equal degrees, and # on")
     assert 3 * equal < unequal
-    model, runs = said(site, "causes", r"down to .\\lambda = #.*?only from # on")
+    model, runs = said(site, "causes", r"down to .\\lambda = #.*?hold one from # on")
     assert model < runs - 0.05
-    pair, degree = said(site, "degree_model", "prevalence is # for the pair model, and # for")
+    pair, degree = said(site, "degree_model", "# for the pair model, and # for")
     assert 5 * degree < pair
     pair, degree = said(site, "open_questions", "error is # for the pair model, and # for")
     assert 5 * degree < pair

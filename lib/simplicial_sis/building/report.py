@@ -74,8 +74,9 @@ def compare(
     'report/index.html'
     """
     name, page = Path(file).name, Path(out) / "index.html"
-    if page.exists() and MARK not in page.read_bytes():
-        raise InputError(f"{page} exists and is no comparison. Move it, or change --out.")
+    _check_ours(
+        page, ["structure.csv", "prevalence.csv", "thresholds.csv", "errors.csv", "risk.csv"]
+    )
     # Trying the input here gives a mistake its own plain message, before any notebook starts.
     structure = read(file, **reading)
     betas = structure.rates(lam=1, lam_delta=check_number("lam_delta", lam_delta or 0))
@@ -102,6 +103,7 @@ def compare(
         (job,) = execute([Job(notebook, values, Path(folder))])
         body = report_body(nbformat.read(job.folder / RESULT, as_version=4))
         tables = sorted(job.folder.glob("downloads/*.csv"))
+        _check_ours(page, [table.name for table in tables])
         for table in tables:
             write_whole(page.with_name(table.name), table.read_bytes())
 
@@ -114,6 +116,15 @@ def compare(
     )
     write_whole(page, content.encode("utf-8", "backslashreplace"))
     return page
+
+
+def _check_ours(page: Path, tables: list[str]) -> None:
+    """A table may be replaced only if an earlier report beside it lists that table."""
+    earlier = page.read_bytes() if page.exists() else b""
+    marks = {page: MARK} | {page.with_name(x): f"<code>{x}</code>".encode() for x in tables}
+    for path, mark in marks.items():
+        if path.exists() and mark not in earlier:
+            raise InputError(f"{path} exists and is no comparison. Move it, or change --out.")
 
 
 def _check_process(process: Process, lists: dict[str, list], betas: tuple[float, float]) -> None:

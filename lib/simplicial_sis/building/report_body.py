@@ -19,7 +19,8 @@ GLUE_ROLE = re.compile(r"\{glue:text\}`(?P<name>\w+):?(?P<format>[^`]*)`")
 def report_body(content: NotebookNode) -> str:
     quoted = _quoted_values(content)
     parts = []
-    for cell in content.cells:
+    # The reader of a report wants its verdict first.
+    for cell in sorted(content.cells, key=lambda cell: "verdict" not in tags(cell)):
         if "report" not in tags(cell):
             continue
         if cell.cell_type == "markdown":
