@@ -55,13 +55,10 @@ def kept_worker():
 
 @pytest.fixture
 def warm(kept_worker, monkeypatch):
-    """Builds in this process fork their kernels and their renderer, with the libraries loaded.
+    """Builds in this process fork their kernels, with the libraries loaded.
 
     It is for tests of what a build gives. Those of how one starts, fails and ends do without.
     """
-    from forking import ForkedRenderer
-
-    monkeypatch.setattr("simplicial_sis.building.book.Renderer", ForkedRenderer)
     monkeypatch.setattr("simplicial_sis.building.execute.start_python", lambda *_: kept_worker)
     monkeypatch.setattr("simplicial_sis.building.execute.stop", lambda _: None)
 

@@ -151,3 +151,13 @@ def p_value(seen, expected, runs):
     """The smallest of the binomial tests of all these shares, after Bonferroni."""
     law, counts = stats.binom(runs, np.clip(expected, 0, 1)), np.rint(np.multiply(seen, runs))
     return 2 * np.size(seen) * np.minimum(law.cdf(counts), law.sf(counts - 1)).min()
+
+
+def exact_distribution(structure, lam, lam_delta, start, time, step=None):
+    """SIS's probability of each of the 2ⁿ states, for each row of ``start``."""
+    exact, start = Exact(BUILT_IN["sis"], structure, lam, lam_delta), 1.0 * start
+    return exact.after(start, time, step) if step else exact.after(start.T, time).T
+
+
+def infected_counts(n):
+    return np.bitwise_count(np.arange(2**n)).astype(int)

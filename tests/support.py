@@ -1,4 +1,4 @@
-"""Reference values, the exact master equation, and ways to run the product as a user does."""
+"""Reference values, and ways to run the product as a user does."""
 
 import csv
 import inspect
@@ -9,12 +9,9 @@ import subprocess
 import sys
 from contextlib import chdir, closing, redirect_stderr, redirect_stdout
 from io import StringIO
-from itertools import permutations
 from pathlib import Path
 
-import numpy as np
 import pytest
-from scipy.linalg import expm
 
 import simplicial_sis as sis
 from simplicial_sis.cli import main
@@ -88,32 +85,3 @@ def saved_runs(path):
             return file.execute("SELECT count(*) FROM runs").fetchone()[0]
     except sqlite3.Error:
         return 0
-
-
-def exact_distribution(structure, lam, lam_delta, start, time, step=None):
-    """The probability of each of the 2ⁿ states. ``step`` is μ, for discrete time."""
-    n = structure.n
-    bits = np.arange(2**n)[:, None] >> np.arange(n) & 1
-    beta = lam * n / (2 * len(structure.links)) if lam else 0
-    beta_delta = lam_delta * n / (3 * len(structure.triangles)) if lam_delta else 0
-    links, triangles = np.zeros(bits.shape), np.zeros(bits.shape)
-    for link in structure.links:
-        for i, j in permutations(link):
-            links[:, i] += bits[:, j]
-    for triangle in structure.triangles:
-        for i, j, m in permutations(triangle):
-            triangles[:, i] += bits[:, j] * bits[:, m] / 2
-    if step:
-        spared = (1 - step * beta) ** links * (1 - step * beta_delta) ** triangles
-        infected = np.where(bits, 1 - step, 1 - spared)[:, None]
-        moves = np.where(bits, infected, 1 - infected).prod(axis=2)
-        return start @ np.linalg.matrix_power(moves, round(time / step))
-    generator, states = np.zeros((2**n, 2**n)), np.arange(2**n)
-    flips = np.where(bits, 1, beta * links + beta_delta * triangles)
-    generator[states[:, None], states[:, None] ^ 1 << np.arange(n)] = flips
-    generator[states, states] = -flips.sum(axis=1)
-    return start @ expm(generator * time)
-
-
-def infected_counts(n):
-    return np.bitwise_count(np.arange(2**n)).astype(int)

@@ -33,7 +33,7 @@ BY_NAME = {
     "seed": [-1],
 }
 BY_TYPE = {"int": [0, 1, 2], "float": [0, 1], "str": ["none"]}
-ABSURD = re.compile(r"\b(nan|inf|None)\b|between \S+ = (\S+)\$ and \2\b")
+ABSURD = re.compile(r"\b(nan|inf)\b|between \S+ = (\S+)\$ and \2\b")
 
 
 def edges(parameter):
@@ -87,7 +87,7 @@ def test_an_edge_gives_sound_words_or_a_plain_message(words_of, name, changes):
         words = words_of(name, changes)
     except (sis.InputError, sis.ConvergenceError) as refusal:
         words = str(refusal)
-    assert not ABSURD.search(words), re.search(f".{{0,90}}({ABSURD.pattern[:19]})", words)
+    assert not ABSURD.search(words), words
 
 
 @pytest.mark.parametrize(

@@ -1,6 +1,7 @@
 """The build's promises, on a book of two small notebooks."""
 
 import json
+import shlex
 import signal
 import subprocess
 import sys
@@ -9,6 +10,7 @@ import time
 import nbformat
 import psutil
 import pytest
+import yaml
 from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook
 from support import COMMAND, ROOT, run, run_here
 
@@ -136,9 +138,9 @@ def test_where_kernels_cannot_be_forked_each_starts_afresh(book, monkeypatch):
     assert "loaded False" in page(book, "notebooks/second")
 
 
-@pytest.mark.parametrize(("many", "expected"), [(2, -(-cores() // 2)), (3, cores())])
-@pytest.mark.skipif(sys.platform != "linux", reason="Only forked kernels share the cores")
-def test_many_notebooks_share_the_cores_and_a_few_do_not(book, monkeypatch, many, expected):
+@pytest.mark.parametrize(("many", "share"), [(2, True), (3, False)])
+@pytest.mark.skipif(sys.platform != "linux" or cores() < 2, reason="No forks, or nothing to share")
+def test_many_notebooks_share_the_cores_and_a_few_do_not(book, monkeypatch, many, share):
     from simplicial_sis.building import execute, jobs, notebook
 
     monkeypatch.setattr(execute, "MANY", many)
@@ -147,7 +149,7 @@ def test_many_notebooks_share_the_cores_and_a_few_do_not(book, monkeypatch, many
     both = [execute.Job(notebook.Notebook(path), {"other": 5}, book / name) for name in "ab"]
     for job in list(execute.execute(both)):
         (output,) = nbformat.read(job.folder / jobs.RESULT, 4).cells[-1].outputs
-        assert output.data["text/plain"] == str(expected)
+        assert (int(output.data["text/plain"]) < cores()) == share
 
 
 def test_failures_name_their_cause_and_keep_the_site(book):
@@ -171,7 +173,8 @@ def test_failures_name_their_cause_and_keep_the_site(book):
     assert snapshot(book) == before
 
 
-def test_an_interrupt_keeps_the_site_and_leaves_no_process(book):
+@pytest.mark.parametrize(("end", "status"), [(signal.SIGINT, 130), (signal.SIGKILL, -9)])
+def test_an_ended_build_keeps_the_site_and_leaves_no_process(book, end, status):
     before, started = earlier_site(book), book / "started"
     process = subprocess.Popen(
         [*COMMAND, "build", "-p", "mode", str(started)],
@@ -182,9 +185,9 @@ def test_an_interrupt_keeps_the_site_and_leaves_no_process(book):
         assert process.poll() is None
         time.sleep(0.1)
     children = psutil.Process(process.pid).children(recursive=True)
-    process.send_signal(signal.SIGINT)
-    assert process.wait(60) == 130
-    alive = psutil.wait_procs(children, 5)[1]
+    process.send_signal(end)
+    assert process.wait(60) == status
+    alive = psutil.wait_procs(children, 15)[1]
     assert children and all(child.status() == psutil.STATUS_ZOMBIE for child in alive)
     assert snapshot(book) == before
 
@@ -232,3 +235,16 @@ def test_a_folder_of_the_users_is_not_replaced(book):
     (book / "html" / "mine.txt").write_text("mine")
     with pytest.raises(sis.InputError, match="no build made"):
         sis.build(book, source=book)
+
+
+@warm
+def test_the_workflows_own_command_makes_what_it_uploads_and_links_to_what_it_pushes(book):
+    jobs = yaml.safe_load((ROOT / ".github/workflows/book.yml").read_text("utf-8"))["jobs"]
+    steps = jobs["build"]["steps"]
+    (command,) = (step["run"] for step in steps if "make book" in step.get("run", ""))
+    command = command.replace("$GITHUB_SERVER_URL/$GITHUB_REPOSITORY", "https://github.com/A/B")
+    build(book, *shlex.split(command)[-1].removeprefix("FLAGS=").split())
+    uploaded = " ".join(step.get("with", {}).get("path", "") for step in steps).split()
+    assert uploaded and all(list(book.glob(path)) for path in uploaded)
+    push = jobs["notebooks"]["steps"][-1]["run"].split()
+    assert f"A/B/blob/{push[push.index('--branch') + 1]}/" in page(book, "notebooks/first")

@@ -1,3 +1,4 @@
+import re
 from zipfile import ZipFile
 
 import pandas as pd
@@ -87,3 +88,44 @@ def test_a_process_from_python_with_two_values_of_a_parameter(tmp_path):
         sis.IndividualModel(sis.SIRS.with_parameters(omega=1)).stationary(2, 2)
     )
     assert len(pd.read_csv(tmp_path / "errors.csv")) == 2 * len(sis.models(sis.RSC(99)))
+
+
+@warm
+def test_without_survivors_no_model_is_crowned_and_the_page_says_so_first(tmp_path, tab):
+    (tmp_path / "seven.txt").write_text(synthetic_contacts(0, 7, 60))
+    flags = "--quick --process sirs --window 300 --seed 5".split()  # noqa: SIM905
+    assert run_here("compare", "seven.txt", *flags, cwd=tmp_path).returncode == 0
+    assert pd.read_csv(tmp_path / "_compare/errors.csv").filter(like="error").isna().all(axis=None)
+    tab.goto((tmp_path / "_compare/index.html").as_uri())
+    text = " ".join(tab.inner_text("body").split())
+    assert "closest model is" not in text and "only while the contagion is still there" in text
+    assert all(choice in text for choice in ["window 300", "weights not used", "seed 5"])
+    verdict = tab.get_by_text("These runs cannot say which model is closest").bounding_box()
+    assert verdict["y"] + verdict["height"] < tab.viewport_size["height"]
+
+
+@warm
+def test_the_verdict_and_the_risks_come_from_points_where_the_runs_last(tmp_path, tab):
+    (tmp_path / "office.txt").write_text(synthetic_contacts(0, 60, 900))
+    for _ in range(2):  # the second replaces the first one's tables
+        assert run_here("compare", "office.txt", "--quick", cwd=tmp_path).returncode == 0
+    tab.goto((tmp_path / "_compare/index.html").as_uri())
+    text = " ".join(tab.inner_text("body").split())
+    lasting = pd.read_csv(tmp_path / "_compare/prevalence.csv").query(
+        "rho0 > 0.5 & survival >= 0.5"
+    )
+    errors = (
+        lasting[["individual", "pair", "group", "degree"]].sub(lasting.rho, axis=0).abs().mean()
+    )
+    assert errors.idxmin() in text.split(".")[2] and f"is {errors.min():.3f}, from" in text
+    assert float(re.search(r"highest, at λ = ([\d.]+),", text)[1]) in set(lasting.lam)
+    deciding = tab.locator("th", has_text="mean error").bounding_box()
+    assert deciding["x"] + deciding["width"] < tab.viewport_size["width"]
+
+
+def test_a_table_of_the_users_own_is_not_replaced(tmp_path):
+    (tmp_path / "groups.txt").write_text("a b c\nc d\n")
+    (tmp_path / "risk.csv").write_text("mine")
+    result = run_here("compare", "groups.txt", "--quick", "--out", ".", cwd=tmp_path)
+    assert result.returncode == 2 and "risk.csv exists and is no comparison" in result.stderr
+    assert (tmp_path / "risk.csv").read_text() == "mine"

@@ -1,4 +1,4 @@
-"""What the pins and the workflow ask of the tools that use them."""
+"""The pins and the bounds, on the platforms that we cannot run."""
 
 import subprocess
 import sys
@@ -6,7 +6,6 @@ import tomllib
 from concurrent.futures import ThreadPoolExecutor
 
 import pytest
-import yaml
 from installation import uv_environment
 from packaging.requirements import Requirement
 from support import ROOT
@@ -41,18 +40,3 @@ def test_installing_leaves_colabs_running_kernel_alone():
     project = tomllib.loads((ROOT / "pyproject.toml").read_text("utf-8"))["project"]
     bounds = {need.name: need.specifier for need in map(Requirement, project["dependencies"])}
     assert "6.17.1" in bounds["ipykernel"]
-
-
-def test_the_workflow_deploys_the_site_and_pushes_only_the_branch_that_its_buttons_name():
-    jobs = yaml.safe_load((ROOT / ".github/workflows/book.yml").read_text("utf-8"))["jobs"]
-
-    def steps(job, key):
-        return " ".join(step.get(key, "") for step in jobs[job]["steps"])
-
-    assert "actions/upload-pages-artifact@" in steps("build", "uses")
-    assert "actions/deploy-pages@" in steps("deploy", "uses")
-    assert jobs["deploy"]["permissions"] == {"pages": "write", "id-token": "write"}
-    writers = [job for job in jobs if jobs[job].get("permissions", {}).get("contents") == "write"]
-    assert writers == ["notebooks"]
-    assert "--branch notebooks" in steps("build", "run")
-    assert "--branch notebooks" in steps("notebooks", "run")

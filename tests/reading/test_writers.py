@@ -127,7 +127,7 @@ NETWORKS = {
     "?cytoscape.json": lambda s, path: as_json(nx.cytoscape_data(s.graph), path),
     "?adjacency.json": lambda s, path: as_json(nx.adjacency_data(s.graph), path),
     "?igraph.lgl": lambda s, path: s.igraph().write_lgl(str(path), weights=None),
-    "?columns.csv": lambda s, path: nx.to_pandas_adjacency(s.graph).to_csv(path, index=False),
+    "columns.csv": lambda s, path: nx.to_pandas_adjacency(s.graph).to_csv(path, index=False),
 }
 FROM_ZERO = {
     "numpy.txt": lambda s, path: np.savetxt(path, nx.to_numpy_array(s.graph)),
@@ -156,7 +156,7 @@ GROUPS = {
     "swapped.csv": lambda s, path: s.save(s.members[["person", "group"]], path),
     "?xgi.txt": lambda s, path: xgi.write_edgelist(xgi.Hypergraph(s.groups), path),
     "?padded.csv": lambda s, path: s.save(pd.DataFrame(s.groups), path, header=False),
-    "?tij.dat": lambda s, path: s.save(s.contacts, path, header=False),
+    "tij.dat": lambda s, path: s.save(s.contacts, path, header=False),
     "?ijt.dat": lambda s, path: s.save(
         s.contacts[["source", "target", "time"]], path, header=False
     ),
@@ -169,6 +169,17 @@ GROUPS = {
 }
 SIZED = {"a.hgr": as_hmetis, "?hmetis.txt": as_hmetis}
 WRITERS = NETWORKS | FROM_ZERO | FROM_ONE | GROUPS | SIZED
+#: For a file that may be refused: the options that must then read it, or None if none can.
+ANSWERS = {
+    "?weighted.txt": {"format": "groups", "columns": "1,2", "weight_column": 3},
+    "?generated.txt": {"format": "adjlist"},
+    "?xgi.txt": {"format": "groups"},
+    "?padded.csv": {"format": "groups"},
+    "?ijt.dat": {"format": "contacts", "columns": "3,1,2"},
+    "?incidence.csv": {"format": "incidence"},
+    "?xgi_incidence.txt": {"format": "incidence"},
+    "?hmetis.txt": {"format": "hmetis"},
+} | dict.fromkeys(["?multiline.adjlist", "?cytoscape.json", "?adjacency.json", "?igraph.lgl"])
 
 
 def archived(name, content, kind):
@@ -203,8 +214,7 @@ def can_hold(name, study):
 @pytest.mark.filterwarnings("ignore")
 @pytest.mark.parametrize("name", WRITERS)
 def test_the_same_complex_or_a_refusal(name, tmp_path):
-    """Only those marked with ? may be refused: nothing in them need say what they are."""
-    refused = 0
+    """Only those marked with ? may be refused, and the refusal must offer their format."""
     for seed in SEEDS:
         study, path = Study(seed), tmp_path / name.lstrip("?")
         if not can_hold(name, study):
@@ -218,13 +228,20 @@ def test_the_same_complex_or_a_refusal(name, tmp_path):
             )
         written = path.read_text("utf-8")
         path.write_bytes(respelled(path, study.rng))
+        about = f"seed {seed}:\n{written[:300]}"
+        if ANSWERS.get(name, True) is None:
+            with pytest.raises(sis.InputError):
+                sis.read(path)
+            continue
         try:
             found = sis.read(path)
         except sis.InputError as error:
-            assert name.startswith("?"), f"seed {seed}: {error}\n{written[:300]}"
-            refused += 1
-        else:
-            assert groups_of(found) == faces(expected), f"seed {seed}:\n{written[:300]}"
-            assert found.n == len(study.graph)
-    if name in ("?xgi.txt", "?tij.dat", "?padded.csv"):
-        assert refused < len(SEEDS) / 2
+            assert name in ANSWERS and f"--format {ANSWERS[name]['format']}" in str(error), about
+            found = sis.read(path, **ANSWERS[name])
+        if name == "?xgi_incidence.txt":  # it keeps only each person's position
+            expected = [
+                [list(xgi.Hypergraph(study.groups).nodes).index(x) for x in group]
+                for group in expected
+            ]
+        assert groups_of(found) == faces(expected), about
+        assert found.n == len(study.graph)

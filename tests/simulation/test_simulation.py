@@ -3,9 +3,9 @@ from itertools import product
 
 import numpy as np
 import pytest
-from exact import p_value
+from exact import exact_distribution, infected_counts, p_value
 from scipy import stats
-from support import exact_distribution, infected_counts, reference
+from support import reference
 
 import simplicial_sis as sis
 

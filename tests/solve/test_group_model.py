@@ -1,6 +1,7 @@
 import numpy as np
 import pytest
-from support import exact_distribution, infected_counts, public_data, reference
+from exact import exact_distribution, infected_counts
+from support import public_data, reference
 
 import simplicial_sis as sis
 

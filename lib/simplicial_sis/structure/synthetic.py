@@ -4,6 +4,9 @@ from itertools import combinations
 
 import numpy as np
 
+from ..checks import check_count
+from .random import generator
+
 TEAMS = 8
 #: How much likelier a member of the host team is to join a meeting.
 TEAM_PREFERENCE = 10
@@ -16,7 +19,9 @@ START, INTERVAL = 8 * 3600, 20
 
 def synthetic_contacts(seed: int, people: int = 240, meetings: int = 4000) -> str:
     """Lines of ``t i j``: people of unequal sociability meet in small groups, mostly in teams."""
-    rng = np.random.default_rng(seed)
+    rng = generator(seed)
+    check_count("people", people, low=max(SIZES))
+    check_count("meetings", meetings)
     sociability = rng.lognormal(sigma=SPREAD, size=people)
     team = np.arange(people) % TEAMS
     weights = [sociability * np.where(team == host, TEAM_PREFERENCE, 1) for host in range(TEAMS)]

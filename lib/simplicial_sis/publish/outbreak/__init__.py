@@ -11,6 +11,7 @@ from ...process import SIS
 from ...simulation.snapshots import snapshots
 from ...structure.complex import Complex
 from ...structure.graph import unique_groups, with_sides
+from ...structure.random import generator
 from .. import plot
 from ..live import embed, process_script, still_picture
 
@@ -43,7 +44,7 @@ def outbreak_html(seed: int = 0) -> str:
 
 def village(seed: int) -> tuple[Complex, np.ndarray]:
     """People on a disc, spaced like a sunflower's seeds, in random groups with those nearby."""
-    rng, order = np.random.default_rng(seed), np.arange(PEOPLE) + 0.5
+    rng, order = generator(seed), np.arange(PEOPLE) + 0.5
     angles = GOLDEN_ANGLE * order
     places = np.sqrt(order / PEOPLE)[:, None] * np.column_stack([np.cos(angles), np.sin(angles)])
     distances = np.linalg.norm(places[:, None] - places, axis=2)
