@@ -102,8 +102,8 @@ def test_in_a_clone_the_sliders_take_their_keys_and_links_reach_the_manual(lab, 
     from playwright.sync_api import expect
 
     # The fixture serves the whole clone. So must `make lab`, or ../book is out of its reach.
-    command = subprocess.check_output(["make", "--dry-run", "lab"], cwd=ROOT, text=True)
-    assert all(word.startswith("--") for word in command.split("jupyter lab")[-1].split())
+    plan = subprocess.check_output(["make", "--dry-run", "lab"], cwd=ROOT, text=True)
+    assert all(word.startswith("--") for word in re.search("jupyter lab(.*)", plan)[1].split())
     for folder in "book", "notebooks":
         shutil.copytree(ROOT / folder, tmp_path / folder)
     tab = lab(tmp_path / "notebooks" / "explore.ipynb", last_heading="Next")
@@ -111,7 +111,7 @@ def test_in_a_clone_the_sliders_take_their_keys_and_links_reach_the_manual(lab, 
         timeout=60_000
     )
     tab.get_by_role("menuitem", name="Run", exact=True).click()
-    tab.get_by_role("menuitem", name="Run All Cells", exact=True).click()
+    tab.locator(".lm-Menu-itemLabel").get_by_text("Run All Cells", exact=True).click()
     slider = tab.locator("#explorer #lam")
     slider.click()
     before = float(slider.input_value())

@@ -191,7 +191,7 @@ def test_where_triangles_suffice_the_degree_model_is_bistable_with_both_branches
     [
         ({"rho0": 1e-6}, "pair", "endemic, but this seed dies", "smothers small seeds"),
         ({"rho0": 1e-6, "lam": 1.01}, "individual", "endemic, but slowly", "needs more time"),
-        ({"rho0": 1, "lam": 1, "lam_delta": 0}, "pair", "disease-free, but slowly", "to fade"),
+        ({"rho0": 1, "lam": 1.05, "lam_delta": 0}, "pair", "disease-free, but slowly", "to fade"),
     ],
 )
 def test_an_end_that_belies_the_regime_gets_its_reason(tab, alone, settings, model, words, reason):
