@@ -32,13 +32,24 @@ def as_options(flags):
     for flag in filter(None, flags.split("--")):
         name, *value = shlex.split(flag)
         options[name.replace("-", "_")] = value[0] if value else True
-    return options
+    return options | {name: float(options[name]) for name in {"window"} & set(options)}
 
 
 def advice(read, *arguments, **options):
-    """The options on each line of the refusal that reading must end in."""
+    """The options on each line of the refusal that reading must end in. Each is tried."""
     try:
         structure = read(*arguments, **options)
     except sis.InputError as error:
-        return list(map(as_options, re.findall(r"^  (--.*?)(?:  \(|$)", str(error), re.MULTILINE)))
+        offered = list(map(as_options, re.findall(r"(?m)^  (--.*?)(?:  \(|$)", str(error))))
+        for flags in offered:
+            assert read(*arguments, **flags).n > 1, flags
+        return offered
     raise AssertionError(f"It was read as {structure.format}: {structure}")
+
+
+def sets_of(structure):
+    """The weight of each group, by its members' labels and any kind."""
+    groups = structure.groups
+    names = ["".join(str(structure.labels[i]) for i in group) for group in groups]
+    kinds = [""] * len(groups) if groups.kinds is None else groups.kinds
+    return {f"{name} {kind}".strip(): x for name, kind, x in zip(names, kinds, groups.weights)}

@@ -28,6 +28,9 @@ jobs:
       - uses: actions/checkout@v6
       - uses: actions/setup-python@v6
         with: { python-version: "3.11", cache: pip }
+      # The build itself never downloads. Without the data, it shows the tables that it has stored.
+      - run: make .venv/with-book && .venv/bin/simplicial-sis fetch --all
+        continue-on-error: true
       - run: make book FLAGS="--repository $GITHUB_SERVER_URL/$GITHUB_REPOSITORY --branch notebooks"
       - uses: actions/upload-pages-artifact@v5
         with: { path: _build/html }

@@ -25,6 +25,7 @@ from .process.reactions import Reaction as Reaction
 from .publish import page as page
 from .publish import plot as plot
 from .reading.hif import write_hif as write_hif
+from .reading.public import fetch as fetch
 from .reading.read import read as read
 from .simulation.ensemble import simulate as simulate
 from .simulation.growth import estimate_threshold as estimate_threshold
@@ -69,6 +70,7 @@ __all__ = [
     "density",
     "derive",
     "estimate_threshold",
+    "fetch",
     "individual_closure",
     "integrate",
     "ledger",

@@ -11,6 +11,7 @@ NEW_PATHS = {
     "simplicial_sis.publish.book": "simplicial_sis.building.book",
     "simplicial_sis.publish.extension": "simplicial_sis.building.extension",
     "simplicial_sis.publish.report": "simplicial_sis.building.report",
+    "simplicial_sis.reading.tables.judge": "simplicial_sis.reading.tables.infer_columns",
     "simplicial_sis.structure.hif": "simplicial_sis.reading.hif",
     "simplicial_sis.structure.read": "simplicial_sis.reading.read",
 }

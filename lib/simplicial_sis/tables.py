@@ -18,17 +18,28 @@ def as_plain_html(table: str) -> str:
     return f'<div class="{classes}" style="overflow-x: auto">{table}</div>'
 
 
+def with_attributes(columns: dict[str, Any], attributes: Mapping | None) -> dict[str, Any]:
+    """The columns of a table of nodes, and then the people's own, for each repeat of the nodes."""
+    for name, values in (attributes or {}).items():
+        title = f"{name} (attribute)" if name in columns else name
+        columns[title] = list(values) * (len(columns["node"]) // len(values))
+    return columns
+
+
 def node_table(
-    labels: Sequence[Hashable], points: Mapping[str, Any], chances: Mapping[str, Any]
+    labels: Sequence[Hashable],
+    attributes: Mapping | None,
+    points: Mapping[str, Any],
+    chances: Mapping[str, Any],
 ) -> "pd.DataFrame":
     """A row for each point and node. Each state's ``chances`` have the nodes as their last axis."""
     import numpy as np
     import pandas as pd
 
     settings = {name: np.repeat(values, len(labels)) for name, values in points.items()}
-    table = pd.DataFrame(settings | {state: np.ravel(x) for state, x in chances.items()})
-    table.insert(0, "node", list(labels) * (len(table) // len(labels)))
-    return table
+    columns = settings | {state: np.ravel(x) for state, x in chances.items()}
+    nodes = list(labels) * np.size(next(iter(points.values())))
+    return pd.DataFrame(with_attributes({"node": nodes} | columns, attributes))
 
 
 class Tabular(ABC):

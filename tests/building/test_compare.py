@@ -129,3 +129,13 @@ def test_a_table_of_the_users_own_is_not_replaced(tmp_path):
     result = run_here("compare", "groups.txt", "--quick", "--out", ".", cwd=tmp_path)
     assert result.returncode == 2 and "risk.csv exists and is no comparison" in result.stderr
     assert (tmp_path / "risk.csv").read_text() == "mine"
+
+
+@warm
+def test_a_roster_alone_is_compared_and_its_attributes_stand_beside_the_risks(tmp_path):
+    rows = "".join(f"p{i},h{i // 3},c{i % 4}\n" for i in range(24))
+    (tmp_path / "roster.csv").write_text(f"name,house,class\n{rows}")
+    flags = "--people", "roster.csv", "--groups-by", "house", "class", "--quick"
+    result = run_here("compare", *flags, cwd=tmp_path)
+    assert result.returncode == 0, result.stderr
+    assert pd.read_csv(tmp_path / "_compare/risk.csv", index_col="node").house["p7"] == "h2"

@@ -2,10 +2,12 @@
 
 import importlib
 import inspect
+import json
 import pkgutil
 import re
 import tarfile
 
+import numpy as np
 import pytest
 from support import RELEASED, ROOT, run_here
 
@@ -30,6 +32,7 @@ FILES = [
     "publish.page:say",
     "reading.formats:FORMATS",
     "reading.read:read",
+    "reading.tables.judge:find_layout",
     "simulation.version:stream_version",
     "solve.catalogue:MODELS",
     "solve.model:Model",
@@ -160,3 +163,15 @@ def test_the_later_copy_builds_a_chapter_and_the_comparison_page(tmp_path):
     result = run_here("compare", "groups.txt", "--quick", cwd=copy)
     assert result.returncode == 0, result.stderr
     assert "<figcaption>" in (copy / "_compare" / "index.html").read_text("utf-8")
+
+
+def test_ordinary_files_read_as_they_did(tmp_path):
+    with tarfile.open(RELEASED / "files-2f0c8c7.tar.xz") as archive:
+        archive.extractall(tmp_path, filter="data")
+    corpus = json.loads((tmp_path / "expected.json").read_bytes())
+    assert len(corpus) > 400
+    changed = []
+    for name, then in corpus.items():
+        now = sis.read(tmp_path / name, **then.pop("options"))
+        changed += [(name, x) for x, y in then.items() if np.array(getattr(now, x), object).tolist() != y]
+    assert changed == []

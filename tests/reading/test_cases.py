@@ -3,20 +3,25 @@
 import csv
 import gzip
 import json
+import re
 import shutil
+from datetime import datetime
 from pathlib import Path
 
+import openpyxl
 import pytest
-from readers import advice, as_options, counts
+from readers import advice, as_options, counts, weights_of
+from support import ROOT
 
 import simplicial_sis as sis
 from simplicial_sis.cli import main
+from simplicial_sis.reading.tables.infer_columns import RULES
 
 FOLDER = Path(__file__).with_name("cases")
 with (FOLDER / "expected.csv").open() as file:
     CASES = list(csv.DictReader(file))
-#: An incidence matrix and a table of yes-or-no attributes look the same.
-ASKS = {"incidence.csv"}
+#: These could mean something else: an incidence matrix looks like yes-or-no attributes.
+ASKS = {"incidence.csv", "roster_person_household.csv", "roster_age_house.csv", "dyad_census.csv"}
 
 
 @pytest.mark.parametrize("case", CASES, ids=lambda case: f"{case['file']} {case['flags']}")
@@ -30,11 +35,68 @@ def test_each_case(case, packing, tmp_path):
     if case["refusal"] == "always":
         assert all(x["format"] == "memberships" for x in advice(sis.read, path, **options))
         return
-    if case["file"] in ASKS:
+    if case["file"] in ASKS and not options:
         assert case["refusal"] == "allowed"
-        (options,) = advice(sis.read, path)
+        options, *_ = advice(sis.read, path)
     expected = tuple(int(case[name]) for name in ("nodes", "links", "triangles"))
     assert counts(sis.read(path, **options)) == expected
+
+
+@pytest.mark.parametrize(
+    "case", [x for x in CASES if "--format" in x["flags"] and x["file"].endswith(".csv")], ids=lambda case: case["file"]
+)
+def test_without_its_flags_a_case_is_read_alike_or_refused_with_them(case):
+    path, options = FOLDER / case["file"], as_options(case["flags"])
+    try:
+        assert counts(sis.read(path)) == counts(sis.read(path, **options))
+    except sis.InputError:
+        assert options in advice(sis.read, path)
+
+
+@pytest.mark.parametrize(
+    ("file", "weights"),
+    [
+        ("default.graphml", {"ab": 2, "bc": 5}),
+        ("gephi.gml", {"ab": 9, "bc": 2}),
+        ("spells.csv", {"12": 10, "23": 6, "13": 5, "34": 3, "45": 7, "123": 4}),
+    ],
+)
+def test_the_weights_of_a_case(file, weights):
+    assert weights_of(sis.read(FOLDER / file)) == weights
+
+
+@pytest.mark.parametrize("case", [x for x in CASES if x["file"].endswith(".csv")], ids=str)
+def test_a_sheet_is_read_like_the_same_table_in_csv(case, tmp_path):
+    def typed(cell):
+        return int(cell) if cell.isdecimal() else cell
+
+    book = openpyxl.Workbook()
+    for row in csv.reader(path_bytes(case).decode().splitlines()):
+        book.active.append(list(map(typed, row)))
+    book.save(tmp_path / "a.xlsx")
+    options = as_options(case["flags"])
+    if case["file"] in ASKS and not options:
+        options = advice(sis.read, tmp_path / "a.xlsx")[0]
+    sheet, text = (sis.read(x, **options) for x in (tmp_path / "a.xlsx", FOLDER / case["file"]))
+    assert weights_of(sheet) == weights_of(text) and sheet.labels == text.labels
+
+
+def test_a_workbook_lists_its_sheets_and_keeps_its_dates(tmp_path):
+    book = openpyxl.Workbook()
+    book.active["A1"] = "Notes"
+    sheet = book.create_sheet("day 1")
+    sheet.append([None, "when", "source", "target"])
+    for second, pair in enumerate(["ab", "bc", "ac"]):
+        sheet.append([None, datetime(2024, 3, 1, 9, 0, 20 * second), *pair])
+    book.save(tmp_path / "a.xlsx")
+    with pytest.raises(sis.InputError, match="2 sheets(.|\n)*--member 'day 1'"):
+        sis.read(tmp_path / "a.xlsx")
+    assert counts(sis.read(tmp_path / "a.xlsx", member="day 1", window=60)) == (3, 3, 1)
+
+
+def test_the_manual_prints_the_rules_in_their_order():
+    manual = (ROOT / "book" / "manual" / "files.md").read_text("utf-8")
+    assert re.findall(r"(?m)^\d\. \*\*(.*?)\.\*\*", manual)[2:] == list(RULES)
 
 
 def path_bytes(case):

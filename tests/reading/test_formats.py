@@ -5,7 +5,7 @@ import sys
 from types import SimpleNamespace
 
 from simplicial_sis.cli import main
-from simplicial_sis.reading.formats import FORMATS, TABLES
+from simplicial_sis.reading.formats import FORMATS
 
 
 def evidence(source):
@@ -23,7 +23,7 @@ def test_a_new_format_is_detected_and_can_be_named(tmp_path, monkeypatch, capsys
     module = SimpleNamespace(evidence=evidence, read=read)
     monkeypatch.setitem(sys.modules, "simplicial_sis.reading.meetings", module)
     monkeypatch.setitem(FORMATS, "meetings", "meetings")
-    for table in TABLES:
+    for table in [name for name, module in FORMATS.items() if module.startswith("tables")]:
         FORMATS[table] = FORMATS.pop(table)  # the tables stay last
     (tmp_path / "a.txt").write_text("MEETINGS\na+b+c c+d\n")
     for flags in [], ["--format", "meetings"]:

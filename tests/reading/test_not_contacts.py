@@ -27,7 +27,7 @@ REFUSE_ALL = f"""
 import pathlib, sys, psutil, simplicial_sis as sis
 for path in sorted(pathlib.Path(sys.argv[1]).iterdir()):
     try:
-        print(path.name, "was read:", sis.read(path))
+        print(path.name, "was read:", sis.read(path).triangles)
     except sis.InputError as error:
         assert len(str(error)) < 2000 and sys.argv[2] in str(error), error
 if sys.platform == "linux":

@@ -153,3 +153,9 @@ def test_hypergraphx(tmp_path):
     save_hypergraph(hypergraph, str(tmp_path / "a.json"))
     for source in hypergraph, tmp_path / "a.json":
         assert weights_of(sis.read(source)) == {"12": 2, "13": 2, "23": 2, "34": 5, "123": 2}
+
+
+@pytest.mark.parametrize("row", [list, tuple])
+def test_a_list_of_groups_is_a_list_of_groups(row):
+    assert sis.read(list(map(row, [[100, 1, 2], [101, 2, 3], [102, 1, 3]]))).n == 6
+    assert sis.read([[100, 1, 2], [100, 2, 3], [100, 1, 3]]).n == 4

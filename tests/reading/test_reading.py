@@ -77,7 +77,7 @@ def test_changes_are_reported(read):
         ("1 2 3\n2 3 4\n1 3 5\n", "--format"),
         ("t,i,j\n20,1,2\nnoon,2,3\n", "Line 3"),
         ("h1,m1,h2,m2,duration,day,hour\nE,1,E,2,20,1,7\n", "household"),
-        (" ".join(f"p{i}" for i in range(5000)), "limit is 200"),
+        (" ".join(f"p{i}" for i in range(10_001)), "limit is 10,000"),
         ('// saved\n{"incidences": [{"edge": 1, "node": 2}]}', "not valid JSON"),
         (b"\x1f\x8b broken", "cannot be read"),
     ],
@@ -139,7 +139,7 @@ def test_hif_benson_and_objects_read_back(tmp_path_factory, groups):
     sis.write_hif(structure, folder / "ours.json")
     xgi.write_hif(xgi.Hypergraph(groups), folder / "theirs.json")
     theirs = xgi.read_hif(folder / "ours.json")
-    assert set(map(frozenset, theirs.edges.members())) == faces(groups)
+    assert set(map(frozenset, theirs.edges.members())) == set(map(frozenset, groups))
     for source in groups, theirs, folder / "ours.json", folder / "theirs.json":
         assert groups_of(sis.read(source)) == faces(groups)
     numbers = [[NAMES.index(name) for name in group] for group in groups]

@@ -1,7 +1,7 @@
 """What the columns of a table mean, and the advice when nothing shows it."""
 
 from collections import Counter
-from itertools import takewhile
+from itertools import combinations, takewhile
 
 import networkx as nx
 import numpy as np
@@ -217,8 +217,8 @@ def test_one_stray_byte_changes_no_other_label(read):
         ("2024-03-01 09:{t:02}:00 p{i} p{j}", "\n"),
     ],
 )
-def test_pandas_and_single_lines_agree(read, monkeypatch, row, odd):
-    """Blocks with an odd line are split by our own code, and the others by pandas."""
+def test_whole_blocks_and_single_lines_agree(read, monkeypatch, row, odd):
+    """Blocks with an odd line are split line by line, and the others at once."""
     rng = np.random.default_rng(0)
     first = rng.integers(200, size=30_000)
     second = (first + rng.integers(1, 200, size=30_000)) % 200
@@ -229,7 +229,7 @@ def test_pandas_and_single_lines_agree(read, monkeypatch, row, odd):
     content = "\n".join([header, *lines[:25_000], odd or lines[0], *lines[25_000:]])
     monkeypatch.setattr(text, "BLOCK", 100_000)
     quick = read(content)
-    monkeypatch.setattr("simplicial_sis.reading.tables.text_table.WORTH_PANDAS", 10**9)
+    monkeypatch.setattr("simplicial_sis.reading.tables.dialect.NOT_PLAIN", ["\n"])
     slow = read(content)
     assert quick.labels == slow.labels and quick.n == 200 and quick.notes == slow.notes
     assert np.array_equal(quick.triangles, slow.triangles)
@@ -248,7 +248,7 @@ def test_a_leading_zero_far_down_makes_another_person(read, delimiter):
 
 @pytest.mark.slow
 def test_crowded_windows_in_many_batches_match_networkx(read, monkeypatch):
-    monkeypatch.setattr("simplicial_sis.reading.windows.BATCH", 500)
+    monkeypatch.setattr("simplicial_sis.structure.contacts.BATCH", 500)
     graphs = [nx.gnp_random_graph(40, 0.7, seed) for seed in range(8)]
     lines = [f"{1000 + t} {i} {j}" for t, graph in enumerate(graphs) for i, j in graph.edges]
     seen = Counter(
@@ -275,3 +275,34 @@ def test_one_group_on_many_lines(read):
     for stem in "", "p":
         line = " ".join(f"{stem}{i}" for i in range(20)) + "\n"
         assert counts(read(line * 30_000)) == (20, 190, 1140)
+
+
+@pytest.mark.parametrize(
+    "header", ["person_id,household_id", "id,house", "pid,hid", "pupil,class_no", "nr,gruppe"]
+)
+def test_a_roster_is_no_network_although_its_numbers_overlap(read, header):
+    content = header + "\n" + "".join(f"{person},{person // 3}\n" for person in range(1, 30))
+    group, member = header.split(",")[::-1]
+    assert {"format": "memberships", "columns": f"{group},{member}"} in advice(read, content)
+
+
+@pytest.mark.parametrize(("name", "no", "yes"), [("y", 0, 1), ("advice", "FALSE", "TRUE")])
+@pytest.mark.parametrize("time", ["", "time,"])
+def test_a_table_of_all_pairs_is_asked_about(read, name, no, yes, time):
+    rows = [(a, b, yes if a + b in "abcd" else no) for a, b in combinations("abcd", 2)]
+    content = f"{time}ego,alter,{name}\n" + "".join(f"{time and '5,'}{a},{b},{x}\n" for a, b, x in rows)
+    assert groups_of(read(content, **advice(read, content)[0])) == PATH
+
+
+@pytest.mark.parametrize("scale", [1, 10**3, 10**6, 10**9])
+def test_unix_times_are_scaled_to_seconds(read, scale):
+    rows = zip([0, 20, 40, 900], ["a,b", "b,c", "a,c", "c,d"])
+    content = "".join(f"{(UNIX[0] + time) * scale},{pair}\n" for time, pair in rows)
+    structure = read(content, window=300)
+    assert len(structure.triangles) == 1 and ("scaled" in str(structure.notes)) == (scale > 1)
+
+
+def test_a_header_names_nobody_in_an_adjacency_list(read):
+    content = "name,friend1,friend2\nAna,Bo,Cy\nBo,Di,\n"
+    assert advice(read, content) == [{"format": "adjlist"}]
+    assert read(content, format="adjlist").labels == ["Ana", "Bo", "Cy", "Di"]

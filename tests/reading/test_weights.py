@@ -9,7 +9,7 @@ import pytest
 from readers import counts, weights_of
 
 import simplicial_sis as sis
-from simplicial_sis.reading import faces
+from simplicial_sis.structure import faces
 
 
 @pytest.mark.parametrize("window", [None, 3, 50])
@@ -89,9 +89,19 @@ def test_a_complex_without_triangles_points_to_filling():
 
 
 def test_limits_count_distinct_triangles(monkeypatch):
-    monkeypatch.setattr(faces, "MAX_TRIANGLES", 200)
-    monkeypatch.setattr(faces, "WAITING_MEMBERS", 50)
+    monkeypatch.setitem(faces.LIMITS, 3, 200)
+    monkeypatch.setattr(faces, "BATCH", 50)
     groups = [set(group) for group in combinations(range(11), 8)]
     assert counts(sis.read(groups)) == (11, 55, 165)
     with pytest.raises(sis.InputError, match="limit of 200 distinct triangles"):
-        sis.read([*groups, {11, *range(1, 9)}, {11, 0, *range(5, 11)}])
+        counts(sis.read([*groups, {11, *range(1, 9)}, {11, 0, *range(5, 11)}]))
+
+
+@pytest.mark.parametrize("name", ["weight", "Weight", "value"])
+def test_a_weight_has_several_names_and_is_summed_over_timed_contacts(read, name):
+    assert weights_of(read(f"t,i,j,{name}\n1,a,b,2\n1,b,c,1\n5,b,a,0.5\n")) == {"ab": 2.5, "bc": 1}
+    assert weights_of(sis.read(nx.Graph([("a", "b", {name: 3})]))) == {"ab": 3}
+
+
+def test_no_attribute_of_an_edge_is_lost_without_a_note():
+    assert "ignored: hours" in " ".join(sis.read(nx.Graph([("a", "b", {"hours": 3})])).notes)

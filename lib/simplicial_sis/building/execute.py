@@ -25,7 +25,7 @@ WORKER = "from simplicial_sis.building.worker import main; main(preload={}, shar
 MAX_AT_ONCE = 4
 #: Among fewer notebooks than this, a slow one may soon be alone, and so each may use every core.
 MANY = 12
-FILE_PARAMETERS = "file", "contact_file"
+FILE_PARAMETERS = "file", "contact_file", "people_file"
 POLL_SECONDS = 0.02
 WARNING = re.compile(r"\b(?P<category>\w*Warning): (?P<text>.*)")
 

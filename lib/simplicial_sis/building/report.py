@@ -33,7 +33,7 @@ QUICK_NOTICE = '<p class="notice">Quick run: small samples, so the numbers are r
 
 
 def compare(
-    file: str | Path,
+    file: str | Path | None,
     out: str | Path = "_compare",
     *,
     process: ProcessLike = SIS,
@@ -49,7 +49,7 @@ def compare(
     Parameters
     ----------
     file
-        The contact file.
+        The contact file, or None with ``people`` and ``groups_by``.
     out
         The folder for the page, ``index.html``, and its CSV tables.
     process
@@ -73,12 +73,15 @@ def compare(
     >>> sis.compare("school.json", "report", quick=True).as_posix()
     'report/index.html'
     """
-    name, page = Path(file).name, Path(out) / "index.html"
+    page = Path(out) / "index.html"
     _check_ours(
         page, ["structure.csv", "prevalence.csv", "thresholds.csv", "errors.csv", "risk.csv"]
     )
     # Trying the input here gives a mistake its own plain message, before any notebook starts.
     structure = read(file, **reading)
+    if not isinstance(reading.get("people") or "", str | Path):
+        raise InputError("compare needs the table of people as a file.")
+    name = Path(file or reading["people"]).name
     betas = structure.rates(lam=1, lam_delta=check_number("lam_delta", lam_delta or 0))
     process = read_process(process)
     lists = {name: np.ravel(values).tolist() for name, values in (parameters or {}).items()}
@@ -150,6 +153,12 @@ def _hand_over(process: Process, notebook: Notebook, folder: Path) -> None:
 def _parameters(**arguments: Any) -> dict[str, Any]:
     """The arguments that are set, in the form that the notebook takes."""
     given = {name: value for name, value in arguments.items() if value is not None}
+    if "people" in given:  # other chapters have a number of people
+        given["people_file"] = given.pop("people")
+    if isinstance(given.get("groups_by"), str):
+        given["groups_by"] = [given["groups_by"]]
+    if not given.get("groups_by"):
+        given.pop("groups_by", None)
     if not isinstance(given.get("columns", ""), str):
         given["columns"] = ",".join(map(str, given["columns"]))
     return given | {name: str(given[name]) for name in ("member", "weight_column") if name in given}

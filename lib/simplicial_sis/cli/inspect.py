@@ -1,10 +1,14 @@
 """simplicial-sis inspect"""
 
 from argparse import ArgumentParser, Namespace
+from collections import Counter
+from collections.abc import Callable
 from dataclasses import asdict
+from typing import Any
 
+from ..errors import InputError
 from . import flags, structure
-from .output import print_json, print_values
+from .output import print_json, print_values, tell
 
 ABOUT = "show how a contact file is read, and why"
 
@@ -16,13 +20,26 @@ def add_flags(parser: ArgumentParser) -> None:
 
 def run(arguments: Namespace) -> None:
     found = structure.from_file(arguments)
-    values: dict[str, object] = {
+    notes = list(found.notes)
+
+    def within_limits(measure: Callable) -> Any:
+        try:
+            return measure()
+        except InputError as error:
+            if str(error) not in notes:
+                notes.append(str(error))
+                tell(f"  {error}")
+            return None
+
+    k, k_delta = within_limits(lambda: found.k), within_limits(lambda: found.k_delta)
+    values: dict[str, Any] = {
         "nodes": found.n,
-        "links": len(found.links),
-        "triangles": len(found.triangles),
-        "k": found.k,
-        "k_delta": found.k_delta,
-        "phi": found.phi,
+        "links": None if k is None else round(k * found.n / 2),
+        "triangles": None if k_delta is None else round(k_delta * found.n / 3),
+        "k": k,
+        "k_delta": k_delta,
+        "phi": None if k_delta is None else within_limits(lambda: found.phi),
+        "groups": within_limits(lambda: dict(sorted(Counter(found.groups.sizes.tolist()).items()))),
         "format": found.format,
     }
     if arguments.weights:
@@ -32,6 +49,7 @@ def run(arguments: Namespace) -> None:
             values[f"lightest_{kind}"], values[f"heaviest_{kind}"] = ends
     assert found.evidence  # which every complex that was read has
     if arguments.json:
-        print_json(values | {"notes": found.notes, "evidence": asdict(found.evidence)})
+        print_json(values | {"notes": notes, "evidence": asdict(found.evidence)})
     else:
-        print_values(values | dict(found.evidence.rows()))
+        sizes = ", ".join(f"{y:,} of {x}" for x, y in (values["groups"] or {}).items())
+        print_values(values | {"groups": sizes or None} | dict(found.evidence.rows()))

@@ -3,7 +3,7 @@
 import argparse
 from typing import NoReturn
 
-from . import build, compare, init, inspect, simulate, solve
+from . import build, compare, fetch, init, inspect, simulate, solve
 
 #: Each module has ``ABOUT``, ``add_flags(parser)`` and ``run(arguments)``.
 COMMANDS = {
@@ -12,6 +12,7 @@ COMMANDS = {
     "simulate": simulate,
     "inspect": inspect,
     "compare": compare,
+    "fetch": fetch,
     "init": init,
 }
 

@@ -78,9 +78,9 @@ def run(arguments: Namespace) -> None:
         records.append(setting | _answers(model, point, arguments.times, arguments.t_max))
         if nodes_file and records[-1]["rho"] is not None:
             table = model.node_table(*point)
-            shares = table[list(chosen.states)]
-            settings = table.drop(columns=shares.columns).assign(**setting)
-            node_rows += settings.join(shares).to_dict("records")
+            place = table.columns.get_loc(chosen.states[0])
+            settings = table.iloc[:, :place].assign(**setting)
+            node_rows += settings.join(table.iloc[:, place:], rsuffix="_").to_dict("records")
 
     if nodes_file and node_rows:
         write_csv(nodes_file, node_rows)
@@ -166,7 +166,7 @@ def _print(arguments: Namespace, records: list[dict[str, Any]], settings: list[s
 
 def _model_options(arguments: Namespace) -> dict[str, Any]:
     kind = model_class(arguments.model)
-    draws_a_complex = kind.needs_complex and arguments.file is None
+    draws_a_complex = kind.needs_complex and not (arguments.file or arguments.people)
     if not draws_a_complex:
         flags.warn_if_given(arguments, "seed", "here, since no random complex is drawn")
 

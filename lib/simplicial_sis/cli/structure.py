@@ -12,14 +12,15 @@ if TYPE_CHECKING:
     from ..structure.complex import Complex
     from ..structure.memberships import Structure
 
-FILE_FLAGS = "format", "window", "columns", "weight_column", "member", "fill_triangles"
+FILE_FLAGS: tuple = "format", "window", "columns", "weight_column", "member", "fill_triangles"
+FILE_FLAGS += "people", "groups_by"
 RANDOM_FLAGS = "n", "k", "k_delta", "memberships", "bare"
 #: The constructors of Memberships.
 DISTRIBUTIONS = "poisson", "fixed", "heavy-tailed"
 
 
 def add_file(parser: ArgumentParser) -> None:
-    parser.add_argument("file", metavar="FILE", help="a contact file")
+    parser.add_argument("file", nargs="?", metavar="FILE", help="a contact file")
     _add_reading(parser)
 
 
@@ -61,7 +62,13 @@ def _add_reading(parser: ArgumentParser) -> None:
         help="scale the rates of each link and triangle by its weight",
     )
     parser.add_argument(
-        "--member", metavar="NAME", help="a file in an archive, or a complex's number in a file"
+        "--member", metavar="NAME", help="a file in an archive, a sheet, or a complex's number"
+    )
+    parser.add_argument(
+        "--people", metavar="TABLE", help="people in its first column, and their attributes"
+    )
+    parser.add_argument(
+        "--groups-by", nargs="+", metavar="COLUMN", help="people who share a value there are a group"
     )
     parser.add_argument(
         "--fill-triangles",
@@ -90,7 +97,7 @@ def from_file(arguments: Namespace) -> "Complex":
 
 def from_file_or_random(arguments: Namespace) -> "Structure":
     sizes = given(arguments, *RANDOM_FLAGS)
-    if arguments.file is None:
+    if arguments.file is None and arguments.people is None:
         for name in given(arguments, *FILE_FLAGS, "weights"):
             raise InputError(f"{spelling(name)} describes a FILE, and none is given.")
         return _recipe(sizes, arguments.hypergraph)

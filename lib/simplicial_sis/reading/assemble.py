@@ -1,27 +1,32 @@
-"""Collecting groups, links or timed contacts, and counting what is dropped, merged or added."""
+"""Collecting groups or timed contacts, and counting what is dropped, merged or added."""
 
+import math
+from array import array
 from collections import Counter, defaultdict
 from collections.abc import Hashable, Iterable
+from dataclasses import replace
+from itertools import islice
 from typing import Any
 
 import numpy as np
 
 from ..errors import InputError
-from ..structure.complex import Complex
+from ..structure.complex import Complex, from_listing
 from ..structure.evidence import Evidence
-from .faces import Faces
+from ..structure.faces import MAX_NODES
+from ..structure.groups import NO_GROUPS, from_sizes, renumbered
+from ..structure.listing import Listing, filled
 from .labels import natural_order, remarks_on
-from .tally import MAX_NODES
 from .weights import Weights
 
-MAX_GROUP = 200
-GROUPS_SHOWN = 5
+MAX_GROUP = 10_000
+GROUPS_SHOWN, MEMBERS_SHOWN = 5, 30
 
 
 def check_group_size(place: str, members: int) -> None:
     if members > MAX_GROUP:
         raise InputError(
-            f"{place} has {members:,} members, and the limit is {MAX_GROUP}. "
+            f"{place} has {members:,} members, and the limit is {MAX_GROUP:,}. "
             "Remove that group, or split it."
         )
 
@@ -37,9 +42,15 @@ class Assembly:
         self.reason = ""
         self.columns: list[tuple[str, str]] = []
         self.weights = Weights()
+        #: Timed contacts, and links and triangles that are given apart from the groups.
+        self.contacts = self.faces = NO_GROUPS
+        #: For each column of a table of people, the value of each label.
+        self.attributes: dict[str, dict[Hashable, Any]] = {}
         self._first_groups: list[str] = []
         self._counts: Counter[str] = Counter()
-        self._faces = Faces()
+        self._members, self._sizes = array("i"), array("i")
+        self._extras: dict[str, Any] = {x: array("d") for x in ("weights", "starts", "ends")}
+        self._kinds: list[str] = []
 
     def count(self, what: str, number: int = 1) -> None:
         """Count something that was dropped, merged or added, for the notes."""
@@ -48,8 +59,9 @@ class Assembly:
     def show(self, labels: Iterable[Hashable], remark: str = "") -> None:
         """Keep one of the first few groups, as evidence of how the input was understood."""
         if len(self._first_groups) < GROUPS_SHOWN:
-            members = ", ".join(f'"{x}"' if "," in str(x) else str(x) for x in labels)
-            self._first_groups.append(f"{{{members}}} {remark}".strip())
+            names = [f'"{x}"' if "," in str(x) else str(x) for x in islice(labels, MEMBERS_SHOWN)]
+            more = ", …" * (len(names) == MEMBERS_SHOWN)
+            self._first_groups.append(f"{{{', '.join(names)}{more}}} {remark}".strip())
 
     def add_nodes(self, labels: Iterable[Hashable]) -> None:
         known = len(self.numbers)
@@ -57,10 +69,18 @@ class Assembly:
             self.numbers[label]
         self.count("Nodes without contacts kept", len(self.numbers) - known)
 
-    def add_group(self, place: str, labels: Iterable[Hashable], weight: Any = None) -> None:
-        """``place`` locates the group in a message, as "Line 3" does."""
-        labels, known = list(labels), len(self.numbers)
-        members = {self.numbers[label] for label in labels}
+    def add_group(
+        self,
+        place: str,
+        labels: Iterable[Hashable],
+        weight: Any = None,
+        kind: Any = None,
+        start: float = math.nan,
+        end: float = math.nan,
+    ) -> None:
+        """``place`` locates the group in a message, as "Line 3" does. Times are in seconds."""
+        labels = list(labels)
+        members = set(map(self.numbers.__getitem__, labels))
         check_group_size(place, len(members))
         if len(members) < len(labels):
             self.count("Repeated members of a group dropped", len(labels) - len(members))
@@ -68,50 +88,62 @@ class Assembly:
             self.count("Groups of one kept as nodes", len(members))
             return
         weight = self.weights.parse(weight, place)
-        if weight == 0:
-            self.count("Links and groups of weight 0 dropped")
+        if weight == 0 or start == end:
+            self.count(f"Links and groups of {'duration' if weight != 0 else 'weight'} 0 dropped")
             return
-        if len(members) > 3:
-            self.count("Groups of four or more split into their triangles")
         if len(self._first_groups) < GROUPS_SHOWN:
             self.show(dict.fromkeys(labels), "" if weight is None else f"of weight {weight:g}")
-        self._faces.add_group(members, weight, newcomers=len(self.numbers) - known)
+        self._members.extend(members)
+        self._sizes.append(len(members))
+        self._kinds.append("" if kind is None else str(kind))
+        for values, value in zip(self._extras.values(), (weight or math.nan, start, end)):
+            values.append(value)
 
-    def add_contacts(self, times: np.ndarray, pairs: np.ndarray, window: float | None) -> None:
-        """``pairs`` holds the two nodes of each contact, as their ``numbers``."""
-        from .windows import groups_by_window  # here, because only timed contacts need pandas
-
-        contacts = int(np.count_nonzero(pairs[:, 0] != pairs[:, 1]))
-        self.count("Contacts of a node with itself dropped", len(pairs) - contacts)
-        self._faces.add_windows(groups_by_window(times, pairs, window), contacts)
-
-    def finish(self, format: str, *, hypergraph: bool, fill_triangles: bool) -> Complex:
+    def finish(
+        self, format: str, window: float | None, hypergraph: bool, fill_triangles: bool
+    ) -> Complex:
         """Nodes are sorted by label, so the order of the input changes no result."""
         labels = sorted(self.numbers, key=natural_order)
-        rank = np.argsort([self.numbers[label] for label in labels]).astype(np.int32)
-        links, triangles = self._faces.finish(rank, hypergraph, fill_triangles, self.count)
+        rank = np.argsort([self.numbers[label] for label in labels])
         # HIF is explicit enough to be believed when it lists nodes alone.
-        if not (len(links.rows) or len(triangles.rows) or (format == "hif" and labels)):
+        if not (self._sizes or len(self.contacts) or (format == "hif" and labels)):
             raise InputError("It holds no contacts. Each row needs at least two different nodes.")
+        extras = {x: np.array(y) for x, y in self._extras.items() if not np.isnan(y).all()}
         if doubt := self.weights.doubt():
             self.notes.append(f"No weights are kept: {doubt}")
-        elif self.weights.given:
+            extras.pop("weights", None)
+        elif "weights" in extras:
             self.count("Missing weights taken as 1", self.weights.absent)
-        counts = [f"{what}: {number:,}." for what, number in self._counts.items() if number]
-        notes = [*self.notes, *counts, *remarks_on(labels)]
-        if not len(triangles.rows) and not fill_triangles:
+            extras["weights"] = np.nan_to_num(extras["weights"], nan=1)
+        kinds = np.array(self._kinds) if any(self._kinds) else None
+        groups = renumbered(from_sizes(self._members, self._sizes, kinds=kinds, **extras), rank)
+        self.contacts = renumbered(self.contacts, rank)  # in place, since they can be many
+        listing = Listing(len(labels), groups, self.contacts, window, hypergraph)
+        source = replace(listing, groups=renumbered(self.faces, rank)) if self.faces else listing
+
+        counts, views = self._counts + Counter(source.notes()), {}
+        if fill_triangles:
+            views = filled(source)
+            added = len(views["triangles"]) - len(source.triangle_weights)
+            counts["Closed triples filled as triangles"] = added
+        elif self.faces:
+            views = source.views()
+        notes = [*self.notes, *(f"{what}: {x:,}." for what, x in counts.items() if x)]
+        notes += remarks_on(labels)
+        if source.is_small and not len(source.triangle_weights) and not fill_triangles:
             notes.append("It has no triangles. --fill-triangles makes one of every closed triple.")
-        return Complex(
-            labels,
-            links.rows,
-            triangles.rows,
-            hypergraph,
-            format,
-            notes=tuple(notes),
-            link_weights=None if doubt else links.weights,
-            triangle_weights=None if doubt else triangles.weights,
-            evidence=Evidence(self.reason, tuple(self.columns), tuple(self._first_groups)),
-        )
+        fields: dict[str, Any] = {
+            "format": format,
+            "notes": tuple(notes),
+            "evidence": Evidence(self.reason, tuple(self.columns), tuple(self._first_groups)),
+            "attributes": {x: list(map(y.get, labels)) for x, y in self.attributes.items()},
+        } | dict.fromkeys(["link_weights", "triangle_weights"] if doubt else [])
+        if not views:
+            return from_listing(listing, labels, **fields)
+        # The filled triangles of a plain network take the place of their sides as its groups.
+        is_network = not listing.is_timed and kinds is None and groups.sizes.max(initial=0) <= 2
+        kept = None if is_network and fill_triangles else listing
+        return Complex(labels, hypergraph=hypergraph, listing=kept, **views | fields)
 
     def _next_number(self) -> int:
         check_node_count(len(self.numbers) + 1)

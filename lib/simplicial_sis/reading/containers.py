@@ -5,15 +5,15 @@ from dataclasses import replace
 from typing import Any
 
 from ..errors import InputError
-from .adjlist import add_neighbours
 from .assemble import Assembly
 from .formats import TABLES
 from .labels import plain_value
-from .networks import add_network, parsing
+from .networks import add_network, edges_of, parsing
 from .options import Options
 from .tables.body import add_table
 from .tables.memory_table import RowTable, table_of_array, table_of_frame
 from .tables.names import is_known
+from .tables.table import Table
 
 
 def add_container(
@@ -23,14 +23,17 @@ def add_container(
         return _add_mapping(source, options, assembly, from_json)
     if options.format not in (None, *TABLES):
         raise InputError(f"A list or a table cannot be read as {options.format}.")
+    return add_table(as_table(source, options), options, assembly)
+
+
+def as_table(source: Any, options: Options) -> Table:
     if hasattr(source, "columns"):
-        return add_table(table_of_frame(source), options, assembly)
+        return table_of_frame(source)
     if getattr(getattr(source, "dtype", None), "names", None):  # NumPy's records
-        table = RowTable(source.tolist(), header=list(source.dtype.names))
-        return add_table(table, options, assembly)
+        return RowTable(source.tolist(), header=list(source.dtype.names))
     if getattr(source, "ndim", 1) == 2 and source.dtype != object:
-        return add_table(table_of_array(source), options, assembly)
-    return add_table(_table_of(_items(source), options), options, assembly)
+        return table_of_array(source)
+    return _table_of(_items(source), options)
 
 
 def _items(source: Any) -> list:
@@ -64,7 +67,9 @@ def _table_of(items: list, options: Options) -> RowTable:
             raise _not_a_group(number, group)
     if groups and _is(items, (set, frozenset)) and not options.format:
         options.format = "groups"  # a set has no columns, so it can be nothing else
-    return RowTable(groups)
+    table = RowTable(groups)
+    table.holds_records = _is(items, tuple)
+    return table
 
 
 def _is(items: Iterable, kind: Any) -> bool:
@@ -98,8 +103,9 @@ def _add_mapping(source: Mapping, options: Options, assembly: Assembly, from_jso
         raise InputError(f"Its keys ({keys[:100]}) lead to no groups, links or columns.")
     are_columns = options.columns or sum(isinstance(k, str) and is_known(k) for k in source) >= 2
     if options.format == "adjlist" or (not options.format and _is_adjacency(source)):
-        assembly.reason = "Each key has its neighbours, and each of them names it back."
-        return _add_adjacency(source, assembly)
+        format = _add_adjacency(source, assembly)
+        assembly.reason = "Each key has its neighbours."
+        return format
     if are_columns and len({len(column) for column in values}) == 1:
         columns = [list(c.values()) if isinstance(c, Mapping) else _items(c) for c in values]
         table = RowTable(list(zip(*columns)), header=list(map(str, source)))
@@ -135,14 +141,11 @@ def _add_adjacency(source: Mapping, assembly: Assembly) -> str:
 
         with parsing("as a dictionary of neighbours"):
             graph = nx.from_dict_of_dicts(source)
-        add_network(graph, assembly, label=plain_value)
+        add_network({node: plain_value(node) for node in graph}, edges_of(graph), False, assembly)
         return "adjlist"
     keys = {str(key): plain_value(key) for key in source}
-    rows = [
-        (keys[str(key)], [keys.get(str(other), other) for other in _labels(others)])
-        for key, others in source.items()
-    ]
-    return add_neighbours(rows, assembly)
+    rows = [[keys.get(str(x), x) for x in _labels([key, *others])] for key, others in source.items()]
+    return add_table(RowTable(rows), Options(format="adjlist"), assembly)
 
 
 def _labels(members: Iterable) -> list:

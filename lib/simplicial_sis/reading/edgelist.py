@@ -1,6 +1,7 @@
 """What NetworkX's write_edgelist writes by default: two nodes, and a dictionary of attributes."""
 
 import re
+from ast import literal_eval
 
 from ..errors import InputError
 from .assemble import Assembly
@@ -22,11 +23,9 @@ def evidence(source: Source) -> str | None:
 
 
 def read(source: Source, assembly: Assembly) -> str:
-    import networkx as nx
-
     first_link = LINK.search(source.head)
     dialect = find_dialect(source.head[: first_link.start("attributes")] if first_link else "")
-    lines = []
+    edges = []
     for number, line in source.lines():
         if _holds_data(line):
             link = LINK.fullmatch(line)
@@ -36,10 +35,9 @@ def read(source: Source, assembly: Assembly) -> str:
                     f"Line {number} ({line[:60]}) is not two nodes and their attributes. If names "
                     "hold spaces, save the network as GraphML."
                 )
-            lines.append("\t".join([*ends, NUMPY_NUMBER.sub(r"\1", link["attributes"])]))
-    with parsing("as an edge list"):
-        graph = nx.parse_edgelist(lines, comments=None, delimiter="\t", create_using=nx.MultiGraph)
-    add_network(graph, assembly)
+            with parsing("as an edge list"):
+                edges.append((ends, dict(literal_eval(NUMPY_NUMBER.sub(r"\1", link["attributes"])))))
+    add_network({}, edges, False, assembly)
     return "groups"
 
 

@@ -27,12 +27,12 @@ FORMATS = {
     "incidence": "tables.text_table",
 }
 #: What a table can mean, be it in a file or in memory.
-TABLES = "contacts", "groups", "memberships", "matrix", "incidence"
+TABLES = "contacts", "groups", "memberships", "adjlist", "matrix", "incidence"
 #: These are known by their content, which a flag cannot overrule.
 SIGNED = "gexf", "graphml", "gml", "pajek", "hif", "json", "mtx", "edgelist"
 #: Those among them that hold a table, and which of its meanings they can have.
 HOLD_TABLES = {
-    "json": (*TABLES, "adjlist"),
+    "json": TABLES,
     "mtx": ("matrix", "incidence"),
     "edgelist": ("groups",),
 }

@@ -1,15 +1,10 @@
 """GEXF, which Gephi saves."""
 
-import io
-import re
+from typing import Any
 
 from .assemble import Assembly
-from .networks import add_named_network, parsing, xml_document, xml_root
+from .networks import add_network, named, parse_xml, parsing, xml_root
 from .source import Source
-
-#: NetworkX knows the drafts of the format by their namespace. Nodes and edges are alike in all.
-NAMESPACE = re.compile(r"""(?<=xmlns=["'])https?://(?:www\.)?gexf\.net/[\w.]+""")
-KNOWN_NAMESPACE = "http://www.gexf.net/1.2draft"
 
 
 def evidence(source: Source) -> str | None:
@@ -17,12 +12,25 @@ def evidence(source: Source) -> str | None:
 
 
 def read(source: Source, assembly: Assembly) -> str:
-    import networkx as nx
+    root = parse_xml(source, "GEXF")
 
-    document = NAMESPACE.sub(KNOWN_NAMESPACE, xml_document(source))
+    def attributes_of(kind: str) -> list[dict[str, Any]]:
+        """Those of each node or each edge: the defaults, its values, and those in its own tag."""
+        keys = root.findall(f".//{{*}}attributes[@class='{kind}']/{{*}}attribute")
+        titles = {key.get("id"): key.get("title") for key in keys}
+        defaults = {key.get("title"): x.text for key in keys for x in key.findall("{*}default")}
+        return [
+            defaults
+            | {titles.get(x.get("for")): x.get("value") for x in item.iterfind("./*/{*}attvalue")}
+            | item.attrib
+            for item in root.iterfind(f".//{{*}}{kind}")
+        ]
+
     with parsing("GEXF"):
-        graph = nx.read_gexf(io.StringIO(document))
-    if graph.graph.get("mode") == "dynamic":
+        labels = named({node["id"]: node for node in attributes_of("node")})
+        edges = [((edge["source"], edge["target"]), edge) for edge in attributes_of("edge")]
+    if root.findall("{*}graph[@mode='dynamic']"):
         assembly.notes.append("The network changes in time. Its times were ignored.")
-    add_named_network(graph, assembly)
+    directed = root.findall(".//*[@type='directed']") + root.findall("*[@defaultedgetype='directed']")
+    add_network(labels, edges, bool(directed), assembly)
     return "gexf"

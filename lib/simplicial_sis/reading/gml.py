@@ -3,7 +3,7 @@
 import re
 
 from .assemble import Assembly
-from .networks import add_named_network, parsing
+from .networks import add_network, edges_of, named, parsing
 from .source import Source
 
 #: Comments, and keys such as Creator, may come before the graph.
@@ -23,5 +23,5 @@ def read(source: Source, assembly: Assembly) -> str:
         document = f"{start[0]} multigraph 1 {document[start.end() :]}"
     with parsing("GML"):
         graph = nx.parse_gml(document, label=None)
-    add_named_network(graph, assembly)
+    add_network(named(graph.nodes), edges_of(graph), graph.is_directed(), assembly)
     return "gml"

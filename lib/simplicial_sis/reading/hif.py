@@ -1,15 +1,21 @@
 """The Hypergraph Interchange Format (HIF), read and written."""
 
 import json
+import math
 import re
 from collections import defaultdict
 from collections.abc import Hashable
+from dataclasses import replace
+from itertools import chain
 from pathlib import Path
 from typing import Any
+
+import numpy as np
 
 from ..errors import InputError
 from ..files import write_whole
 from ..structure.complex import Complex
+from ..structure.groups import Groups, extras_of, from_rows, from_sizes
 from .assemble import Assembly
 from .json_text import load_json
 from .labels import plain_value
@@ -32,6 +38,8 @@ TOP: dict[str, tuple] = {
     "network-type": ("undirected", "directed", "asc"),
     "metadata": (dict,),
 } | dict.fromkeys(RECORDS, (list,))
+#: The attribute of an edge that gives a link or a triangle its weight, and is no group itself.
+FACE = "face"
 REASON = "It is JSON with the fields of HIF."
 
 
@@ -68,9 +76,19 @@ def add_hif(document: Any, assembly: Assembly) -> str:
             assembly.count("Memberships of weight 0 dropped")
         else:
             members[incidence["edge"]].append(plain_value(incidence["node"]))
-    weights = {edge["edge"]: _weight(edge) for edge in document.get("edges", ())}
-    for edge, group in members.items():
-        assembly.add_group(f"Edge {edge!r}", group, weights.get(edge))
+    edges, faces = {edge["edge"]: edge for edge in document.get("edges", ())}, []
+    for name, group in members.items():
+        weight, attributes = _weight(edges.get(name, {})), edges.get(name, {}).get("attrs", {})
+        if attributes.get(FACE) and len(set(group)) == len(group) in (2, 3):
+            weight = assembly.weights.parse(weight, f"Edge {name!r}") or 1
+            faces.append(([assembly.numbers[label] for label in group], weight))
+        else:
+            times = [attributes.get(x) for x in ("start", "end")]
+            times = [x if type(x) in NUMBER else math.nan for x in times]
+            assembly.add_group(f"Edge {name!r}", group, weight, attributes.get("kind"), *times)
+    if faces:
+        rows, weights = zip(*faces)
+        assembly.faces = from_sizes([*chain(*rows)], [*map(len, rows)], weights=np.array(weights))
     assembly.add_nodes(plain_value(record["node"]) for record in incidences + nodes)
     ignored = sum(_weight(record) not in (None, 0, 1) for record in incidences + nodes)
     assembly.count("Weights of nodes and memberships ignored", ignored)
@@ -99,7 +117,10 @@ def _check(record: Any, where: str, required: tuple, fields: dict[str, tuple]) -
 
 
 def write_hif(structure: Complex, path: str | Path) -> None:
-    """Write a complex as HIF, with an edge for each link and each triangle, and their weights.
+    """Write a complex as HIF, with an edge for each group, and its weight, kind and times.
+
+    Where the links and triangles do not follow from those, as with timed contacts, each gets a
+    further edge with the attribute ``face``. Timed contacts lose their times.
 
     Parameters
     ----------
@@ -115,18 +136,36 @@ def write_hif(structure: Complex, path: str | Path) -> None:
     ['Ana', 'Bo', 'Cy']
     """
     labels = [_as_id(label) for label in structure.labels]
-    groups = structure.links.tolist() + structure.triangles.tolist()
-    weights = []
-    if structure.link_weights is not None and structure.triangle_weights is not None:
-        weights = structure.link_weights.tolist() + structure.triangle_weights.tolist()
+    groups: list[list] = []
+    edges = []
+    for part, marks in _parts(structure):
+        extras = {name: values.tolist() for name, values in extras_of(part).items()}
+        for number, group in enumerate(part):
+            given = {x.removesuffix("s"): y[number] for x, y in extras.items()}
+            given = {x: y for x, y in given.items() if y == y and y != ""}  # only NaN differs
+            weight = {"weight": given.pop("weight")} if "weight" in given else {}
+            edges.append({"edge": len(groups), **weight, "attrs": given | marks})
+            groups.append(group.tolist())
+    people: list[dict] = [{} for _ in labels]
+    for name, values in (structure.attributes or {}).items():
+        for person, value in zip(people, values):
+            person[name] = None if value is None else _as_id(value)
     document = {
         "network-type": "undirected",
-        "nodes": [{"node": label} for label in labels],
-        # Hypergraphx needs this list even if it is empty.
-        "edges": [{"edge": edge, "weight": weight} for edge, weight in enumerate(weights)],
+        "nodes": [{"node": label, "attrs": person} for label, person in zip(labels, people)],
+        "edges": edges,
         "incidences": [{"edge": e, "node": labels[i]} for e, g in enumerate(groups) for i in g],
     }
     write_whole(Path(path), json.dumps(document).encode())
+
+
+def _parts(structure: Complex) -> list[tuple[Groups, dict]]:
+    """The groups to write, and the attributes that mark each of them."""
+    if structure.listing and not len(structure.listing.contacts) and not structure._has_own_faces:
+        return [(structure.listing.groups, {})]
+    faces = map(from_rows, (structure.links, structure.triangles))
+    weighed = [replace(x, weights=y) for x, y in zip(faces, structure._raw_weights())]
+    return [(structure.groups, {}), *((part, {FACE: True}) for part in weighed)]
 
 
 def _as_id(label: Hashable) -> str | int:

@@ -114,8 +114,6 @@ def _links_key(document: Any) -> str | None:
 
 
 def _add_node_link(document: dict, assembly: Assembly) -> str:
-    import networkx as nx
-
     key, nodes = _links_key(document), document["nodes"]
     ends = {_label(link[end]) for link in document[key] for end in ("source", "target")}
     # D3 lets links name a node by its id, its name, or its position in the list.
@@ -123,13 +121,13 @@ def _add_node_link(document: dict, assembly: Assembly) -> str:
     used = [field for field in fields if ends <= {_label(node[field]) for node in nodes}]
     if not used and not ends <= set(range(len(nodes))):
         raise InputError("Its links name nodes that are not in its list of nodes.")
-    name = used[0] if used else "position in the list"
-    graph = nx.node_link_graph(document | {"multigraph": True}, edges=key, name=name)
-    names = [_label(node[fields[0]]) for node in nodes] if fields and not used else []
-    if names and len(set(names)) == len(nodes):
-        add_network(graph, assembly, label=lambda position: names[int(position)])
-    else:
-        add_network(graph, assembly, label=plain_value)
+    positions = list(range(len(nodes)))
+    names = [_label(node[(used or fields)[0]]) for node in nodes] if fields else positions
+    if not used and len(set(names)) < len(nodes):
+        names = positions
+    links = [([_label(link[end]) for end in ("source", "target")], link) for link in document[key]]
+    labels = dict(zip(names if used else positions, names))
+    add_network(labels, links, bool(document.get("directed")), assembly)
     return "json"
 
 

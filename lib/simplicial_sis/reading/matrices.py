@@ -7,9 +7,9 @@ from typing import Any
 import numpy as np
 
 from ..errors import InputError
+from ..structure.faces import MAX_NODES
 from .assemble import Assembly
 from .options import Options
-from .tally import MAX_NODES
 
 MAX_COLUMNS = 30_000_000
 #: From this size on, an incidence matrix is hardly ever symmetric by chance.

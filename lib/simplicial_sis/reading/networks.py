@@ -1,10 +1,11 @@
-"""What the formats that NetworkX parses share: from its graph to our links."""
+"""What the formats of networks share: nodes and edges, each with its attributes."""
 
 import re
 import warnings
-from collections.abc import Callable, Hashable, Iterator
+from collections.abc import Hashable, Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from typing import Any
+from xml.etree import ElementTree
 
 from ..errors import InputError
 from .assemble import Assembly
@@ -13,8 +14,15 @@ from .source import Source
 
 #: What may stand before the root of an XML document.
 PROLOGUE = r"\s*(?:(?:<\?.*?\?>|<!--.*?-->|<!DOCTYPE(?:[^>\[]|\[.*?\])*+>)\s*)*+"
-#: The attributes in which tools keep a node's name, when its id is only a number.
+#: The attributes in which tools keep a node's name, and an edge's weight.
 NAMING_ATTRIBUTES = "name", "label"
+WEIGHT_ATTRIBUTES = "weight", "Weight", "WEIGHT", "value", "Value"
+#: What describes an edge without weighing it.
+PLAIN_ATTRIBUTES = {"id", "key", "label", "source", "target", "type", "kind", "start", "end"}
+DIRECTED = "The network is directed. The links' direction was dropped."
+
+#: An edge's members and its attributes.
+Edge = tuple[Iterable[Hashable], Mapping[str, Any]]
 
 
 def xml_root(source: Source) -> str | None:
@@ -23,12 +31,13 @@ def xml_root(source: Source) -> str | None:
     return root[1] if root else None
 
 
-def xml_document(source: Source) -> str:
+def parse_xml(source: Source, format: str) -> ElementTree.Element:
     document = source.document()
     # A few entities can unfold into gigabytes, or name other files.
     if "<!ENTITY" in document:
         raise InputError("It declares XML entities, which are refused. Save it without them.")
-    return document.lstrip()
+    with parsing(format):
+        return ElementTree.fromstring(document.lstrip())
 
 
 @contextmanager
@@ -45,19 +54,33 @@ def parsing(format: str) -> Iterator[None]:
 
 
 def add_network(
-    graph: Any, assembly: Assembly, label: Callable[[Any], Hashable] = lambda node: node
+    labels: Mapping[Any, Hashable], edges: Iterable[Edge], is_directed: bool, assembly: Assembly
 ) -> None:
-    if graph.is_directed():
-        assembly.notes.append("The network is directed. The links' direction was dropped.")
-    for a, b, weight in graph.edges(data="weight"):
-        assembly.add_group(f"The link from {a} to {b}", (label(a), label(b)), weight)
-    assembly.add_nodes(map(label, graph))
+    """``labels`` has each node's label. An edge may name other nodes, which keep their ids."""
+    unused: dict[str, None] = {}
+    for ends, attributes in edges:
+        members = [labels.get(end, end) for end in ends]
+        name = next((name for name in WEIGHT_ATTRIBUTES if name in attributes), "weight")
+        unused |= dict.fromkeys(attributes.keys() - PLAIN_ATTRIBUTES - {name})
+        place = f"The edge of {', '.join(map(str, members[:3]))}"
+        assembly.add_group(place, members, attributes.get(name), attributes.get("kind"))
+    assembly.add_nodes(labels.values())
+    if is_directed:
+        assembly.notes.append(DIRECTED)
+    if unused:
+        names = ", ".join(sorted(map(str, unused)))[:200]
+        assembly.notes.append(f"Attributes of edges ignored: {names}.")
 
 
-def add_named_network(graph: Any, assembly: Assembly) -> None:
+def named(nodes: Mapping[Any, Mapping[str, Any]]) -> dict[Any, str]:
     """Call the nodes by their names, if each has one of its own, and else by their ids."""
     for attribute in NAMING_ATTRIBUTES:
-        names = {node: label_of(str(name)) for node, name in graph.nodes(data=attribute)}
+        names = {node: label_of(str(data.get(attribute))) for node, data in nodes.items()}
         if all(names.values()) and len(set(names.values())) == len(names):
-            return add_network(graph, assembly, label=names.__getitem__)
-    return add_network(graph, assembly, label=str)
+            return names
+    return {node: str(node) for node in nodes}
+
+
+def edges_of(graph: Any) -> Iterator[Edge]:
+    """The edges of a graph of NetworkX."""
+    return (((a, b), attributes) for a, b, attributes in graph.edges(data=True))

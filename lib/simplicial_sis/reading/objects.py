@@ -9,7 +9,7 @@ from .assemble import Assembly
 from .containers import add_container
 from .labels import plain_value
 from .matrices import add_matrix, check_shape
-from .networks import add_network
+from .networks import add_network, edges_of
 from .options import Options
 
 
@@ -54,7 +54,7 @@ def _refuse_if(is_directed: bool) -> None:
 
 def _add_networkx(graph: Any, assembly: Assembly) -> None:
     _refuse_if(graph.is_directed())
-    add_network(graph, assembly, label=_label)
+    add_network({node: _label(node) for node in graph}, edges_of(graph), False, assembly)
 
 
 def _add_igraph(graph: Any, assembly: Assembly) -> None:
@@ -62,18 +62,15 @@ def _add_igraph(graph: Any, assembly: Assembly) -> None:
     names = graph.vs["name"] if "name" in graph.vs.attributes() else []
     if len(set(names) - {None}) != graph.vcount():
         names = range(graph.vcount())
-    for edge in graph.es:
-        ends = [_label(names[vertex]) for vertex in edge.tuple]
-        assembly.add_group(f"Edge {edge.index}", ends, edge.attributes().get("weight"))
-    assembly.add_nodes(map(_label, names))
+    edges = ((edge.tuple, edge.attributes()) for edge in graph.es)
+    add_network(dict(enumerate(map(_label, names))), edges, False, assembly)
 
 
 def _add_xgi(hypergraph: Any, assembly: Assembly) -> None:
     _refuse_if(hasattr(hypergraph.edges, "dimembers"))
-    for edge, members in hypergraph.edges.members(dtype=dict).items():
-        weight = hypergraph.edges[edge].get("weight")
-        assembly.add_group(f"Edge {edge!r}", sorted(map(_label, members), key=str), weight)
-    assembly.add_nodes(map(_label, hypergraph.nodes))
+    members = hypergraph.edges.members(dtype=dict).items()
+    edges = ((sorted(group, key=str), hypergraph.edges[edge]) for edge, group in members)
+    add_network({node: _label(node) for node in hypergraph.nodes}, edges, False, assembly)
 
 
 def _add_hypernetx(hypergraph: Any, assembly: Assembly) -> None:

@@ -6,10 +6,10 @@ from ..errors import InputError
 
 #: What each option that only some inputs can use is for.
 PURPOSES = {
-    "window": "timed contacts",
+    "window": "timed contacts and groups",
     "columns": "tables",
     "weight_column": "tables",
-    "member": "archives, and files that hold several complexes",
+    "member": "archives, workbooks, and files that hold several complexes",
 }
 
 

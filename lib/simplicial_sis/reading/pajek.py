@@ -1,17 +1,17 @@
-"""Pajek's .net files."""
+"""Pajek's networks, alone or in a project."""
 
 import re
-from collections.abc import Iterator
 
 from ..errors import InputError
-from .assemble import Assembly
-from .matrices import check_shape
-from .networks import add_named_network, parsing
+from .assemble import Assembly, check_node_count
+from .networks import Edge, add_network, named
 from .source import Source
 
 START = re.compile(r"(?:\s*+(?:%|\*network).*+)*+\s*+\*vertices\s+\d", re.IGNORECASE)
 VERTEX = re.compile(r"""(?P<number>\d+)(?:\s+(?:"(?P<quoted>[^"]*)"|(?P<bare>\S+)))?""")
 LINK_SECTIONS = "*edges", "*arcs", "*edgeslist", "*arcslist"
+#: These parts of a project describe the vertices, up to the next network.
+OF_VERTICES = "*partition", "*vector", "*permutation", "*cluster", "*hierarchy"
 
 
 def evidence(source: Source) -> str | None:
@@ -19,48 +19,36 @@ def evidence(source: Source) -> str | None:
 
 
 def read(source: Source, assembly: Assembly) -> str:
-    """NetworkX needs a name of its own for every vertex, and one section of links.
-
-    Real files often have neither, so it gets numbered vertices, and the names are added after.
-    """
-    import networkx as nx
-
-    count, section, names, links = 0, "", {}, []
-    for number, line in _lines(source):
-        cells = line.split()
-        if line.startswith("*"):
-            section = cells[0].lower()
-            if section == "*vertices" and not count and re.fullmatch(r"\S+\s+\d{1,18}", line):
-                count = int(cells[1])
-                check_shape(count, count)
-            elif section not in ("*network", *LINK_SECTIONS):
-                raise InputError(
-                    f"Line {number} ({line[:60]}) starts a part of Pajek's format that is not "
-                    "read. Save one network of one mode, with *Edges or *Arcs."
-                )
-        elif section == "*vertices" and (vertex := VERTEX.match(line)):
-            names[vertex["number"]] = vertex["quoted"] or vertex["bare"]
-        elif section.endswith("list"):
-            links += [(section, f"{cells[0]} {other}") for other in cells[1:]]
-        elif section in LINK_SECTIONS and len(cells) >= 2:
-            links.append((section, " ".join(cells[:3])))
+    section, is_directed = "", False
+    vertices: dict[str, dict] = {}
+    edges: list[Edge] = []
+    for number, line in source.lines():
+        first, *others = line.split() or ["%"]
+        is_heading, place = first.startswith("*"), f"line {number} ({line[:60]})"
+        if first.startswith("%") or section in OF_VERTICES and first.lower() != "*network":
+            continue
+        section = first.lower() if is_heading else section
+        if section == "*vertices" and not vertices and re.fullmatch(r"\d{1,18}", " ".join(others)):
+            check_node_count(int(others[0]))
+            vertices = {str(vertex + 1): {} for vertex in range(int(others[0]))}
+        elif is_heading and section not in ("*network", *LINK_SECTIONS, *OF_VERTICES):
+            raise InputError(
+                f"In {place}, a part of Pajek's format starts that is not read. Save one network "
+                "of one mode, with *Edges or *Arcs."
+            )
+        elif is_heading:
+            assembly.count("Partitions and vectors ignored", section in OF_VERTICES)
+        elif section == "*vertices" and (vertex := VERTEX.match(line.strip())) and first in vertices:
+            vertices[first] = {"name": vertex["quoted"] or vertex["bare"]}
         else:
-            raise InputError(f"It is not valid Pajek: line {number} ({line[:60]}).")
-
-    vertices = [f"{vertex} {vertex}" for vertex in range(1, count + 1)]
-    with parsing("Pajek"):
-        text = [f"*vertices {count}", *vertices, "*edges", *(link for _, link in links)]
-        graph = nx.parse_pajek(text)
-    if len(graph) > count:
-        raise InputError(f"It is not valid Pajek: a link names {list(graph)[count]!r}, no vertex.")
-    if any(section.startswith("*arcs") for section, _ in links):
-        assembly.notes.append("The network has arcs. Their direction was dropped.")
-    nx.set_node_attributes(graph, names, "name")
-    add_named_network(graph, assembly)
+            is_list = section.endswith("list")
+            partners = others if is_list else others[:1]
+            is_link = section in LINK_SECTIONS and (others or is_list)
+            if not is_link or not vertices.keys() >= {first, *partners}:
+                raise InputError(f"It is not valid Pajek: {place} is no link between its vertices.")
+            # The weight may be left out, before the way to draw the link.
+            weights = [x for x in others[1:2] if not is_list and not x.isalpha()]
+            edges += [((first, other), dict(zip(["weight"], weights))) for other in partners]
+            is_directed |= section.startswith("*arcs")
+    add_network(named(vertices), edges, is_directed, assembly)
     return "pajek"
-
-
-def _lines(source: Source) -> Iterator[tuple[int, str]]:
-    for number, line in enumerate(source.document().split("\n"), 1):
-        if line.strip() and not line.lstrip().startswith("%"):
-            yield number, line.strip()

@@ -2,8 +2,8 @@
 
 import os
 import re
-from collections.abc import Sequence
-from contextlib import ExitStack
+from collections.abc import Iterator, Sequence
+from contextlib import ExitStack, contextmanager
 from pathlib import Path
 from typing import Any
 
@@ -11,10 +11,13 @@ from ..checks import check_choice, check_positive
 from ..errors import InputError
 from ..structure.complex import Complex
 from .assemble import Assembly
+from .containers import as_table
 from .formats import FORMATS, HOLD_TABLES, SIGNED, reader
 from .objects import read_object
 from .options import Options
+from .people import add_people
 from .source import Source
+from .tables.text_table import TextTable
 from .unpack import DAMAGED, folder_of
 
 #: A flag with its value, as messages give them.
@@ -22,7 +25,7 @@ FLAG = re.compile(r"(?P<space> ?)--(?P<name>format|columns|weight-column|member)
 
 
 def read(
-    source: Any,
+    source: Any = None,
     *,
     format: str | None = None,
     window: float | None = None,
@@ -31,6 +34,8 @@ def read(
     fill_triangles: bool = False,
     member: str | int | None = None,
     weight_column: str | int | None = None,
+    people: Any = None,
+    groups_by: str | Sequence[str] = (),
 ) -> Complex:
     """Make a complex from contact data, or say why it cannot be sure how.
 
@@ -46,16 +51,23 @@ def read(
         Timed contacts form a triangle when its three links fall in one window of this many
         seconds. By default a window is one timestamp.
     columns
-        A table's columns to read, by name or by number from 1: ``"TIME,A,B"`` for contacts,
-        ``"GROUP,MEMBER"`` for memberships, or the members of groups.
+        A table's columns to read, by name or by number from 1: ``"TIME,A,B"`` or
+        ``"START,END,A,B"`` for contacts, ``"GROUP,MEMBER"`` or ``"TIME,GROUP,MEMBER"`` for
+        memberships, or the members of groups.
     hypergraph
         If true, the sides of triangles are not added as links.
     fill_triangles
         If true, every closed triple of links becomes a triangle.
     member
-        The file to read in an archive, or the number, from 1, of one complex among several.
+        The file in an archive, the sheet in a workbook, or the number, from 1, of one complex.
     weight_column
         The column that holds a table's weights. By default it is the one called ``weight``.
+    people
+        A table, in a file or a frame. Its first column names people, and the others are their
+        attributes. Those with no contact become lone nodes.
+    groups_by
+        Columns of that table. People with the same value in one form a group, whose kind is the
+        column's name. With these, ``source`` may be left out.
 
     Examples
     --------
@@ -71,19 +83,44 @@ def read(
         weight_column=None if weight_column is None else str(weight_column),
         member=None if member is None else str(member),
     )
-    is_file = isinstance(source, str | os.PathLike)
-    assembly = Assembly()
-    try:
-        if is_file:
-            found = _read_file(Path(source), options, assembly)
-        else:
+    groups_by = [groups_by] if isinstance(groups_by, str) else list(map(str, groups_by))
+    if groups_by and people is None:
+        raise InputError("--groups-by names columns of a table of people. Give --people too.")
+    if source is None and not groups_by:
+        raise InputError("There is nothing to read. Give a FILE, or --people with --groups-by.")
+    assembly, found = Assembly(), "people"
+    assembly.reason = "Its groups come from a table of people."
+    with _naming(people if source is None else source):
+        if _is_path(source):
+            with _opened(source, options, assembly) as file:
+                format, assembly.reason = _find_format(file)
+                found = reader(format).read(file, assembly)
+        elif source is not None:
             found = read_object(source, options, assembly)
         options.refuse_unused(found)
-        return assembly.finish(found, hypergraph=hypergraph, fill_triangles=fill_triangles)
+    with _naming(people, "The table of people"):
+        if _is_path(people):
+            with _opened(people, Options(), assembly) as file:
+                add_people(TextTable(file), groups_by, assembly)
+        elif people is not None:
+            add_people(as_table(people, Options(columns=["all"])), groups_by, assembly)
+    with _naming(people if source is None else source):
+        return assembly.finish(found, options.window, hypergraph, fill_triangles)
+
+
+def _is_path(source: Any) -> bool:
+    return isinstance(source, str | os.PathLike)
+
+
+@contextmanager
+def _naming(source: Any, otherwise: str = "The input") -> Iterator[None]:
+    """Begin a refusal with the name of what was refused."""
+    try:
+        yield
     except InputError as error:
-        if is_file:
+        if _is_path(source):
             raise InputError(f"{Path(source).name}: {error}") from None
-        raise InputError(f"The input: {_as_arguments(str(error))}") from None
+        raise InputError(f"{otherwise}: {_as_arguments(str(error))}") from None
 
 
 def _column_names(columns: str | Sequence[str | int] | None) -> list[str]:
@@ -92,12 +129,12 @@ def _column_names(columns: str | Sequence[str | int] | None) -> list[str]:
     return [] if columns is None else [str(name).strip() for name in columns]
 
 
-def _read_file(path: Path, options: Options, assembly: Assembly) -> str:
+@contextmanager
+def _opened(file: str | os.PathLike, options: Options, assembly: Assembly) -> Iterator[Source]:
+    path = Path(file)
     try:
         with ExitStack() as closing:
-            source = Source(folder_of(path), path.name, options, assembly.notes, closing)
-            format, assembly.reason = _find_format(source)
-            return reader(format).read(source, assembly)
+            yield Source(folder_of(path), path.name, options, assembly.notes, closing)
     except (*DAMAGED, UnicodeError) as error:
         cause = getattr(error, "strerror", None) or error
         raise InputError(f"It cannot be read ({cause}). Check the path and the file.") from None

@@ -5,16 +5,13 @@ import io
 from collections.abc import Iterator
 from typing import Any
 
-import numpy as np
-
 from ..errors import InputError
 from . import unpack
 
 MAX_LINES = 30_000_000
 MAX_LINE = 2**20
-#: How much is held at once. It suits pandas, which parses a block in one call.
+#: How much is held at once.
 BLOCK = 2**20
-KEPT_AT_HAND = 30 * BLOCK
 #: UTF-32 comes first, since its mark begins like that of UTF-16.
 MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",
@@ -38,9 +35,6 @@ codecs.register_error(STRAY_BYTES, _decode_strays)
 
 def as_text(stream: Any, notes: list[str]) -> io.TextIOWrapper:
     """The text, after one pass that holds none of it but checks the limits."""
-    # Linux's allocator keeps free memory up to twice the largest piece that it has taken back.
-    # Without this piece, each block's memory would be returned to the system and fetched anew.
-    np.empty(KEPT_AT_HAND, np.uint8)
     wide = _wide_encoding(stream.read(MAX_LINE))
     stream.seek(0)
     if wide:
@@ -64,12 +58,7 @@ def blocks_of(text: io.TextIOWrapper) -> Iterator[tuple[int, str]]:
         if lacks_a_break or len(rest) == MAX_LINE:
             raise InputError(f"A line passes the limit of {MAX_LINE:,} characters.")
         yield number, block.rstrip("\x1a")  # DOS ended its files so
-        number += count_lines(block.encode())
-
-
-def count_lines(content: bytes) -> int:
-    """The number of line feeds. NumPy counts them several times as fast as ``bytes.count``."""
-    return int(np.count_nonzero(np.frombuffer(content, np.uint8) == ord("\n")))
+        number += block.count("\n")
 
 
 def _wide_encoding(start: bytes) -> str | None:
@@ -114,7 +103,7 @@ def _blocks_within_limits(stream: Any) -> Iterator[tuple[int, bytes]]:
     while block := stream.read(BLOCK):
         yield lines + 1, block
         size += len(block)
-        lines += count_lines(block) or block.count(b"\r")
+        lines += block.count(b"\n") or block.count(b"\r")
         if size > unpack.MAX_BYTES:
             raise unpack.too_large()
         if lines > MAX_LINES:

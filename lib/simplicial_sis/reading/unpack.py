@@ -2,10 +2,12 @@
 
 import bz2
 import gzip
+import io
 import lzma
 import re
 import shlex
 import tarfile
+import warnings
 import zipfile
 import zlib
 from collections.abc import Callable
@@ -31,6 +33,7 @@ COMPRESSIONS: dict[bytes, Callable] = {
 }
 COMPRESSED_NAME = re.compile(r"\.(gz|bz2|xz)$", re.IGNORECASE)
 ZIP = b"PK\x03\x04", b"PK\x05\x06"
+WORKBOOK = "xl/workbook.xml"
 TAR = re.compile(rb".{257}ustar( +\0|\0)", re.DOTALL)
 OTHER_ARCHIVES = b"\x28\xb5\x2f\xfd", b"7z\xbc\xaf", b"Rar!\x1a"
 DAMAGED = OSError, EOFError, zlib.error, lzma.LZMAError, zipfile.BadZipFile, tarfile.TarError
@@ -82,6 +85,8 @@ def unpack(
         elif start.startswith(ZIP) or TAR.match(start):
             list_files = _zip_files if start.startswith(ZIP) else _tar_files
             files, open_file = list_files(stream, closing)
+            if WORKBOOK in files:
+                return Unpacked("sheet.csv", _sheet(stream, options, notes), folder)
             chosen = _choose(files, options, notes)
             # Benson's two files may each be alone in an archive, side by side.
             if len(files) > 1:
@@ -116,9 +121,28 @@ def _zip_files(stream: Any, closing: ExitStack) -> tuple[list[str], Callable]:
     except (RuntimeError, ValueError) as error:
         raise zipfile.BadZipFile(error) from None
     names = [name for name in archive.namelist() if not name.endswith("/")]
-    if "[Content_Types].xml" in names or "mimetype" in names:
-        raise InputError("It is a spreadsheet or a document. Save the table as CSV.")
+    if WORKBOOK in names:
+        if sum(entry.file_size for entry in archive.infolist()) > MAX_BYTES:
+            raise too_large()
+    elif "[Content_Types].xml" in names or "mimetype" in names:
+        raise InputError("It is a spreadsheet or a document. Save the table as CSV or .xlsx.")
     return [name for name in names if not LITTER.search(name)], open_file
+
+
+def _sheet(stream: Any, options: Options, notes: list[str]) -> io.BytesIO:
+    """One sheet of an Excel workbook, as the same table in CSV."""
+    import pandas as pd
+
+    try:
+        with warnings.catch_warnings(action="ignore"):  # they concern its styles
+            sheets = pd.read_excel(stream, None, header=None, dtype=object, na_filter=False)
+    except Exception as error:  # a damaged workbook fails in many ways
+        raise InputError(f"It is not a valid workbook: {str(error)[:200]}") from None
+    filled = [name for name, sheet in sheets.items() if sheet.size]
+    sheet = sheets[_choose(filled, options, notes, "workbook", "sheet")]
+    # Excel keeps any empty columns to the left of a table.
+    sheet = sheet.loc[:, (sheet != "").any().cummax()].replace(r"[\r\n]+", " ", regex=True)
+    return io.BytesIO(sheet.to_csv(sep="\t", header=False, index=False).encode())
 
 
 def _tar_files(stream: Any, closing: ExitStack) -> tuple[list[str], Callable]:
@@ -137,10 +161,12 @@ def _tar_files(stream: Any, closing: ExitStack) -> tuple[list[str], Callable]:
     return names, archive.extractfile
 
 
-def _choose(files: list[str], options: Options, notes: list[str]) -> str:
+def _choose(
+    files: list[str], options: Options, notes: list[str], whole: str = "archive", part: str = "file"
+) -> str:
     """The file that was asked for, or else the only one that can hold data."""
     if not files:
-        raise InputError("The archive is empty, so it holds no contacts.")
+        raise InputError(f"The {whole} is empty, so it holds no contacts.")
     tables = [name for name in files if not DOCUMENTATION.search(name)] or files
     wanted = None if "member" in options.used else options.member
     if wanted:
@@ -153,11 +179,11 @@ def _choose(files: list[str], options: Options, notes: list[str]) -> str:
     # A number may still pick a complex inside the only table.
     if len(tables) == 1 and (not wanted or wanted.isdecimal()):
         if len(files) > 1:
-            notes.append(f"Of the archive's {len(files):,} files, {tables[0]} holds the data.")
+            notes.append(f"Of the {whole}'s {len(files):,} {part}s, {tables[0]} holds the data.")
         return tables[0]
-    problem = f"The archive holds {len(tables):,} files that could be read."
+    problem = f"The {whole} holds {len(tables):,} {part}s that could be read."
     if wanted:
-        problem = f"The archive has no single file called {wanted!r}."
+        problem = f"The {whole} has no single {part} called {wanted!r}."
     choices = [f"\n  --member {shlex.quote(name)}" for name in tables[:NAMES_SHOWN]]
     more = "\n  …" if len(tables) > NAMES_SHOWN else ""
     raise InputError(f"{problem} Pick one:{''.join(choices)}{more}")

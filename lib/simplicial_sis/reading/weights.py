@@ -5,6 +5,9 @@ from typing import Any
 
 from .labels import MAYBE_THOUSANDS, label_of, plain_value
 
+#: How tables say whether there is a tie.
+TRUTH = {"true": "1", "false": "0", "yes": "1", "no": "0"}
+
 
 class Weights:
     def __init__(self) -> None:
@@ -17,7 +20,7 @@ class Weights:
         """The number that a cell or an attribute holds, or None if there is no usable one."""
         if isinstance(value, str):
             self._note_spelling(value.strip(), place)
-            value = value if label_of(value) else None
+            value = TRUTH.get(value.strip().lower(), value) if label_of(value) else None
         else:
             value = plain_value(value)
         if value is None:

@@ -183,6 +183,7 @@ def _ensemble(plan: Plan, results: np.ndarray) -> Ensemble:
         nodes=_node_chances(plan, results["nodes"]) if plan.nodes else {},
         squares=results["square"].reshape(shape) if plan.quasi_stationary else None,
         labels=plan.structure.labels,
+        attributes=getattr(plan.structure, "attributes", None),
     )
 
 

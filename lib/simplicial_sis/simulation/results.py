@@ -1,7 +1,7 @@
 """What an ensemble of runs measured."""
 
 import math
-from collections.abc import Callable, Hashable, Sequence
+from collections.abc import Mapping, Callable, Hashable, Sequence
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
 
@@ -42,6 +42,7 @@ class Ensemble(Tabular):
     #: Each quasi-stationary run's mean of ρ².
     squares: np.ndarray | None = None
     labels: Sequence[Hashable] = field(default=(), repr=False)
+    attributes: Mapping[str, Sequence] | None = field(default=None, repr=False)
 
     @property
     def survivors(self) -> np.ndarray:
@@ -122,7 +123,7 @@ class Ensemble(Tabular):
         """A row for each point and node, with the node's chance to end in each state."""
         if not self.nodes:
             raise InputError("For the table of nodes, simulate with nodes=True.")
-        return node_table(self.labels, self._grid(), self.nodes)
+        return node_table(self.labels, self.attributes, self._grid(), self.nodes)
 
     def _headline(self) -> str:
         return f"{len(self.final):,} runs at each of {self.final[0].size:,} points"

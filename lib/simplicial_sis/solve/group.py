@@ -115,7 +115,8 @@ class GroupModel(CoupledModel):
     def node_table(self, lam: float, lam_delta: float, rho0: float = RHO0) -> "pd.DataFrame":
         """:meth:`nodes` at ``lam``, ``lam_delta`` and ``rho0``, with a row for each node."""
         point = {"lam": lam, "lam_delta": lam_delta, "rho0": self._seeds(rho0)}
-        return node_table(self.structure.labels, point, self.nodes(lam, lam_delta, rho0))
+        chances = self.nodes(lam, lam_delta, rho0)
+        return node_table(self.structure.labels, self.structure.attributes, point, chances)
 
     def risk(self, lam: float, lam_delta: float, rho0: float = RHO0) -> np.ndarray:
         """Each node's stationary chance to be infected, in the order of the labels.

@@ -1,18 +1,23 @@
 """A simplicial complex or hypergraph of links and triangles."""
 
 import warnings
-from collections.abc import Hashable, Sequence
-from dataclasses import dataclass
+from collections.abc import Hashable, Iterable, Mapping, Sequence
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any, TypeVar
 
 import numpy as np
 from numpy.typing import ArrayLike
 
+from ..checks import check_count, check_share
 from ..errors import InputError, ModelWarning
-from ..tables import Tabular
+from ..tables import Tabular, with_attributes
 from .evidence import Evidence
-from .graph import closed_triples, unique_groups, with_sides
+from .faces import keys_of
+from .graph import closed_triples, sides, unique_groups, with_sides
+from .groups import Groups, from_rows, joined, renumbered, selected
+from .listing import VIEWS, Listing
+from .thinning import among, heaviest_share, keeping, of_kind, positions_of
 
 Infectivity = TypeVar("Infectivity", float, np.ndarray)
 #: The formats of complexes that are drawn from a recipe.
@@ -21,9 +26,10 @@ DRAWN = "rsc", "random"
 
 @dataclass(frozen=True, eq=False)
 class Complex(Tabular):
-    """Nodes with their links and triangles, as :func:`read` or :meth:`RSC.sample` gives them.
+    """Nodes and their groups, as :func:`read` or :meth:`RSC.sample` gives them.
 
-    Its table has a row for each node, with its numbers of links and triangles.
+    One that was read keeps its groups whole, and makes its links and triangles when they are first
+    asked for. Its table has a row for each node, with its numbers of those and its attributes.
 
     Parameters
     ----------
@@ -41,6 +47,10 @@ class Complex(Tabular):
         The weight of each link and each triangle as it was read, or None if there are none.
     evidence
         Why it was read as it was: the reason, the role of each column, and the first groups.
+    attributes
+        For each column of a table of people, a value for each node.
+    listing
+        Its ``groups`` and ``contacts`` as they were read, with their repeats and their times.
 
     Examples
     --------
@@ -58,6 +68,8 @@ class Complex(Tabular):
     link_weights: np.ndarray | None = None
     triangle_weights: np.ndarray | None = None
     evidence: Evidence | None = None
+    attributes: Mapping[str, Sequence] | None = None
+    listing: Listing | None = None
 
     def __post_init__(self) -> None:
         for name, size in ("links", 2), ("triangles", 3):
@@ -79,7 +91,130 @@ class Complex(Tabular):
             _warn(f"{missing} side(s) of triangles are no links. Add them, or say hypergraph=True.")
 
     def __repr__(self) -> str:
+        if self._is_large:
+            return f"Complex({self.n} nodes, in groups too large to split unasked)"
         return f"Complex({self.n} nodes, {len(self.links)} links, {len(self.triangles)} triangles)"
+
+    @property
+    def _is_large(self) -> bool:
+        return bool(self.listing and "triangles" not in vars(self) and not self.listing.is_small)
+
+    @cached_property
+    def groups(self) -> Groups:
+        """The distinct groups, pairs included, each with its total weight and any kind.
+
+        Those of timed contacts are each window's maximal cliques. Where only links and triangles
+        are known, they are the triangles and the links that are no side of one.
+        """
+        if self.listing:
+            return self.listing.distinct
+        is_side = np.isin(keys_of(self.links), keys_of(sides(self.triangles))) > self.hypergraph
+        weights = self.weights() if self.link_weights is None else self._raw_weights()
+        links, triangles = (from_rows(x, weights=w) for x, w in zip(self._rows(), weights))
+        return joined([selected(links, ~is_side), triangles])
+
+    def _rows(self) -> tuple[np.ndarray, np.ndarray]:
+        return self.links, self.triangles
+
+    def _raw_weights(self) -> list[np.ndarray]:
+        given = zip((self.link_weights, self.triangle_weights), self._rows())
+        return [np.ones(len(rows)) if w is None else np.asarray(w, float) for w, rows in given]
+
+    def without(
+        self,
+        people: Iterable[Hashable] = (),
+        *,
+        groups: Iterable[Iterable[Hashable]] = (),
+        kind: str | None = None,
+        larger_than: int | None = None,
+    ) -> "Complex":
+        """The structure without some people or groups. A warning gives the new k.
+
+        The same λ then means another β. Timed contacts that lose a group also lose their times.
+
+        Parameters
+        ----------
+        people
+            Their labels. They leave the nodes, and their groups go on without them.
+        groups
+            Each as the labels of its members.
+        kind, larger_than
+            Every group of this kind goes, and every one with more members than this.
+
+        Examples
+        --------
+        >>> sis.read([["Ana", "Bo", "Cy"], ["Cy", "Di"]]).without(["Ana"])
+        Complex(3 nodes, 2 links, 0 triangles)
+        """
+        smaller, gone = self, []
+        if groups := list(groups):
+            gone.append(among(self.groups, groups, self.labels))
+        if kind is not None:
+            gone.append(of_kind(self.groups, kind))
+        if larger_than is not None:
+            gone.append(self.groups.sizes > check_count("larger_than", larger_than))
+        if gone:
+            smaller = self._keeping(~np.any(gone, axis=0))
+        stays = ~np.isin(np.arange(self.n), positions_of(people, self.labels))
+        return self._telling_k(smaller if stays.all() else smaller._among(stays))
+
+    def heaviest(self, share: float, seed: int = 0) -> "Complex":
+        """The structure with all its nodes, and only its heaviest groups. A warning gives the new k.
+
+        Parameters
+        ----------
+        share
+            The part of the distinct groups to keep, rounded up to whole groups.
+        seed
+            Draws lots among groups of equal weight, where only some of them can stay.
+
+        Examples
+        --------
+        >>> sis.read([["Ana", "Bo"], ["Bo", "Ana"], ["Bo", "Cy"]]).heaviest(0.5)
+        Complex(3 nodes, 1 links, 0 triangles)
+        """
+        share, seed = check_share("share", share), check_count("seed", seed, low=0)
+        return self._telling_k(self._keeping(heaviest_share(self.groups, share, seed)))
+
+    def _keeping(self, kept: np.ndarray) -> "Complex":
+        if self.listing:
+            listing = keeping(self.listing, kept)
+        else:
+            listing = Listing(self.n, selected(self.groups, kept), hypergraph=self.hypergraph)
+        return from_listing(listing, self.labels, **self._description())
+
+    def _among(self, stays: np.ndarray) -> "Complex":
+        if not stays.any():
+            raise InputError("Nobody would be left.")
+        numbers, nodes = np.where(stays, np.cumsum(stays) - 1, -1), np.flatnonzero(stays)
+        labels, known = [self.labels[i] for i in nodes], self._description()
+        known["attributes"] = {x: [y[i] for i in nodes] for x, y in (self.attributes or {}).items()}
+        listing = self.listing and replace(
+            self.listing,
+            n=len(nodes),
+            groups=renumbered(self.listing.groups, numbers),
+            contacts=renumbered(self.listing.contacts, numbers),
+        )
+        if listing and not self._has_own_faces:
+            return from_listing(listing, labels, **known)
+        faces = []
+        for rows, weights in zip(self._rows(), self._raw_weights()):
+            whole = stays[rows].all(axis=1)
+            faces.append((numbers[rows[whole]].astype(np.int32), weights[whole]))
+        (links, known["link_weights"]), (triangles, known["triangle_weights"]) = faces
+        return Complex(labels, links, triangles, self.hypergraph, listing=listing, **known)
+
+    #: Whether its links and triangles were given or filled in, and do not follow from a listing.
+    _has_own_faces = True
+
+    def _description(self) -> dict[str, Any]:
+        return {name: getattr(self, name) for name in ("format", "evidence", "attributes")}
+
+    def _telling_k(self, smaller: "Complex") -> "Complex":
+        note = f"k has gone from {self.k:.4g} to {smaller.k:.4g}, so the same λ means another β."
+        warnings.warn(note, ModelWarning, stacklevel=3)
+        vars(smaller)["notes"] = (*self.notes, note) if smaller is not self else self.notes
+        return smaller
 
     @property
     def n(self) -> int:
@@ -89,6 +224,8 @@ class Complex(Tabular):
     @property
     def k(self) -> float:
         """The mean number of links at a node."""
+        if self.listing and "links" not in vars(self):
+            return 2 * self.listing.link_count / self.n
         return self.links.size / self.n
 
     @property
@@ -122,7 +259,8 @@ class Complex(Tabular):
         hint = " A longer --window may find some." if self.format == "contacts" else ""
         if self.format not in DRAWN:
             hint += " --fill-triangles makes one of every closed triple."
-        return rescale(lam, lam_delta, self.k, self.k_delta, hint)
+        # Without infection in triangles, there is no need to make them.
+        return rescale(lam, lam_delta, self.k, self.k_delta if np.any(lam_delta) else 1, hint)
 
     def _headline(self) -> str:
         kind = "hypergraph" if self.hypergraph else "complex"
@@ -131,7 +269,35 @@ class Complex(Tabular):
 
     def _columns(self) -> dict[str, Any]:
         links, triangles = self.degrees()
-        return {"node": list(self.labels), "links": links, "triangles": triangles}
+        columns = {"node": list(self.labels), "links": links, "triangles": triangles}
+        return with_attributes(columns, self.attributes)
+
+    def _repr_html_(self) -> str | None:
+        return None if self._is_large else super()._repr_html_()
+
+
+class View:
+    """Stands in for a field that is not set yet, and sets it from the complex's listing."""
+
+    def __init__(self, name: str) -> None:
+        self._name = name
+
+    def __get__(self, structure: Complex | None, _: type) -> Any:
+        if structure is None:
+            return None
+        return vars(structure).setdefault(self._name, getattr(structure.listing, self._name))
+
+
+for _name in VIEWS:
+    setattr(Complex, _name, View(_name))
+
+
+def from_listing(listing: Listing, labels: Sequence[Hashable], **fields: Any) -> Complex:
+    """A complex whose links and triangles are views of the ``listing``."""
+    structure = object.__new__(Complex)
+    vars(structure).update(fields, labels=labels, listing=listing, hypergraph=listing.hypergraph)
+    vars(structure)["_has_own_faces"] = False
+    return structure
 
 
 def _checked_rows(name: str, given: ArrayLike, size: int, n: int) -> np.ndarray:

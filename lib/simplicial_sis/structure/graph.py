@@ -90,9 +90,9 @@ def closed_wedges(keys: np.ndarray, bits: int) -> Iterator[np.ndarray]:
     """Yield the closed triples among links, given as distinct and ascending keys.
 
     The last ``bits`` of a key hold the higher node, and the ``bits`` before them the lower one.
-    Any bits above these tell separate networks apart. Two links that leave one node form a wedge,
-    which is closed if their far ends are linked. If nodes are numbered by rising degree, links
-    point to the busier end, and a hub costs no more than its links.
+    Any bits above these tell separate networks apart, and stay in the first column.
+    Two links that leave one node form a wedge, which is closed if their far ends are linked.
+    If nodes are numbered by rising degree, links point to the busier end, and a hub costs no more than its links.
     """
     node = 2**bits - 1
     origins = keys >> bits
@@ -103,7 +103,7 @@ def closed_wedges(keys: np.ndarray, bits: int) -> Iterator[np.ndarray]:
     while len(rows):
         near, far = keys[rows] & node, keys[rows + gap] & node
         closed = are_links((origins[rows] & ~node | near) << bits | far)
-        yield np.column_stack([origins[rows[closed]] & node, near[closed], far[closed]])
+        yield np.column_stack([origins[rows[closed]], near[closed], far[closed]])
         gap += 1
         rows = rows[rows + gap < len(keys)]
         rows = rows[origins[rows] == origins[rows + gap]]

@@ -7,7 +7,7 @@ from typing import NamedTuple
 from ...errors import InputError
 from .names import are_twins, role_of
 from .population import are_of_two_kinds, are_related
-from .sample import Columns, Sample
+from .sample import Sample
 
 COLUMNS_EXAMINED = 12
 #: People meet themselves in at most this share of the rows.
@@ -21,20 +21,22 @@ class Choice(NamedTuple):
     condition: str
 
 
+NEIGHBOURS = Choice("--format adjlist", "each row is a person and then the neighbours")
 EVERY_CELL = Choice("--format groups", "each row is a group, and every cell a person")
 
 
 def refusal(doubt: str, choices: Sequence[Choice]) -> InputError:
     """What was seen, and on a line each, what to type."""
     if not choices:
-        return InputError(f"{doubt} No --format fits it as it stands.")
+        return InputError(f"{doubt} If it does hold contacts, give --format and --columns.")
     lines = [f"\n  {flags}  (if {condition})" for flags, condition in dict.fromkeys(choices)]
     return InputError(f"{doubt} Give{''.join(lines)}")
 
 
 def choices_for(sample: Sample) -> list[Choice]:
     """The likeliest first."""
-    positions = sample.positions[:COLUMNS_EXAMINED]
+    named = [i for i in range(len(sample.header)) if i not in sample.left_out and sample[i].cells]
+    positions = (named or sample.positions)[:COLUMNS_EXAMINED]
     pairs = _pairs_of_people(sample, positions)
     choices = [choice for pair in pairs for choice in _as_links(sample, pair, positions)]
     if len(positions) == 2 or not pairs:
@@ -53,7 +55,7 @@ def choices_for(sample: Sample) -> list[Choice]:
 
 def _members_like(sample: Sample, pair: tuple[int, int], positions: list[int]) -> list[int]:
     """The pair, and the other columns that could hold people of the same groups."""
-    people = Columns(sample[i] for i in pair)
+    people = sample.together(pair)
     others = [i for i in positions if i not in pair and are_related(sample[i], people)]
     return sorted([*pair, *(i for i in others if not any(sample.share_equal(i, j) for j in pair))])
 
@@ -70,7 +72,7 @@ def _pairs_of_people(sample: Sample, positions: list[int]) -> list[tuple[int, in
         return []
     roles = dict(enumerate(map(role_of, sample.header)))
     usable = [i for i in positions if roles.get(i) in (None, "partner", "person", "group")]
-    usable = [i for i in usable if sample[i].could_be_people]
+    usable = [i for i in usable if sample[i].could_be_people and not sample[i].is_clock]
     pairs = [(a, b) for a, b in combinations(usable, 2) if _are_alike(sample, a, b)]
     if sample.header:
         named = [(a, b) for a, b in pairs if roles.get(a) == roles.get(b) == "partner"]
@@ -91,25 +93,37 @@ def _as_links(sample: Sample, pair: tuple[int, int], positions: list[int]) -> It
     # A clock is surely the time, and a column that ascends is more likely to be than others.
     times = [i for i in values if sample[i].is_clock]
     times = times or [i for i in values if not sample[i].is_counter] or values
+    # A contact needs both of its people, and a time.
+    times = [i for i in times if all(len(sample[j].cells) == len(sample.rows) for j in (i, *pair))]
     for i in sorted(times, key=lambda i: not sample[i].ascends)[:2]:
         time = sample.name(i)
         yield Choice(f"--format contacts --columns {time},{people}", f"column {time} is the time")
     if any(sample[i].is_clock for i in times):
         return
     links = f"--format groups --columns {people}"
-    weights = [i for i in values if i > pair[1] and min(sample[i].numbers) >= 0]
+    weights = [i for i in values if i > pair[1] and min(sample[i].numbers, default=-1) >= 0]
     for weight in map(sample.name, weights[:1]):
         yield Choice(f"{links} --weight-column {weight}", f"column {weight} is a link's weight")
     if len(positions) > 3 or not values:
         yield Choice(links, "each row links those two people")
 
 
+def as_memberships(sample: Sample, group: int, member: int, *time: int) -> Choice:
+    when = " at one time" if time else ""
+    return Choice(
+        f"--format memberships --columns {sample.names(*time, group, member)}",
+        f"all who share a label in column {sample.name(group)}{when} meet as a group",
+    )
+
+
 def _as_memberships(sample: Sample, positions: list[int]) -> Iterator[Choice]:
+    times = (sample.roles["time"] + sample.roles["day"])[:1]
     labels = [i for i in positions if sample[i].could_be_people and not sample[i].is_clock]
-    pairs = [(a, b) for a in labels[:2] for b in labels[:2] if a != b and not sample[a].is_key]
+    labels = [i for i in labels if i not in times]
+    members = sample.roles["person"][:1] or labels[:2]
+    if len(labels) > 2 and sample[labels[0]].is_key:  # a roster
+        members = labels[:1]
+    pairs = [(a, b) for a in labels[:4] for b in members if a != b and not sample[a].is_key]
     if sample.is_regular or sample.header:
         for group, member in sorted(pairs, key=lambda pair: len(sample[pair[0]].distinct)):
-            yield Choice(
-                f"--format memberships --columns {sample.names(group, member)}",
-                f"all who share a label in column {sample.name(group)} meet as a group",
-            )
+            yield as_memberships(sample, group, member, *times)

@@ -1,24 +1,24 @@
 """The layout of a table, from the names of its columns or from those that the user gives."""
 
 import re
-from collections import defaultdict
 from functools import partial
 from itertools import combinations
+from typing import Any
 
 from ...errors import InputError
-from .advice import Choice, choices_for, refusal
+from .advice import NEIGHBOURS, Choice, as_memberships, choices_for, refusal
 from .header import LISTS
 from .layout import Layout
-from .names import are_twins, plain, role_of
+from .names import NAMED, PLACEHOLDER, are_twins, plain, role_of
 from .population import doubt_about_columns
 from .sample import Sample
 from .table import shown
 from .timed import timed_layout
 
+#: For each format: the numbers of columns that it takes, and those in words.
 NEEDS = {
-    "contacts": "three different columns for contacts: TIME,A,B",
-    "memberships": "two different columns for memberships: GROUP,MEMBER",
-    "groups": "two or more different columns for groups, or TIME,A,B for contacts",
+    "contacts": ((3, 4), "TIME,A,B or START,END,A,B for contacts"),
+    "memberships": ((2, 3), "GROUP,MEMBER or TIME,GROUP,MEMBER for memberships"),
 }
 JOIN = (
     "If several columns make up one person, such as a household and a member number, join them "
@@ -26,7 +26,12 @@ JOIN = (
 )
 HOME = re.compile(r"^(h|hh)(id)?\d$|house|family|home")
 COLUMNS_PAIRED = 40
-Roles = dict[str | None, list[int]]
+#: A header of ego, alter1 and alter2 has its people name others, who need not meet.
+NOMINATION = re.compile(rf"({NAMED})s?\d+")
+#: What a cell holds if it lists several members.
+SEVERAL = re.compile(r"[,;|\[]|\d \d")
+#: Columns of numbers that have this share of them in common hold the same people.
+SAME_NUMBERS = 0.5
 
 
 def position_of(column: str, sample: Sample) -> int:
@@ -58,35 +63,42 @@ def layout_as_given(sample: Sample, columns: list[str], format: str | None) -> L
             format, chosen = "memberships", chosen if roles[0] == "group" else chosen[::-1]
         else:
             format = "groups"
-    count = {"contacts": 3, "memberships": 2}.get(format, max(len(chosen), 2))
-    if not len(set(chosen)) == len(chosen) == count:
-        raise InputError(f"--columns takes {NEEDS[format]}.")
+    counts, words = NEEDS.get(format, ([max(len(chosen), 2)], "two or more columns for groups"))
+    if len(set(chosen)) < len(chosen) or len(chosen) not in counts:
+        raise InputError(f"--columns takes different columns: {words}.")
     reason = "Its columns were given."
     if format == "contacts":
-        return Layout(format, reason, chosen[1:], time=chosen[:1])
+        ending = {"duration" if roles[1] == "duration" else "end": x for x in chosen[1:-2]}
+        return Layout(format, reason, chosen[-2:], chosen[:1], **ending)  # type: ignore[arg-type]
     if format == "memberships":
-        return Layout(format, reason, chosen[1:], group=chosen[0])
+        return Layout(format, reason, chosen[-1:], time=chosen[:-2], group=chosen[-2])
     return Layout(format, reason, chosen)
 
 
-def layout_by_names(sample: Sample, format: str | None) -> Layout:
-    if list(map(plain, sample.header)) in LISTS and format in (None, "groups"):
-        return Layout("groups", f"Its header is “{sample.header[0]}”.")
-    roles: Roles = defaultdict(list)
-    for position, name in enumerate(sample.header):
-        if position not in sample.left_out:
-            roles[role_of(name)].append(position)
-    may_be_memberships = format == "memberships" or (not format and len(roles["partner"]) < 2)
-    if may_be_memberships and (layout := _memberships(sample, roles, is_asked=bool(format))):
-        return layout
-    people = () if format == "memberships" else _people(sample, roles, is_asked=bool(format))
-    _require_whole_names(sample, people)
+def layout_by_names(sample: Sample, format: str | None) -> Layout | None:
+    roles, header = sample.roles, sample.header
+    if all(PLACEHOLDER.fullmatch(x) or not x or i in sample.left_out for i, x in enumerate(header)):
+        return None
     clocks = roles["time"] + roles["day"]
-    if people and (format == "groups" or not (format or clocks)):
-        return Layout("groups", f"Its header names {len(people)} columns of people.", people)
-    if len(people) == 2 and clocks:
+    nominations = [name for name in sample.header if NOMINATION.fullmatch(plain(name))]
+    if not format and 1 < len(nominations) < len(sample.header) - len(clocks):
+        raise refusal(f"Its columns {shown(nominations)} list those whom one names.", [NEIGHBOURS])
+    if format in (None, "groups"):
+        if layout := _packed(sample):
+            return layout
+        if list(map(plain, sample.header)) in LISTS:
+            return Layout("groups", f"Its header is “{sample.header[0]}”.")
+    may_be_memberships = format == "memberships" or (not format and len(roles["partner"]) < 2)
+    if may_be_memberships and (layout := _memberships(sample, is_asked=bool(format))):
+        return layout
+    people = () if format == "memberships" else _people(sample, is_asked=bool(format))
+    _require_whole_names(sample, people)
+    if len(people) == 2 and clocks and format != "groups":
         reason = "Its header names a time and two people."
-        return Layout("contacts", reason, people, time=_time(sample, roles, people))
+        return Layout("contacts", reason, people, **_times(sample, people))
+    if people and format != "contacts":
+        reason = f"Its header names {len(people)} columns of people."
+        return Layout("groups", reason, people, **_times(sample, people) if people[2:] else {})
     # Names in another language say nothing, so the values may.
     is_foreign = not clocks and not roles["attribute"] and len(sample.positions) == 3
     if is_foreign and format in (None, "contacts") and (layout := timed_layout(sample)):
@@ -94,8 +106,22 @@ def layout_by_names(sample: Sample, format: str | None) -> Layout:
     raise _unclear(sample, format)
 
 
-def _people(sample: Sample, roles: Roles, is_asked: bool) -> tuple[int, ...]:
+def _packed(sample: Sample) -> Layout | None:
+    """A column such as "members", whose cells list several each."""
+    named, groups = sample.roles["person"], sample.roles["group"]
+    if len(named) != 1 or not re.search("(s|people)$", plain(sample.header[named[0]])):
+        return None
+    if any(len(row) > len(sample.header) for row in sample.rows):
+        return None
+    if all(sample[i].is_key for i in groups) and any(map(SEVERAL.search, sample[named[0]].cells)):
+        reason = f"Its column {sample.name(named[0])} lists the members of a group."
+        return Layout("groups", reason, (named[0],), is_packed=True, **_times(sample, ()))
+    return None
+
+
+def _people(sample: Sample, is_asked: bool) -> tuple[int, ...]:
     """The columns that are named for people, or else the only two that could be."""
+    roles = sample.roles
     people = roles["partner"]
     are_named = len(people) >= 2
     if not are_named:
@@ -109,20 +135,42 @@ def _people(sample: Sample, roles: Roles, is_asked: bool) -> tuple[int, ...]:
     if len(people) == 2 and (are_named or are_twins(*(sample.header[i] for i in people))):
         doubtful = [i for i in people if sample[i].cells and not sample[i].could_be_people]
         return () if doubtful else tuple(people)
-    if not is_asked and (doubt := doubt_about_columns(sample, people, strict=not are_named)):
+    doubt = doubt_about_columns(sample, people, strict=not are_named)
+    if not (are_named or doubt or _are_numbered_alike(sample, *people)):
+        doubt = f"The numbers in {sample.names(*people)} need not be those of the same people."
+    if doubt and not is_asked:
         flags = "--format contacts" if roles["time"] + roles["day"] else "--format groups"
         as_named = Choice(flags, f"columns {sample.names(*people)} hold people all the same")
         raise refusal(doubt, choices_for(sample) or [as_named])
     return tuple(people)
 
 
-def _time(sample: Sample, roles: Roles, people: tuple[int, ...]) -> tuple[int, ...]:
+def _are_numbered_alike(sample: Sample, first: int, second: int) -> bool:
+    """Whether more than an overlap of numbers says that two columns hold the same people."""
+    one, other = sample[first], sample[second]
+    is_named = re.match(NAMED, plain(sample.header[second])) is not None
+    if is_named or not (one.numbers and other.numbers):
+        return True
+    is_roster = one.is_key or other.is_key or sample.share_equal(first, second)
+    return not is_roster and one.overlap(other) >= SAME_NUMBERS
+
+
+def _times(sample: Sample, people: tuple[int, ...]) -> dict[str, Any]:
+    """The columns of the time, and of the end or else the duration, for a layout."""
+    clocks = sample.roles["time"] + sample.roles["day"]
+    if not clocks:
+        return {}
+    endings = [(x, i) for x in ("end", "duration") for i in sample.roles[x] if sample[i].cells]
+    return {"time": _time(sample, clocks, people), **dict(endings[:1])}
+
+
+def _time(sample: Sample, clocks: list[int], people: tuple[int, ...]) -> tuple[int, ...]:
     """Of several clocks, the finest, which must say all that the others do."""
-    clocks = roles["time"] + roles["day"]
     clocks = [i for i in clocks if sample[i].could_be_times] or clocks[:1]
     of_day = [i for i in clocks if sample[i].holds_times_of_day]
     finest = max(clocks, key=lambda i: (i not in of_day, len(sample[i].distinct)))
-    if of_day and finest not in of_day and not _determines(sample, finest, of_day[0]):
+    is_day = finest in sample.roles["day"] and ":" not in "".join(sample[finest].cells[:1])
+    if of_day and finest not in of_day and (is_day or not _determines(sample, finest, of_day[0])):
         return finest, of_day[0]
     if all(_determines(sample, finest, other) for other in clocks):
         return (finest,)
@@ -131,10 +179,11 @@ def _time(sample: Sample, roles: Roles, people: tuple[int, ...]) -> tuple[int, .
         for i in clocks
     ]
     doubt = f"Its times ({sample.names(*clocks)}) differ. If each is a part, join them first."
-    raise refusal(doubt, choices)
+    raise refusal(doubt, choices if len(people) == 2 else [])
 
 
-def _memberships(sample: Sample, roles: Roles, is_asked: bool) -> Layout | None:
+def _memberships(sample: Sample, is_asked: bool) -> Layout | None:
+    roles = sample.roles
     members = roles["person"] or roles["partner"]
     if is_asked and not members and len(sample.positions) == 2:
         members = [i for i in sample.positions if i not in roles["group"]]
@@ -144,16 +193,16 @@ def _memberships(sample: Sample, roles: Roles, is_asked: bool) -> Layout | None:
     if len(members) != 1 or len(groups) != 1:
         return None
     group, member = groups[0], members[0]
-    choice = Choice(
-        f"--format memberships --columns {sample.names(group, member)}",
-        f"all who share a label in column {sample.name(group)} meet as a group",
-    )
+    choice, clocks = as_memberships(sample, group, member), roles["time"] + roles["day"]
     if not is_asked and sample[member].is_key and roles["attribute"] + roles[None]:
         raise refusal("Each person has one row, as in a table of attributes.", [choice])
-    for clock in roles["time"] + roles["day"]:
-        if not is_asked and not _determines(sample, group, clock):
-            raise refusal("The members of a group have different times.", [choice])
-    return Layout("memberships", "Its header names a group and a member.", (member,), group=group)
+    reason = "Its header names a group and a member."
+    if all(_determines(sample, group, clock) for clock in clocks):
+        return Layout("memberships", reason, (member,), time=tuple(clocks[:1]), group=group)
+    if not is_asked:
+        timed = as_memberships(sample, group, member, clocks[0])
+        raise refusal("The members of a group have different times.", [timed, choice])
+    return Layout("memberships", reason, (member,), group=group)
 
 
 def _determines(sample: Sample, key: int, value: int) -> bool:

@@ -18,17 +18,7 @@ WIDE, TIMES_SEEN = 5, 3
 REPEATS = 0.25
 
 
-def layout_by_values(sample: Sample, format: str | None) -> Layout:
-    if layout := _konect(sample, format):
-        return layout
-    if format:
-        return _as_asked(sample, format)
-    if sample.table.lists_groups:
-        return _of_list(sample)
-    return timed_layout(sample) or _groups(sample)
-
-
-def _konect(sample: Sample, format: str | None) -> Layout | None:
+def konect(sample: Sample, format: str | None) -> Layout | None:
     """KONECT's first comment says what its columns are: two nodes, a weight, and a time."""
     mark = KONECT.match(sample.table.comments[0]) if sample.table.comments else None
     if not mark or not sample.is_regular or not 2 <= sample.width <= 4:
@@ -42,7 +32,9 @@ def _konect(sample: Sample, format: str | None) -> Layout | None:
     return Layout("groups", reason, (0, 1), weight=weight) if format in (None, "groups") else None
 
 
-def _as_asked(sample: Sample, format: str) -> Layout:
+def as_asked(sample: Sample, format: str | None) -> Layout | None:
+    if not format:
+        return None
     reason = "That format was asked for."
     if format == "groups":
         return Layout(format, reason)
@@ -65,7 +57,7 @@ def _as_asked(sample: Sample, format: str) -> Layout:
     return Layout(format, reason, (second, third), time=(first,))
 
 
-def _groups(sample: Sample) -> Layout:
+def one_population(sample: Sample, format: None) -> Layout:
     """One group on each line, if the cells are labels of one population and nothing else fits."""
     positions = sample.positions
     if doubt := doubt_about_labels(sample):
@@ -89,21 +81,23 @@ def _groups(sample: Sample) -> Layout:
     return Layout("groups", "Its cells are labels of one kind, and nothing marks another format.")
 
 
-def _of_list(sample: Sample) -> Layout:
+def list_of_groups(sample: Sample, format: None) -> Layout | None:
     """The rows of a list or an array are groups, unless a column shows that it is no member."""
+    if not sample.table.lists_groups:
+        return None
     groups = Layout("groups", "It lists groups.")
     positions = sample.positions
     if not sample.is_regular or len(positions) < 3:
         return groups
     if layout := timed_layout(sample):
-        times, people = sample[layout.time[0]], Column(sample[layout.people[0]].cells)
-        is_apart = not people.numbers or (
-            times.numbers and min(times.numbers) > 2 * max(people.numbers)
-        )
-        if times.is_clock or (
-            sample.distinct_rows > 2 and (is_apart or len(sample.rows) >= MANY_ROWS)
-        ):
+        times, people = sample[layout.time[0]], sample[layout.people[0]]
+        is_apart = not people.numbers or min(times.numbers, default=0) > 2 * max(people.numbers)
+        is_long = len(sample.rows) >= MANY_ROWS
+        is_likely = sample.distinct_rows > 2 and (is_long or is_apart and not times.is_key)
+        if times.is_clock or is_likely and (sample.table.holds_records or not people.numbers):
             return layout
+        if is_long:
+            raise refusal("Its first column may be a time.", [*choices_for(sample), EVERY_CELL])
     first, second, last = sample[positions[0]], sample[positions[1]], sample[positions[-1]]
     has_values = any(not sample[i].could_be_people for i in positions) and second.could_be_people
     ends_in_numbers = last.numbers and are_of_two_kinds(first, last) and not second.numbers

@@ -11,6 +11,7 @@ from ..assemble import Assembly
 from ..labels import label_of
 from ..matrices import add_matrix, check_shape
 from ..options import Options
+from ..weights import TRUTH
 from .cells import is_total, is_value
 from .dialect import Row
 from .header import ROWS_ABOVE
@@ -21,7 +22,7 @@ from .table import Table, shown
 SMALLEST, CORNER = 3, 100
 #: A table is meant as a matrix if this share of its labels, and of its entries, fit one.
 AGREEING = 0.75
-TRUTH = {"true": "1", "false": "0", "": "0", "-": "0"}
+ENTRIES = TRUTH | {"": "0", "-": "0"}
 
 
 @dataclass(frozen=True)
@@ -146,7 +147,7 @@ def _entries(cells: list[Any]) -> np.ndarray | None:
     except (ValueError, TypeError, OverflowError):
         texts = (label_of(str(cell)).lower().replace(",", ".") for cell in cells)
     try:
-        return np.array([TRUTH.get(text, text) for text in texts], float)
+        return np.array([ENTRIES.get(text, text) for text in texts], float)
     except ValueError:
         return None
 

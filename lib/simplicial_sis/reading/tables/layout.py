@@ -5,6 +5,8 @@ from dataclasses import dataclass
 from .sample import Sample
 
 COLUMNS_SHOWN = 12
+#: The roles that at most one column has.
+SINGLE_ROLES = "end", "duration", "group", "weight", "kind"
 
 
 @dataclass(frozen=True)
@@ -16,14 +18,24 @@ class Layout:
     people: tuple[int, ...] = ()
     #: One column, or a day's and then that of the time of day.
     time: tuple[int, ...] = ()
+    end: int | None = None
+    duration: int | None = None
     group: int | None = None
     weight: int | None = None
+    kind: int | None = None
+    #: Whether each cell of the one column of people lists a whole group.
+    is_packed: bool = False
+
+    def used(self) -> dict[int, str]:
+        """The role of each column that has one, in words."""
+        roles = {getattr(self, role): f"the {role}" for role in SINGLE_ROLES}
+        roles |= dict.fromkeys(self.time, "the time")
+        roles |= dict.fromkeys(self.people, "the members" if self.is_packed else "a person")
+        return {column: role for column, role in roles.items() if column is not None}
 
     def roles(self, sample: Sample) -> list[tuple[str, str]]:
         """Each column's name, and its role in words."""
-        roles = dict.fromkeys(self.people, "a person") | dict.fromkeys(self.time, "the time")
-        roles |= {self.group: "the group"} if self.group is not None else {}
-        roles |= {self.weight: "the weight"} if self.weight is not None else {}
+        roles = self.used()
         if self.people:
             listed = sorted({*range(min(sample.width, COLUMNS_SHOWN)), *roles})
         else:

@@ -3,7 +3,7 @@
 import re
 from collections import Counter
 
-from .advice import EVERY_CELL, Choice
+from .advice import EVERY_CELL, NEIGHBOURS, Choice
 from .population import are_of_two_kinds
 from .sample import Column, Sample
 
@@ -59,11 +59,8 @@ def _neighbours(sample: Sample) -> Doubt | None:
     returned = [node in lists[other] for node, other in links if other in lists]
     has_loners = not all(lists.values())
     if returned and (all(returned) or (not any(returned) and (has_loners or not sample.is_whole))):
-        adjlist = Choice("--format adjlist", "each line is a person and then the neighbours")
-        return "Each line starts with another person, as in an adjacency list.", [
-            adjlist,
-            EVERY_CELL,
-        ]
+        doubt = "Each line starts with another person, as in an adjacency list."
+        return doubt, [NEIGHBOURS, EVERY_CELL]
     return None
 
 

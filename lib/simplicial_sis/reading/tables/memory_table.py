@@ -52,8 +52,12 @@ class ColumnTable(Table):
             columns = [self._columns[i] for i in positions]
             has_total = is_total([plain_value(column[-1]) for column in self._columns])
             if not has_total and not any(pd.isna(column).any() for column in columns):
-                return iter([Block(range(1, self._length + 1), columns)])
-        return super().blocks(people, values)
+                for start in range(0, self._length, CELLS_AT_ONCE):
+                    parts = [column[start : start + CELLS_AT_ONCE] for column in columns]
+                    cells = [*map(_as_list, parts[: len(people)]), *parts[len(people) :]]
+                    yield Block(range(start + 1, start + 1 + len(parts[0])), cells)
+                return
+        yield from super().blocks(people, values)
 
 
 def table_of_array(array: Any) -> Table:

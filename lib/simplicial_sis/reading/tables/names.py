@@ -8,22 +8,31 @@ _PERSON = (
 )
 _END = (
     "source|target|from|to|src|dst|ego|alter|sender|receiver|recipient|caller|callee|who|whom|"
-    "left|right|head|tail|follower|followee|infector|infectee"
+    "left|right|head|tail|follower|followee|infector|infectee|parent|child|"
+    "origin|destination"
 )
+#: Someone whom the person of a row names.
+NAMED = "alter|friend|neighbou?r|contact|partner|nominee|choice|peer"
 #: For each role, its names in lower case, without spaces or punctuation.
 ROLES = {
-    "time": r"t|ts|when|epoch|(contact|start|unix|date)?time(stamp|step)?(s|sec|seconds|ms|utc)?",
+    "time": r"t|ts|when|epoch|t?start|begin|onset|"
+    r"(contact|start|begin|unix|date)?time(stamp|step|start)?(s|sec|seconds|ms|utc)?",
+    "end": r"(t|time)?(end|stop|terminus|finish)(time)?(stamp)?(s|sec|seconds|ms|utc)?",
+    "duration": r"duration(s|sec|seconds|ms)?",
     "day": r"date|day",
     # One of several columns of people.
-    "partner": rf"[ijkuvabc]|({_END})(node)?(id)?|({_PERSON}|id|[pnv])(id)?(\d+|[abcij])(id)?",
+    "partner": rf"[ijkuvabc]|({_END})(node)?(id)?|({_PERSON}|id|[pnv])(id)?(\d+|[abcij])(id)?|"
+    rf"({NAMED})\d+",
     # The only column of people, as in a list of members.
     "person": rf"({_PERSON}|people)s?(id|name)?",
     "group": r"(group|(hyper)?edge|simplex|team|event|meeting|club|paper|gathering)s?(id|name)?",
-    "weight": r"w|(edge)?weights?|count|strength",
+    "weight": r"w|(edge)?weights?|count|strength|value",
     "index": r"index|unnamed\d*|",
-    "detail": r"duration|value|type|label|year|id",
+    "kind": r"kind",
+    "detail": r"type|label|year|id",
     "attribute": (
-        r"age|sex|gender|class|grade|school|household|room|place|location|department|role|status|city|country|region|"
+        r"(age|class|grade|school|house(hold)?|hh|home|family|room|place|location|department|ward|"
+        r"village|city|country|region)(id|no|nr|number|code|name|group)?|sex|gender|role|status|"
         r"height|width|length|size|mass|score|price|income|salary|amount|quantity|temperature|"
         r"month|hour|rank|degree|frequency|category|colou?r|e?mail|phone|(first|last|sur)name|"
         r"lat(itude)?|lon(gitude)?|[xyz]|key|description|title|cases|population"

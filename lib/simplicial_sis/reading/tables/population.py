@@ -6,7 +6,7 @@ from itertools import combinations
 
 from .cells import NUMBER, are_hashes, could_be_name, is_measure
 from .prose import KINDS_OF_LABEL, common_words, is_odd
-from .sample import NOBODY, Column, Columns, Sample
+from .sample import NOBODY, Column, Sample
 
 #: From this many rows on, the columns of a network are expected to share some people.
 ROWS_THAT_SHARE = 8
@@ -51,7 +51,7 @@ def doubt_about_columns(sample: Sample, positions: Sequence[int], *, strict: boo
     """Whether these columns hold the same kind of label. If ``strict``, they must show it."""
     for position in positions[:ROWS_THAT_SHARE]:
         column = sample[position]
-        others = Columns(sample[i] for i in positions if i != position)
+        others = sample.together(i for i in positions if i != position)
         if not column.cells or not others.cells:
             continue
         name = f"Column {sample.name(position)}"

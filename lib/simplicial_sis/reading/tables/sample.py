@@ -1,14 +1,15 @@
 """The first rows of a table, as text. All evidence about a table is drawn from them."""
 
 import re
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Iterable, Sequence
 from functools import cached_property
-from itertools import chain, pairwise
+from itertools import pairwise
 
 from ..labels import label_of
 from . import cells
 from .dialect import Row
+from .names import role_of
 from .table import Table, shown
 
 ROWS, CELLS = 20_000, 400_000
@@ -58,10 +59,14 @@ class Column:
     @cached_property
     def is_clock(self) -> bool:
         """Whether it holds dates, times of day, or Unix times."""
-        if not self.numbers:
-            return self.holds_moments
-        (earliest, latest), low, high = cells.UNIX_TIMES, min(self.numbers), max(self.numbers)
-        return any(earliest * unit < low and high < latest * unit for unit in cells.UNIX_UNITS)
+        return self.holds_moments or bool(self.unix_unit)
+
+    @cached_property
+    def unix_unit(self) -> float | None:
+        """If it holds Unix times, how many of its units make a second."""
+        earliest, latest = cells.UNIX_TIMES
+        low, high = min(self.numbers, default=0), max(self.numbers, default=0)
+        return next((x for x in cells.UNIX_UNITS if earliest * x < low and high < latest * x), None)
 
     @cached_property
     def could_be_people(self) -> bool:
@@ -107,23 +112,6 @@ class Column:
         return len(self.distinct & other.distinct) / max(len(self.distinct | other.distinct), 1)
 
 
-class Columns(Column):
-    """Several columns taken together."""
-
-    def __init__(self, parts: Iterable[Column]) -> None:
-        self._parts = list(parts)
-        super().__init__(chain.from_iterable(part.cells for part in self._parts))
-
-    @cached_property
-    def series(self) -> tuple[str, int, int] | None:
-        """From the series of its parts, which may be known already."""
-        found = [part.series for part in self._parts if part.distinct - NOBODY]
-        if not found or None in found:
-            return None
-        stems, firsts, lasts = zip(*found)
-        return (stems[0], min(firsts), max(lasts)) if len(set(stems)) == 1 else None
-
-
 class Sample:
     """The first rows of the body, under their header. Columns are known by their position."""
 
@@ -141,6 +129,19 @@ class Sample:
             labels = (row[position] for row in self.rows if position < len(row))
             self._columns[position] = Column(labels)
         return self._columns[position]
+
+    def together(self, positions: Iterable[int]) -> Column:
+        """Several columns as one."""
+        return Column(cell for position in positions for cell in self[position].cells)
+
+    @cached_property
+    def roles(self) -> dict[str | None, list[int]]:
+        """The columns whose names say each thing, apart from those that are left out."""
+        roles = defaultdict(list)
+        for position, name in enumerate(self.header):
+            if position not in self.left_out:
+                roles[role_of(name)].append(position)
+        return roles
 
     @cached_property
     def groups(self) -> list[list[str]]:

@@ -5,8 +5,6 @@ from collections.abc import Hashable, Iterable, Iterator, Sequence
 from itertools import islice
 from typing import Any, NamedTuple
 
-import numpy as np
-
 from ...errors import InputError
 from ..labels import label_of, plain_value
 from .cells import NUMBER, is_total
@@ -17,7 +15,7 @@ TOTALS_SKIPPED = "Rows of totals skipped"
 
 
 class Block(NamedTuple):
-    """Some columns of a stretch of rows, each as an array, with the rows' numbers."""
+    """Some columns of a stretch of rows, with the rows' numbers."""
 
     numbers: Sequence[int]
     columns: list[Any]
@@ -32,6 +30,8 @@ class Table(ABC):
     comments: Sequence[str] = ()
     #: Whether its rows are groups by their nature, as those of a list of lists are.
     lists_groups = False
+    #: Whether those are tuples or the rows of an array, in which a place can have a meaning.
+    holds_records = True
 
     def __init__(self) -> None:
         #: How many rows of each kind the latest pass has skipped.
@@ -77,10 +77,7 @@ class Table(ABC):
 
     def _blocks_of(self, rows: Iterator[Row], positions: Sequence[int]) -> Iterator[Block]:
         while block := list(islice(rows, ROWS_IN_A_BLOCK)):
-            columns = [
-                np.fromiter((row[i] if i < len(row) else None for _, row in block), object)
-                for i in positions
-            ]
+            columns = [[row[i] if i < len(row) else None for _, row in block] for i in positions]
             yield Block([number for number, _ in block], columns)
 
 

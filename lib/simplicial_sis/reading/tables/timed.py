@@ -3,7 +3,7 @@
 from .cells import are_hashes
 from .layout import Layout
 from .population import ROWS_THAT_SHARE, are_of_two_kinds
-from .sample import Columns, Sample
+from .sample import Sample
 
 #: With this many rows, two columns that share half their labels are the people.
 MANY_ROWS, SHARED = 20, 0.5
@@ -103,7 +103,7 @@ def _has_more_people(sample: Sample, layout: Layout) -> bool:
         return False
     if sample.share_equal(first, second + 1) or sample.share_equal(second, second + 1):
         return False
-    people = Columns([sample[first], sample[second]])
+    people = sample.together(layout.people)
     known = len(extra.distinct & people.distinct) / len(extra.distinct)
     if not people.numbers or not sample.is_regular:
         return known >= SHARED
@@ -114,7 +114,7 @@ def _has_more_people(sample: Sample, layout: Layout) -> bool:
 
 def _is_weight(sample: Sample, position: int, first: int, second: int) -> bool:
     """Whether a column of numbers is shown to be no third person."""
-    column, people = sample[position], Columns([sample[first], sample[second]])
+    column, people = sample[position], sample.together([first, second])
     if not column.numbers:
         return False
     repeats_a_member = sample.share_equal(position, first) or sample.share_equal(position, second)

@@ -1,20 +1,38 @@
 """Deciding what a table's columns mean: by the user's word, by their names, or by their values."""
 
 import re
+from collections.abc import Callable
 from dataclasses import replace
 
 from ...errors import InputError
 from ..options import Options
-from .advice import choices_for, refusal
+from ..weights import TRUTH
+from .advice import Choice, choices_for, refusal
 from .by_names import layout_as_given, layout_by_names, position_of
-from .by_values import layout_by_values
-from .cells import is_total
+from .by_values import as_asked, konect, list_of_groups, one_population
+from .cells import NUMBER, is_total
 from .dialect import Row, find_dialect
 from .header import LISTS, find_header, is_plain_header
 from .layout import Layout
-from .names import PLACEHOLDER, is_known, plain, role_of
+from .names import is_known, plain, role_of
 from .sample import Sample
 from .table import Table, shown
+from .timed import timed_layout
+
+#: Without ``--columns``, the first of these rules to give a layout decides, and any may ask the
+#: user instead. The manual prints them by these names.
+RULES: dict[str, Callable] = {
+    "The header": layout_by_names,
+    "KONECT": konect,
+    "The format": as_asked,
+    "A list": list_of_groups,
+    "A time": lambda sample, _: timed_layout(sample),
+    "One population": one_population,
+}
+#: What a column is called that says whether two people are linked.
+TIE = re.compile("tie|link|edge|contact|friend|connect|present|adjacen|^met$|know")
+#: A table with this share of all possible pairs lists them, linked or not.
+ALL_PAIRS = 0.9
 
 
 def take_sample(
@@ -54,22 +72,43 @@ def take_sample(
 def find_layout(sample: Sample, options: Options) -> Layout:
     options.used |= {"columns", "weight_column"}
     weight = _weight_column(sample, options)
+    kinds = [i for i, name in enumerate(sample.header) if role_of(name) == "kind"]
     indexes = [i for i, name in enumerate(sample.header) if role_of(name) == "index"]
     sample.left_out = {*indexes[:1], *([] if weight is None else [weight])} - _unnamed(sample)
-    names = [name for i, name in enumerate(sample.header) if i not in sample.left_out]
     if options.columns:
         layout = layout_as_given(sample, options.columns, options.format)
-    elif all(PLACEHOLDER.fullmatch(name) or not name for name in names):
-        layout = layout_by_values(sample, options.format)
+    elif options.format == "adjlist":
+        people = tuple(i for i in range(sample.width) if i not in sample.left_out)
+        layout = Layout("adjlist", "That format was asked for.", people if sample.header else ())
     else:
-        layout = layout_by_names(sample, options.format)
-    if weight in (*layout.people, *layout.time, layout.group):
+        layout = next(filter(None, (rule(sample, options.format) for rule in RULES.values())))
+    if weight in (*layout.people, *layout.time, layout.group, None):
         if options.weight_column:
             raise InputError(f"Column {options.weight_column} cannot be the weight as well.")
-    elif weight is not None:
+    else:
         layout = replace(layout, weight=weight)
+    if kinds and layout.people and layout.format != "contacts" and kinds[0] not in layout.used():
+        layout = replace(layout, kind=kinds[0])
     _refuse_clocks_as_people(sample, layout)
+    if len(layout.people) == 2 and layout.weight is None and not options.columns:
+        _refuse_ignored_ties(sample, layout)
     return layout
+
+
+def _refuse_ignored_ties(sample: Sample, layout: Layout) -> None:
+    """A column that could say "no tie" is never ignored."""
+    people = len(sample.together(layout.people).distinct)
+    pairs = people * (people - 1) / 2 * (len(sample[layout.time[0]].distinct) if layout.time else 1)
+    for column in sorted(set(range(len(sample.header))) - set(layout.used()) - sample.left_out):
+        cells = [TRUTH.get(cell.lower(), cell) for cell in sample[column].cells]
+        could_weigh = "0" in cells and len(set(cells)) > 1 and all(map(NUMBER.fullmatch, cells))
+        is_tie = TIE.search(plain(sample.header[column])) or len(sample.rows) >= ALL_PAIRS * pairs
+        if could_weigh and is_tie and not sample[column].is_counter:
+            flags = f"--format {layout.format} --columns {sample.names(*layout.time, *layout.people)}"
+            name = sample.name(column)
+            weighed = Choice(f"{flags} --weight-column {name}", "a 0 or a no there means no tie")
+            choices = [weighed, Choice(flags, "every row is a tie")]
+            raise refusal(f"Its column {name} may say that some pairs have no tie.", choices)
 
 
 def _unnamed(sample: Sample) -> set[int]:
@@ -80,7 +119,7 @@ def _unnamed(sample: Sample) -> set[int]:
 def _weight_column(sample: Sample, options: Options) -> int | None:
     if options.weight_column:
         position = position_of(options.weight_column, sample)
-        if not sample[position].numbers:
+        if not (sample[position].numbers or {*map(str.lower, sample[position].cells)} <= {*TRUTH}):
             raise InputError(
                 f"Column {options.weight_column} does not hold numbers, as weights are."
             )

@@ -1,0 +1,103 @@
+"""The links and triangles that groups hold, and the one stage that merges their repeats."""
+
+from collections.abc import Iterable, Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from ..errors import InputError
+from .groups import Groups, incidence
+
+#: Three node numbers below this fit one 64-bit key, and keys sort far faster than rows.
+MAX_NODES = 2_000_000
+#: By their number of members: what they are called, and the most distinct ones.
+NAMES, LIMITS = {2: "links", 3: "triangles"}, {2: 60_000_000, 3: 20_000_000}
+#: The most that distinct groups may hold in all. It bounds the time, not the memory.
+MAX_TO_MERGE = 2_000_000_000
+BATCH = 2**21
+
+
+class Faces(NamedTuple):
+    """Links or triangles, as a key for each, with their weights."""
+
+    keys: np.ndarray
+    weights: np.ndarray
+
+
+def keys_of(rows: np.ndarray) -> np.ndarray:
+    """One number for each link or triangle, whatever the order of its members."""
+    columns = list(rows.T.astype(np.int64))
+    low, high = np.minimum.reduce(columns), np.maximum.reduce(columns)
+    ascending = (low, high) if len(columns) == 2 else (low, sum(columns) - low - high, high)
+    return np.ravel_multi_index(ascending, [MAX_NODES] * len(columns))
+
+
+def rows_of(keys: np.ndarray, size: int) -> np.ndarray:
+    return np.stack(np.unravel_index(keys, [MAX_NODES] * size), axis=1, dtype=np.int32)
+
+
+def merge_weights(batches: Iterable[Faces], size: int) -> Faces:
+    """The distinct keys, ascending, and the total weight of each."""
+
+    def merged(parts: list[Faces]) -> Faces:
+        keys, weights = map(np.concatenate, zip(*parts))
+        keys, places = np.unique(keys, return_inverse=True)
+        require_room(len(keys), size)
+        return Faces(keys, np.bincount(places, weights).astype(float))
+
+    parts, waiting = [Faces(np.empty(0, np.int64), np.empty(0))], 0
+    for batch in batches:
+        parts.append(batch)
+        waiting += len(batch.keys)
+        # Merging only as the total doubles keeps the whole work near that of one sort.
+        if waiting > max(BATCH, len(parts[0].keys)):
+            parts, waiting = [merged(parts)], 0
+    return merged(parts)
+
+
+def require_room(distinct: float, size: int) -> None:
+    if distinct > LIMITS[size]:
+        raise InputError(
+            f"The structure passes the limit of {LIMITS[size]:,} distinct {NAMES[size]}. Leave out "
+            "the largest groups, or use a shorter window or a part of the data."
+        )
+
+
+def held_by_each(groups: Groups, size: int) -> np.ndarray:
+    """How many links or triangles each group holds."""
+    return np.prod([(groups.sizes - taken) / (taken + 1) for taken in range(size)], axis=0).round()
+
+
+def faces_in(groups: Groups, n: int, size: int) -> Iterator[Faces]:
+    """Each distinct link or triangle once, with the total weight of the groups that hold it.
+
+    A product of incidence matrices finds them, for a few first members at a time.
+    """
+    if not len(groups):
+        return
+    from scipy.sparse import csr_array
+
+    if held_by_each(groups, size).sum() > MAX_TO_MERGE:
+        raise InputError(
+            f"The structure's distinct groups pass the limit of {MAX_TO_MERGE:,} {NAMES[size]} in "
+            "all. Leave out the largest groups."
+        )
+    members = incidence(groups, n)
+    groups_at = members.T.tocsr()
+    groups_at.data = np.asarray(groups.weights)[groups_at.indices]
+    work = np.cumsum(members.T @ groups.sizes.astype(float) ** (size - 1)) // BATCH
+    for nodes in np.split(np.arange(n), np.flatnonzero(np.diff(work)) + 1):
+        # A row for each beginning of a face, with the weights of the groups that hold it.
+        beginnings, holders = nodes, groups_at[nodes]
+        if size == 3:
+            held = holders.tocoo()
+            entry, second = members[held.col].nonzero()
+            first = nodes[held.row[entry]]
+            entry, pairs = entry[second > first], (first * MAX_NODES + second)[second > first]
+            beginnings, rows = np.unique(pairs, return_inverse=True)
+            shape = len(beginnings), len(groups)
+            holders = csr_array((held.data[entry], (rows, held.col[entry])), shape)
+        found = (holders @ members).tocoo()
+        keys = beginnings[found.row]
+        ascends = found.col > keys % MAX_NODES
+        yield Faces((keys * MAX_NODES + found.col)[ascends], found.data[ascends])

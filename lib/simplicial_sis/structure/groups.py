@@ -1,0 +1,114 @@
+"""Groups of any size, in flat arrays."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from itertools import pairwise
+from typing import Any
+
+import numpy as np
+
+#: What a group may have besides its members, and what stands in where only others have it.
+EXTRAS = {"weights": 1.0, "kinds": "", "starts": np.nan, "ends": np.nan}
+
+
+@dataclass(frozen=True, eq=False)
+class Groups:
+    """Group ``g`` has the nodes ``members[offsets[g] : offsets[g + 1]]``. A loop gives each in turn.
+
+    Each of ``weights``, ``kinds``, ``starts`` and ``ends`` has an entry for each group, or is None.
+    Times are in seconds.
+    """
+
+    members: np.ndarray
+    offsets: np.ndarray
+    weights: np.ndarray | None = None
+    kinds: np.ndarray | None = None
+    starts: np.ndarray | None = None
+    ends: np.ndarray | None = None
+
+    def __len__(self) -> int:
+        return len(self.offsets) - 1
+
+    def __iter__(self) -> Iterator[np.ndarray]:
+        return (self.members[start:end] for start, end in pairwise(self.offsets))
+
+    def __repr__(self) -> str:
+        return f"Groups({len(self)} groups, {len(self.members)} memberships)"
+
+    @property
+    def sizes(self) -> np.ndarray:
+        """The number of members of each group."""
+        return np.diff(self.offsets)
+
+
+def from_sizes(members: Any, sizes: Any, **extras: Any) -> Groups:
+    return Groups(np.asarray(members, np.int32), np.append(0, np.cumsum(sizes, dtype=int)), **extras)
+
+
+def from_rows(rows: np.ndarray, **extras: Any) -> Groups:
+    """Groups of one size, from a row for each."""
+    offsets = np.arange(0, rows.size + 1, rows.shape[1], np.int32)
+    return Groups(np.asarray(rows, np.int32).ravel(), offsets, **extras)
+
+
+NO_GROUPS = from_sizes([], [])
+
+
+def extras_of(groups: Groups, chosen: Any = slice(None)) -> dict[str, np.ndarray]:
+    return {x: getattr(groups, x)[chosen] for x in EXTRAS if getattr(groups, x) is not None}
+
+
+def selected(groups: Groups, chosen: np.ndarray) -> Groups:
+    """The groups for which ``chosen`` is true."""
+    members = groups.members[np.repeat(chosen, groups.sizes)]
+    return from_sizes(members, groups.sizes[chosen], **extras_of(groups, chosen))
+
+
+def joined(parts: Sequence[Groups]) -> Groups:
+    parts = [part for part in parts if len(part)] or [NO_GROUPS]
+    given = [extras_of(part) for part in parts]
+    extras = {
+        name: np.concatenate([x.get(name, np.full(len(p), blank)) for x, p in zip(given, parts)])
+        for name, blank in EXTRAS.items()
+        if any(name in x for x in given)
+    }
+    members, sizes = (np.concatenate(x) for x in zip(*((p.members, p.sizes) for p in parts)))
+    return from_sizes(members, sizes, **extras)
+
+
+def renumbered(groups: Groups, numbers: np.ndarray) -> Groups:
+    """Node i becomes ``numbers[i]``, or leaves if that is negative. A group of one is dropped."""
+    members = numbers.astype(np.int32).take(groups.members)
+    if (stays := members >= 0).all():
+        return Groups(members, groups.offsets, **extras_of(groups))
+    sizes = np.add.reduceat(stays, groups.offsets[:-1], dtype=int)
+    return selected(from_sizes(members[stays], sizes, **extras_of(groups)), sizes > 1)
+
+
+def merge_repeats(groups: Groups) -> tuple[Groups, np.ndarray]:
+    """The distinct groups by rising size, each with its total weight, and each group's place there.
+
+    A set of two kinds is two groups.
+    """
+    sizes, places, parts = groups.sizes, np.zeros(len(groups), int), []
+    kinds = None if groups.kinds is None else np.unique(groups.kinds, return_inverse=True)[1]
+    for size in np.unique(sizes):
+        chosen = np.flatnonzero(sizes == size)
+        rows = np.sort(groups.members[groups.offsets[chosen, None] + np.arange(size)])
+        keys = rows if kinds is None else np.column_stack([rows, kinds[chosen]])
+        # As big-endian bytes, whole rows sort in the order of their numbers, and quickly.
+        as_bytes = keys.astype(">i4").view(f"V{4 * keys.shape[1]}").ravel()
+        _, first, inverse = np.unique(as_bytes, return_index=True, return_inverse=True)
+        places[chosen] = inverse + sum(map(len, parts))
+        weights = np.bincount(inverse, extras_of(groups, chosen).get("weights")).astype(float)
+        named = extras_of(groups, chosen[first]).get("kinds")
+        parts.append(from_rows(rows[first], weights=weights, kinds=named))
+    return joined(parts), places
+
+
+def incidence(groups: Groups, n: int) -> Any:
+    """A sparse matrix with a row for each group, and a 1 in the column of each member."""
+    from scipy.sparse import csr_array
+
+    ones = np.ones(len(groups.members))
+    return csr_array((ones, groups.members.copy(), groups.offsets), (len(groups), n))

@@ -1,0 +1,152 @@
+"""Groups and contacts as they were listed. Links and triangles are made from them on demand."""
+
+from collections.abc import Iterator
+from contextlib import suppress
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import chain
+
+import numpy as np
+
+from ..errors import InputError
+from . import faces
+from .contacts import Slices
+from .faces import Faces, faces_in, held_by_each, keys_of, merge_weights, require_room, rows_of
+from .graph import closed_triples
+from .groups import NO_GROUPS, Groups, joined, merge_repeats, selected
+
+#: What a listing makes only when it is asked for.
+VIEWS = "links", "triangles", "link_weights", "triangle_weights"
+
+
+@dataclass(frozen=True, eq=False)
+class Listing:
+    """The ``groups`` and the timed ``contacts`` among ``n`` nodes, with all their repeats."""
+
+    n: int
+    groups: Groups = NO_GROUPS
+    contacts: Groups = NO_GROUPS
+    window: float | None = None
+    hypergraph: bool = False
+
+    @cached_property
+    def slices(self) -> Slices:
+        return Slices(self.contacts, self.window)
+
+    @cached_property
+    def merged(self) -> tuple[Groups, np.ndarray]:
+        """The distinct ones among ``groups``, and each one's place there."""
+        return merge_repeats(self.groups)
+
+    @cached_property
+    def distinct(self) -> Groups:
+        """The distinct groups: those that were listed, and then the contacts' cliques."""
+        cliques = self.slices.cliques() if len(self.contacts) else ()
+        batches = [merge_repeats(batch)[0] for batch in cliques]
+        return joined([self.merged[0], merge_repeats(joined(batches))[0]])
+
+    @property
+    def links(self) -> np.ndarray:
+        return rows_of(self._links.keys, 2)
+
+    @property
+    def triangles(self) -> np.ndarray:
+        return rows_of(self._triangles.keys, 3)
+
+    @property
+    def link_weights(self) -> np.ndarray:
+        return self._links.weights
+
+    @property
+    def triangle_weights(self) -> np.ndarray:
+        return self._triangles.weights
+
+    def views(self) -> dict[str, np.ndarray]:
+        return {name: getattr(self, name) for name in VIEWS}
+
+    @property
+    def is_timed(self) -> bool:
+        return self.contacts.starts is not None or self.groups.starts is not None
+
+    @cached_property
+    def link_count(self) -> int:
+        """It takes no memory for the links of large groups."""
+        if self.hypergraph or len(self.contacts) or self.is_small:
+            return len(self._links.keys)
+        return sum(len(batch.keys) for batch in faces_in(self.merged[0], self.n, 2))
+
+    @cached_property
+    def is_small(self) -> bool:
+        """Whether the links and triangles are so few that they can be made without being asked."""
+        with suppress(InputError):
+            few = held_by_each(self.merged[0], 3).sum() <= faces.BATCH
+            return bool(few and self._links and self._triangles)
+        return False
+
+    def notes(self) -> dict[str, int]:
+        """What making the links and triangles has merged and added."""
+        if not self.is_small:
+            return {}
+        listed, pairs = len(self._listed_links.keys), np.count_nonzero(self.groups.sizes == 2)
+        triangles = int(held_by_each(self.groups, 3).sum())
+        return {
+            "Repeats of a link merged": pairs + len(self.contacts) - listed,
+            "Repeats of a triangle merged": max(triangles - len(self._triangles.keys), 0),
+            "Links added as sides of triangles": len(self._links.keys) - listed,
+        }
+
+    @cached_property
+    def _listed_links(self) -> Faces:
+        pairs = selected(self.merged[0], self.merged[0].sizes == 2)
+        listed = Faces(keys_of(pairs.members.reshape(-1, 2)), _or_ones(pairs))
+        if self.contacts.weights is None:
+            return merge_weights(chain([listed], self._in_contacts(2)), 2)
+        weighed = Faces(keys_of(self.contacts.members.reshape(-1, 2)), self.contacts.weights)
+        return merge_weights([listed, weighed], 2)
+
+    @cached_property
+    def _links(self) -> Faces:
+        def sides() -> Iterator[Faces]:
+            for keys, weights in self._in_larger_groups(2):
+                # A weight that is given stands as it is. A count includes the groups around it.
+                is_listed = np.isin(keys, listed.keys)
+                adds = np.where(is_listed, self.groups.weights is None, not self.hypergraph)
+                yield Faces(keys[adds], weights[adds])
+
+        listed = self._listed_links
+        return merge_weights(chain([listed], sides()), 2)
+
+    @cached_property
+    def _triangles(self) -> Faces:
+        return merge_weights(chain(self._in_larger_groups(3), self._in_contacts(3)), 3)
+
+    def _in_larger_groups(self, size: int) -> Iterator[Faces]:
+        groups = selected(self.merged[0], self.merged[0].sizes > 2)
+        held = held_by_each(groups, size)
+        require_room(held.max(initial=0), size)
+        if held.sum() > faces.LIMITS[size]:  # count first, before any memory is taken
+            count = 0
+            for batch in faces_in(groups, self.n, size):
+                require_room(count := count + len(batch.keys), size)
+        return faces_in(groups, self.n, size)
+
+    def _in_contacts(self, size: int) -> Iterator[Faces]:
+        if len(self.contacts):
+            for rows, numbers in self.slices.links_and_triangles(triangles=size == 3):
+                if rows.shape[1] == size:
+                    yield Faces(keys_of(rows), self.slices.weights[numbers])
+
+
+def filled(listing: Listing) -> dict[str, np.ndarray]:
+    """Its views, with a triangle for every closed triple."""
+    known = Faces(keys_of(listing.triangles), listing.triangle_weights)
+    # A triple that was never seen together weighs no more than any that was.
+    lightest = known.weights.min() if len(known.keys) else 1.0
+    closed = map(keys_of, closed_triples(listing.links, listing.n))
+    added = (Faces(keys, lightest * ~np.isin(keys, known.keys)) for keys in closed)
+    keys, weights = merge_weights(chain([known], added), 3)
+    return listing.views() | {"triangles": rows_of(keys, 3), "triangle_weights": weights}
+
+
+def _or_ones(groups: Groups) -> np.ndarray:
+    return np.ones(len(groups)) if groups.weights is None else groups.weights

@@ -1,0 +1,61 @@
+"""A structure without some of its people or groups."""
+
+import math
+from collections.abc import Hashable, Iterable, Sequence
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from ..errors import InputError
+from .groups import NO_GROUPS, Groups, joined, selected
+from .listing import Listing
+
+
+def positions_of(named: Any, labels: Sequence[Hashable]) -> list[int]:
+    """The nodes with this label or these labels. Each may also be given as it prints."""
+    nodes: dict[Hashable, int] = {str(label): node for node, label in enumerate(labels)}
+    nodes |= {label: node for node, label in enumerate(labels)}
+    positions = []
+    for label in [named] if isinstance(named, str) or not isinstance(named, Iterable) else named:
+        node = nodes.get(label, nodes.get(str(label))) if isinstance(label, Hashable) else None
+        if node is None:
+            examples = ", ".join(repr(str(example)) for example in labels[:3])
+            raise InputError(f"No node has the label {label!r}. Some labels are {examples}.")
+        positions.append(node)
+    return positions
+
+
+def of_kind(groups: Groups, kind: str) -> np.ndarray:
+    """Which groups are of this kind, which some must be."""
+    kinds = np.full(len(groups), "") if groups.kinds is None else groups.kinds
+    if not kind or kind not in kinds:
+        known = ", ".join(filter(None, np.unique(kinds))) or "none: see --groups-by"
+        raise InputError(f"No group is of the kind {kind!r}. The kinds are {known}.")
+    return kinds == kind
+
+
+def among(groups: Groups, wanted: Iterable, labels: Sequence[Hashable]) -> np.ndarray:
+    """Which groups have exactly the members of one of the ``wanted`` lists of labels."""
+    named = {frozenset(positions_of(group, labels)): group for group in wanted}
+    sets = [frozenset(group.tolist()) for group in groups]
+    for absent in named.keys() - set(sets):
+        raise InputError(f"There is no group {named[absent]!r}.")
+    return np.array([group in named for group in sets])
+
+
+def heaviest_share(groups: Groups, share: float, seed: int) -> np.ndarray:
+    """Which groups are among the heaviest. Lots decide a tie at the cut."""
+    lots = np.random.default_rng(seed).permutation(len(groups))
+    order = np.lexsort((lots, -np.asarray(groups.weights)))
+    return np.argsort(order) < math.ceil(share * len(groups) - 1e-9)
+
+
+def keeping(listing: Listing, kept: np.ndarray) -> Listing:
+    """With only these of its distinct groups. Contacts that lose a clique also lose their times."""
+    merged, places = listing.merged
+    groups, is_clique = selected(listing.groups, kept[places]), np.arange(len(kept)) >= len(merged)
+    if kept[is_clique].all():
+        return replace(listing, groups=groups)
+    cliques = selected(listing.distinct, kept & is_clique)
+    return replace(listing, groups=joined([groups, cliques]), contacts=NO_GROUPS)
