@@ -1,9 +1,9 @@
 """Checks of arguments. Each returns the value in its plain type, or raises an InputError."""
 
 import math
-from collections.abc import Collection
+from collections.abc import Collection, Hashable, Iterable, Sequence
 from numbers import Integral, Real
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from .errors import InputError
 
@@ -49,3 +49,17 @@ def check_times(times: "ArrayLike") -> "np.ndarray":
     if is_list and values[0] >= 0 and (np.diff(values) > 0).all():
         return values
     raise InputError("times must be finite, ascending and at least 0.")
+
+
+def positions_of(named: Any, labels: Sequence[Hashable]) -> list[int]:
+    """The nodes with this label or these labels. Each may also be given as it prints."""
+    nodes: dict[Hashable, int] = {str(label): node for node, label in enumerate(labels)}
+    nodes |= {label: node for node, label in enumerate(labels)}
+    positions = []
+    for label in [named] if isinstance(named, str) or not isinstance(named, Iterable) else named:
+        node = nodes.get(label, nodes.get(str(label))) if isinstance(label, Hashable) else None
+        if node is None:
+            examples = ", ".join(repr(str(example)) for example in labels[:3])
+            raise InputError(f"No node has the label {label!r}. Some labels are {examples}.")
+        positions.append(node)
+    return positions

@@ -170,8 +170,13 @@ def test_ordinary_files_read_as_they_did(tmp_path):
         archive.extractall(tmp_path, filter="data")
     corpus = json.loads((tmp_path / "expected.json").read_bytes())
     assert len(corpus) > 400
+    # These are "i j weight t". Their weights used to be lost.
+    corpus["03ec463a/data.txt"]["link_weights"] = [7] * 4
+    corpus["52303f80/data.txt"]["link_weights"] = [0.5] * 4
     changed = []
     for name, then in corpus.items():
         now = sis.read(tmp_path / name, **then.pop("options"))
-        changed += [(name, x) for x, y in then.items() if np.array(getattr(now, x), object).tolist() != y]
+        changed += [
+            (name, x) for x, y in then.items() if np.array(getattr(now, x), object).tolist() != y
+        ]
     assert changed == []

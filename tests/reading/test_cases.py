@@ -43,7 +43,9 @@ def test_each_case(case, packing, tmp_path):
 
 
 @pytest.mark.parametrize(
-    "case", [x for x in CASES if "--format" in x["flags"] and x["file"].endswith(".csv")], ids=lambda case: case["file"]
+    "case",
+    [x for x in CASES if "--format" in x["flags"] and x["file"].endswith(".csv")],
+    ids=lambda case: case["file"],
 )
 def test_without_its_flags_a_case_is_read_alike_or_refused_with_them(case):
     path, options = FOLDER / case["file"], as_options(case["flags"])

@@ -290,7 +290,9 @@ def test_a_roster_is_no_network_although_its_numbers_overlap(read, header):
 @pytest.mark.parametrize("time", ["", "time,"])
 def test_a_table_of_all_pairs_is_asked_about(read, name, no, yes, time):
     rows = [(a, b, yes if a + b in "abcd" else no) for a, b in combinations("abcd", 2)]
-    content = f"{time}ego,alter,{name}\n" + "".join(f"{time and '5,'}{a},{b},{x}\n" for a, b, x in rows)
+    content = f"{time}ego,alter,{name}\n" + "".join(
+        f"{time and '5,'}{a},{b},{x}\n" for a, b, x in rows
+    )
     assert groups_of(read(content, **advice(read, content)[0])) == PATH
 
 

@@ -72,7 +72,13 @@ def test_hif_pickles_and_copies_keep_groups_and_views(make, tmp_path):
 def test_where_only_links_and_triangles_are_known():
     rows = np.array([[0, 1], [0, 2], [1, 2], [2, 3]]), np.array([[0, 1, 2]])
     assert set(sets_of(sis.Complex("abcd", *rows))) == {"abc", "cd"}
-    assert set(sets_of(sis.Complex("abcd", *rows, hypergraph=True))) == {"abc", "ab", "ac", "bc", "cd"}
+    assert set(sets_of(sis.Complex("abcd", *rows, hypergraph=True))) == {
+        "abc",
+        "ab",
+        "ac",
+        "bc",
+        "cd",
+    }
 
 
 def test_without_people_their_groups_go_on_and_the_new_k_is_shown():

@@ -64,7 +64,11 @@ def spelling(name: str) -> str:
 
 def output_files(arguments: Namespace, *names: str) -> list[Path | None]:
     """The paths that these flags give. A bad one is refused now, and not after hours of work."""
-    inputs = {"FILE": arguments.file, "--people": arguments.people, "the process": arguments.process}
+    inputs = {
+        "FILE": arguments.file,
+        "--people": arguments.people,
+        "the process": arguments.process,
+    }
     taken = {Path(path).resolve(): what for what, path in inputs.items() if path}
     paths: list[Path | None] = []
     for name in names:

@@ -68,7 +68,10 @@ def _add_reading(parser: ArgumentParser) -> None:
         "--people", metavar="TABLE", help="people in its first column, and their attributes"
     )
     parser.add_argument(
-        "--groups-by", nargs="+", metavar="COLUMN", help="people who share a value there are a group"
+        "--groups-by",
+        nargs="+",
+        metavar="COLUMN",
+        help="people who share a value there are a group",
     )
     parser.add_argument(
         "--fill-triangles",

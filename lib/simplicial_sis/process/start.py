@@ -6,6 +6,7 @@ from typing import Any, TypeAlias
 
 import numpy as np
 
+from ..checks import positions_of
 from ..errors import InputError, ModelWarning
 from .reactions import Process
 
@@ -28,9 +29,6 @@ def chosen_states(process: Process, labels: Sequence[Hashable], start: Start | N
         return chosen
     if not isinstance(start, Mapping):
         raise InputError("start must give labels for each state, as in {'I': ['Ana', 'Bo']}.")
-    # The command line has only text, so a label may also be given as it prints.
-    nodes: dict[Hashable, int] = {str(label): node for node, label in enumerate(labels)}
-    nodes |= {label: node for node, label in enumerate(labels)}
     for state, named in start.items():
         if state not in process.states:
             raise InputError(
@@ -38,15 +36,12 @@ def chosen_states(process: Process, labels: Sequence[Hashable], start: Start | N
                 f"{', '.join(process.states)}."
             )
         number = process.states.index(state)
-        is_one = isinstance(named, str) or not isinstance(named, Iterable)
-        for label in [named] if is_one else named:  # type: ignore[union-attr]
-            node = nodes.get(label, nodes.get(str(label))) if isinstance(label, Hashable) else None
-            if node is None:
-                examples = ", ".join(repr(str(example)) for example in labels[:3])
-                raise InputError(f"No node has the label {label!r}. Some labels are {examples}.")
+        for node in positions_of(named, labels):
             if chosen[node] not in (FREE, number):
                 other = process.states[chosen[node]]
-                raise InputError(f"The node {label!r} cannot start in both {other} and {state}.")
+                raise InputError(
+                    f"The node {labels[node]!r} cannot start in both {other} and {state}."
+                )
             chosen[node] = number
     return chosen
 

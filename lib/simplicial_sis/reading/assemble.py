@@ -143,7 +143,8 @@ class Assembly:
         # The filled triangles of a plain network take the place of their sides as its groups.
         is_network = not listing.is_timed and kinds is None and groups.sizes.max(initial=0) <= 2
         kept = None if is_network and fill_triangles else listing
-        return Complex(labels, hypergraph=hypergraph, listing=kept, **views | fields)
+        fields = views | fields
+        return Complex(labels, hypergraph=hypergraph, listing=kept, **fields)
 
     def _next_number(self) -> int:
         check_node_count(len(self.numbers) + 1)

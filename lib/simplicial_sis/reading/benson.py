@@ -63,7 +63,7 @@ def _names(name: str, folder: Folder) -> list[str]:
         for ending in (match["ending"] or "", ".txt", "")
         for packing in ("", ".gz", ".bz2", ".xz", ".zip")
     ]
-    found = []
+    found: list = []
     for part in "nverts", "simplices", "times":
         candidates = [f"{match['stem']}-{part}{ending}" for ending in endings]
         if part != "times" and not any(map(folder.has, candidates)):

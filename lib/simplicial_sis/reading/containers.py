@@ -144,7 +144,9 @@ def _add_adjacency(source: Mapping, assembly: Assembly) -> str:
         add_network({node: plain_value(node) for node in graph}, edges_of(graph), False, assembly)
         return "adjlist"
     keys = {str(key): plain_value(key) for key in source}
-    rows = [[keys.get(str(x), x) for x in _labels([key, *others])] for key, others in source.items()]
+    rows = [
+        [keys.get(str(x), x) for x in _labels([key, *others])] for key, others in source.items()
+    ]
     return add_table(RowTable(rows), Options(format="adjlist"), assembly)
 
 

@@ -36,7 +36,9 @@ def read(source: Source, assembly: Assembly) -> str:
                     "hold spaces, save the network as GraphML."
                 )
             with parsing("as an edge list"):
-                edges.append((ends, dict(literal_eval(NUMPY_NUMBER.sub(r"\1", link["attributes"])))))
+                edges.append(
+                    (ends, dict(literal_eval(NUMPY_NUMBER.sub(r"\1", link["attributes"]))))
+                )
     add_network({}, edges, False, assembly)
     return "groups"
 

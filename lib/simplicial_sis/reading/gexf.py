@@ -17,8 +17,10 @@ def read(source: Source, assembly: Assembly) -> str:
     def attributes_of(kind: str) -> list[dict[str, Any]]:
         """Those of each node or each edge: the defaults, its values, and those in its own tag."""
         keys = root.findall(f".//{{*}}attributes[@class='{kind}']/{{*}}attribute")
-        titles = {key.get("id"): key.get("title") for key in keys}
-        defaults = {key.get("title"): x.text for key in keys for x in key.findall("{*}default")}
+        titles: dict[Any, Any] = {key.get("id"): key.get("title") for key in keys}
+        defaults: dict[Any, Any] = {
+            key.get("title"): x.text for key in keys for x in key.findall("{*}default")
+        }
         return [
             defaults
             | {titles.get(x.get("for")): x.get("value") for x in item.iterfind("./*/{*}attvalue")}
@@ -31,6 +33,8 @@ def read(source: Source, assembly: Assembly) -> str:
         edges = [((edge["source"], edge["target"]), edge) for edge in attributes_of("edge")]
     if root.findall("{*}graph[@mode='dynamic']"):
         assembly.notes.append("The network changes in time. Its times were ignored.")
-    directed = root.findall(".//*[@type='directed']") + root.findall("*[@defaultedgetype='directed']")
+    directed = root.findall(".//*[@type='directed']") + root.findall(
+        "*[@defaultedgetype='directed']"
+    )
     add_network(labels, edges, bool(directed), assembly)
     return "gexf"

@@ -1,4 +1,4 @@
-"""GraphML, which igraph, yEd and Cytoscape save. A graph inside a node adds to the one around it."""
+"""GraphML, which igraph, yEd and Cytoscape save. A graph in a node adds to the one around it."""
 
 from typing import Any
 from xml.etree.ElementTree import Element

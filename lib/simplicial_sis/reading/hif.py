@@ -5,7 +5,6 @@ import math
 import re
 from collections import defaultdict
 from collections.abc import Hashable
-from dataclasses import replace
 from itertools import chain
 from pathlib import Path
 from typing import Any
@@ -14,8 +13,8 @@ import numpy as np
 
 from ..errors import InputError
 from ..files import write_whole
-from ..structure.complex import Complex
-from ..structure.groups import Groups, extras_of, from_rows, from_sizes
+from ..structure.complex import Complex, faces_as_groups
+from ..structure.groups import Groups, extras_of, from_sizes
 from .assemble import Assembly
 from .json_text import load_json
 from .labels import plain_value
@@ -161,11 +160,9 @@ def write_hif(structure: Complex, path: str | Path) -> None:
 
 def _parts(structure: Complex) -> list[tuple[Groups, dict]]:
     """The groups to write, and the attributes that mark each of them."""
-    if structure.listing and not len(structure.listing.contacts) and not structure._has_own_faces:
+    if structure.listing and not len(structure.listing.contacts) and structure.faces_follow_listing:
         return [(structure.listing.groups, {})]
-    faces = map(from_rows, (structure.links, structure.triangles))
-    weighed = [replace(x, weights=y) for x, y in zip(faces, structure._raw_weights())]
-    return [(structure.groups, {}), *((part, {FACE: True}) for part in weighed)]
+    return [(structure.groups, {}), *((x, {FACE: True}) for x in faces_as_groups(structure))]
 
 
 def _as_id(label: Hashable) -> str | int:

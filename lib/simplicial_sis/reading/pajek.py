@@ -38,7 +38,9 @@ def read(source: Source, assembly: Assembly) -> str:
             )
         elif is_heading:
             assembly.count("Partitions and vectors ignored", section in OF_VERTICES)
-        elif section == "*vertices" and (vertex := VERTEX.match(line.strip())) and first in vertices:
+        elif (
+            section == "*vertices" and (vertex := VERTEX.match(line.strip())) and first in vertices
+        ):
             vertices[first] = {"name": vertex["quoted"] or vertex["bare"]}
         else:
             is_list = section.endswith("list")

@@ -30,7 +30,9 @@ def add_people(table: Table, groups_by: Sequence[str], assembly: Assembly) -> No
         raise InputError(
             f"Its first column ({shown(rows)}) names nobody in the contacts ({shown(known)})."
         )
-    assembly.count("People who are not in the table of people", len(set(known.values()) - set(rows)))
+    assembly.count(
+        "People who are not in the table of people", len(set(known.values()) - set(rows))
+    )
     assembly.add_nodes(rows)
     for position, name in enumerate(header[first + 1 :], 1):
         assembly.attributes[name] = {person: values[position] for person, values in rows.items()}

@@ -101,7 +101,9 @@ def fetch(name: str, *, download: bool = True) -> Path | None:
     import pooch  # here, because `--help` should not wait for it
 
     data = DATA_SETS[check_choice("The data set", name, DATA_SETS)]
-    path = Path(os.environ.get("SIMPLICIAL_SIS_DATA") or pooch.os_cache("simplicial-sis"), data.path)
+    path = Path(
+        os.environ.get("SIMPLICIAL_SIS_DATA") or pooch.os_cache("simplicial-sis"), data.path
+    )
     if path.exists():
         if pooch.file_hash(path) != data.checksum:
             raise InputError(f"{path} has the wrong checksum. Move it away, and fetch it again.")

@@ -1,7 +1,7 @@
 """What an ensemble of runs measured."""
 
 import math
-from collections.abc import Mapping, Callable, Hashable, Sequence
+from collections.abc import Callable, Hashable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
 

@@ -9,7 +9,7 @@ from typing import Any, TypeVar
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..checks import check_count, check_share
+from ..checks import check_count, check_share, positions_of
 from ..errors import InputError, ModelWarning
 from ..tables import Tabular, with_attributes
 from .evidence import Evidence
@@ -17,7 +17,7 @@ from .faces import keys_of
 from .graph import closed_triples, sides, unique_groups, with_sides
 from .groups import Groups, from_rows, joined, renumbered, selected
 from .listing import VIEWS, Listing
-from .thinning import among, heaviest_share, keeping, of_kind, positions_of
+from .thinning import among, heaviest_share, keeping, of_kind
 
 Infectivity = TypeVar("Infectivity", float, np.ndarray)
 #: The formats of complexes that are drawn from a recipe.
@@ -109,16 +109,8 @@ class Complex(Tabular):
         if self.listing:
             return self.listing.distinct
         is_side = np.isin(keys_of(self.links), keys_of(sides(self.triangles))) > self.hypergraph
-        weights = self.weights() if self.link_weights is None else self._raw_weights()
-        links, triangles = (from_rows(x, weights=w) for x, w in zip(self._rows(), weights))
+        links, triangles = faces_as_groups(self)
         return joined([selected(links, ~is_side), triangles])
-
-    def _rows(self) -> tuple[np.ndarray, np.ndarray]:
-        return self.links, self.triangles
-
-    def _raw_weights(self) -> list[np.ndarray]:
-        given = zip((self.link_weights, self.triangle_weights), self._rows())
-        return [np.ones(len(rows)) if w is None else np.asarray(w, float) for w, rows in given]
 
     def without(
         self,
@@ -159,7 +151,7 @@ class Complex(Tabular):
         return self._telling_k(smaller if stays.all() else smaller._among(stays))
 
     def heaviest(self, share: float, seed: int = 0) -> "Complex":
-        """The structure with all its nodes, and only its heaviest groups. A warning gives the new k.
+        """The structure with all its nodes and its heaviest groups. A warning gives the new k.
 
         Parameters
         ----------
@@ -186,7 +178,7 @@ class Complex(Tabular):
     def _among(self, stays: np.ndarray) -> "Complex":
         if not stays.any():
             raise InputError("Nobody would be left.")
-        numbers, nodes = np.where(stays, np.cumsum(stays) - 1, -1), np.flatnonzero(stays)
+        numbers, nodes = np.where(stays, np.cumsum(stays) - 1, -1), np.flatnonzero(stays).tolist()
         labels, known = [self.labels[i] for i in nodes], self._description()
         known["attributes"] = {x: [y[i] for i in nodes] for x, y in (self.attributes or {}).items()}
         listing = self.listing and replace(
@@ -195,17 +187,17 @@ class Complex(Tabular):
             groups=renumbered(self.listing.groups, numbers),
             contacts=renumbered(self.listing.contacts, numbers),
         )
-        if listing and not self._has_own_faces:
+        if listing and self.faces_follow_listing:
             return from_listing(listing, labels, **known)
         faces = []
-        for rows, weights in zip(self._rows(), self._raw_weights()):
+        for rows, groups in zip((self.links, self.triangles), faces_as_groups(self)):
             whole = stays[rows].all(axis=1)
-            faces.append((numbers[rows[whole]].astype(np.int32), weights[whole]))
+            faces.append((numbers[rows[whole]].astype(np.int32), selected(groups, whole).weights))
         (links, known["link_weights"]), (triangles, known["triangle_weights"]) = faces
         return Complex(labels, links, triangles, self.hypergraph, listing=listing, **known)
 
-    #: Whether its links and triangles were given or filled in, and do not follow from a listing.
-    _has_own_faces = True
+    #: False where its links and triangles were given, or filled in.
+    faces_follow_listing = False
 
     def _description(self) -> dict[str, Any]:
         return {name: getattr(self, name) for name in ("format", "evidence", "attributes")}
@@ -296,8 +288,22 @@ def from_listing(listing: Listing, labels: Sequence[Hashable], **fields: Any) ->
     """A complex whose links and triangles are views of the ``listing``."""
     structure = object.__new__(Complex)
     vars(structure).update(fields, labels=labels, listing=listing, hypergraph=listing.hypergraph)
-    vars(structure)["_has_own_faces"] = False
+    vars(structure)["faces_follow_listing"] = True
     return structure
+
+
+def faces_as_groups(structure: Complex) -> list[Groups]:
+    """Its links, and its triangles, each with their weights as they were read."""
+    given = (
+        (structure.links, structure.link_weights),
+        (structure.triangles, structure.triangle_weights),
+    )
+    return [
+        from_rows(
+            rows, weights=np.ones(len(rows)) if weights is None else np.asarray(weights, float)
+        )
+        for rows, weights in given
+    ]
 
 
 def _checked_rows(name: str, given: ArrayLike, size: int, n: int) -> np.ndarray:

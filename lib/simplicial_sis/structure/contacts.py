@@ -45,7 +45,9 @@ class Slices:
         self._first = self.starts.searchsorted(starts)
         self._stop = None if ends is None else self.starts.searchsorted(ends)
 
-    def links_and_triangles(self, triangles: bool = True) -> Iterator[tuple[np.ndarray, np.ndarray]]:
+    def links_and_triangles(
+        self, triangles: bool = True
+    ) -> Iterator[tuple[np.ndarray, np.ndarray]]:
         """Batches of rows, each row with the number of a slice that holds it. Links come first."""
         rank, by_degree = ranks_by_degree(self._pairs, int(self._pairs.max()) + 1)
         bits = len(rank).bit_length()
@@ -53,13 +55,15 @@ class Slices:
         for numbers, pairs in self._batches():
             # With the slice in the top bits of a link's key, one search covers every slice.
             base, (a, b) = numbers.min(), rank.take(pairs).T
-            keys = distinct(((numbers - base) << bits | np.minimum(a, b)) << bits | np.maximum(a, b))
+            keys = distinct(
+                ((numbers - base) << bits | np.minimum(a, b)) << bits | np.maximum(a, b)
+            )
             links = np.column_stack([keys >> bits, keys & node])
             for rows in links, *(closed_wedges(keys, bits) if triangles else ()):
                 yield by_degree.take(rows & node), (rows[:, 0] >> bits) + base
 
     def cliques(self) -> Iterator[Groups]:
-        """Batches of each slice's largest sets of nodes that are all in contact, with their times."""
+        """Batches of each slice's largest sets of nodes all in contact, with their times."""
         from networkx import Graph, find_cliques
 
         n = int(self._pairs.max()) + 1
@@ -100,8 +104,8 @@ class Slices:
             in_each = np.cumsum(in_each - np.bincount(stop, minlength=count + 1)[:-1])
         if in_each.sum() > MAX_SLICED:
             raise InputError(
-                f"Cut at every start and end, the contacts pass the limit of {MAX_SLICED:,} pieces. "
-                "Round their times with --window."
+                f"Cut at every start and end, the contacts pass the limit of {MAX_SLICED:,} "
+                "pieces. Round their times with --window."
             )
         cuts = np.flatnonzero(np.diff(np.cumsum(in_each + 1) // BATCH)) + 1
         lasting = np.empty(0, int)

@@ -29,7 +29,7 @@ def keys_of(rows: np.ndarray) -> np.ndarray:
     columns = list(rows.T.astype(np.int64))
     low, high = np.minimum.reduce(columns), np.maximum.reduce(columns)
     ascending = (low, high) if len(columns) == 2 else (low, sum(columns) - low - high, high)
-    return np.ravel_multi_index(ascending, [MAX_NODES] * len(columns))
+    return np.asarray(np.ravel_multi_index(ascending, [MAX_NODES] * len(columns)))
 
 
 def rows_of(keys: np.ndarray, size: int) -> np.ndarray:

@@ -92,7 +92,8 @@ def closed_wedges(keys: np.ndarray, bits: int) -> Iterator[np.ndarray]:
     The last ``bits`` of a key hold the higher node, and the ``bits`` before them the lower one.
     Any bits above these tell separate networks apart, and stay in the first column.
     Two links that leave one node form a wedge, which is closed if their far ends are linked.
-    If nodes are numbered by rising degree, links point to the busier end, and a hub costs no more than its links.
+    If nodes are numbered by rising degree, links point to the busier end, and a hub costs no more
+    than its links.
     """
     node = 2**bits - 1
     origins = keys >> bits

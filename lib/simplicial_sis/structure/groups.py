@@ -13,7 +13,7 @@ EXTRAS = {"weights": 1.0, "kinds": "", "starts": np.nan, "ends": np.nan}
 
 @dataclass(frozen=True, eq=False)
 class Groups:
-    """Group ``g`` has the nodes ``members[offsets[g] : offsets[g + 1]]``. A loop gives each in turn.
+    """Group ``g`` has the nodes ``members[offsets[g] : offsets[g + 1]]``. A loop gives each.
 
     Each of ``weights``, ``kinds``, ``starts`` and ``ends`` has an entry for each group, or is None.
     Times are in seconds.
@@ -42,12 +42,14 @@ class Groups:
 
 
 def from_sizes(members: Any, sizes: Any, **extras: Any) -> Groups:
-    return Groups(np.asarray(members, np.int32), np.append(0, np.cumsum(sizes, dtype=int)), **extras)
+    return Groups(
+        np.asarray(members, np.int32), np.append(0, np.cumsum(sizes, dtype=int)), **extras
+    )
 
 
 def from_rows(rows: np.ndarray, **extras: Any) -> Groups:
     """Groups of one size, from a row for each."""
-    offsets = np.arange(0, rows.size + 1, rows.shape[1], np.int32)
+    offsets = np.arange(0, rows.size + 1, rows.shape[1], dtype=np.int32)
     return Groups(np.asarray(rows, np.int32).ravel(), offsets, **extras)
 
 
@@ -90,7 +92,8 @@ def merge_repeats(groups: Groups) -> tuple[Groups, np.ndarray]:
 
     A set of two kinds is two groups.
     """
-    sizes, places, parts = groups.sizes, np.zeros(len(groups), int), []
+    sizes, places = groups.sizes, np.zeros(len(groups), int)
+    parts: list[Groups] = []
     kinds = None if groups.kinds is None else np.unique(groups.kinds, return_inverse=True)[1]
     for size in np.unique(sizes):
         chosen = np.flatnonzero(sizes == size)

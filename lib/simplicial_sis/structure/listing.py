@@ -87,7 +87,7 @@ class Listing:
         """What making the links and triangles has merged and added."""
         if not self.is_small:
             return {}
-        listed, pairs = len(self._listed_links.keys), np.count_nonzero(self.groups.sizes == 2)
+        listed, pairs = len(self._listed_links.keys), int((self.groups.sizes == 2).sum())
         triangles = int(held_by_each(self.groups, 3).sum())
         return {
             "Repeats of a link merged": pairs + len(self.contacts) - listed,

@@ -3,27 +3,13 @@
 import math
 from collections.abc import Hashable, Iterable, Sequence
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
 
+from ..checks import positions_of
 from ..errors import InputError
 from .groups import NO_GROUPS, Groups, joined, selected
 from .listing import Listing
-
-
-def positions_of(named: Any, labels: Sequence[Hashable]) -> list[int]:
-    """The nodes with this label or these labels. Each may also be given as it prints."""
-    nodes: dict[Hashable, int] = {str(label): node for node, label in enumerate(labels)}
-    nodes |= {label: node for node, label in enumerate(labels)}
-    positions = []
-    for label in [named] if isinstance(named, str) or not isinstance(named, Iterable) else named:
-        node = nodes.get(label, nodes.get(str(label))) if isinstance(label, Hashable) else None
-        if node is None:
-            examples = ", ".join(repr(str(example)) for example in labels[:3])
-            raise InputError(f"No node has the label {label!r}. Some labels are {examples}.")
-        positions.append(node)
-    return positions
 
 
 def of_kind(groups: Groups, kind: str) -> np.ndarray:

@@ -97,7 +97,8 @@ def _add_groups(sample: Sample, layout: Layout, clock: Clock, assembly: Assembly
 
 def _add_neighbours(sample: Sample, layout: Layout, clock: Clock, assembly: Assembly) -> None:
     """A link that is listed from both of its ends is one link."""
-    links, people = {}, []
+    links: dict[frozenset, tuple] = {}
+    people = []
     for place, row, labels in _people_by_row(sample, layout, assembly):
         if any(str(label).startswith("{") for label in labels):
             raise InputError(f"{place} holds attributes. Save the network as GraphML.")
@@ -112,7 +113,7 @@ def _add_neighbours(sample: Sample, layout: Layout, clock: Clock, assembly: Asse
 
 def _add_memberships(sample: Sample, layout: Layout, clock: Clock, assembly: Assembly) -> None:
     """With times, a group is those who are in one place at one time, or in one window."""
-    members: dict[tuple, list] = defaultdict(list)
+    members: dict[Any, list] = defaultdict(list)
     weights: dict[tuple, set] = defaultdict(set)
     without_group = []
     for place, row, people in _people_by_row(sample, layout, assembly):
@@ -124,7 +125,7 @@ def _add_memberships(sample: Sample, layout: Layout, clock: Clock, assembly: Ass
             assembly.count("Memberships without a group, or of weight 0, dropped")
             without_group += people
         else:
-            group = name, kind, *clock.of_row(row)
+            group: Any = name, kind, *clock.of_row(row)
             members[group] += people
             weights[group] |= {weight} - {None}
     # A weight is the group's own if all its rows agree on it.

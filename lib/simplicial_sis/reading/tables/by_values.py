@@ -8,7 +8,7 @@ from .cells import are_hashes
 from .layout import Layout
 from .lookalikes import find_lookalike
 from .population import are_of_two_kinds, doubt_about_columns, doubt_about_labels
-from .sample import Column, Sample
+from .sample import Sample
 from .timed import MANY_ROWS, by_clock, time_is_last, timed_layout
 
 KONECT = re.compile(r"%\s*(?P<kind>sym|asym|bip)\b")

@@ -28,11 +28,14 @@ def add_contacts(sample: Sample, layout: Layout, clock: Clock, assembly: Assembl
         return NO_PARTNER if str(label) in nobody else assembly.numbers[label]
 
     # These grow in place, where joining arrays would hold every row twice.
-    found = {"pairs": array("i"), **{name: array("d") for name in ("starts", "ends", "weights")}}
+    found: dict[str, array] = {name: array("d") for name in ("starts", "ends", "weights")}
+    found["pairs"] = array("i")
     weighing = [] if layout.weight is None else [layout.weight]
     for block in table.blocks(layout.people, [*clock.columns, *weighing]):
         try:
-            pairs = np.column_stack([np.fromiter(map(node, x), np.int32) for x in block.columns[:2]])
+            pairs = np.column_stack(
+                [np.fromiter(map(node, x), np.int32) for x in block.columns[:2]]
+            )
         except TypeError as error:
             raise InputError(f"A cell holds more than one label ({error}).") from None
         values = clock.times(block.columns[2:])
@@ -63,7 +66,9 @@ def add_contacts(sample: Sample, layout: Layout, clock: Clock, assembly: Assembl
 
 def _require_full_rows(block: Block, pairs: np.ndarray, times: dict, unit: str) -> None:
     starts = times["starts"]
-    faulty = (pairs[:, 0] == EMPTY) | (pairs[:, 1] == EMPTY) | ~(starts <= times.get("ends", starts))
+    faulty = (
+        (pairs[:, 0] == EMPTY) | (pairs[:, 1] == EMPTY) | ~(starts <= times.get("ends", starts))
+    )
     if not faulty.any():
         return
     row = int(faulty.argmax())

@@ -104,7 +104,9 @@ def _refuse_ignored_ties(sample: Sample, layout: Layout) -> None:
         could_weigh = "0" in cells and len(set(cells)) > 1 and all(map(NUMBER.fullmatch, cells))
         is_tie = TIE.search(plain(sample.header[column])) or len(sample.rows) >= ALL_PAIRS * pairs
         if could_weigh and is_tie and not sample[column].is_counter:
-            flags = f"--format {layout.format} --columns {sample.names(*layout.time, *layout.people)}"
+            flags = (
+                f"--format {layout.format} --columns {sample.names(*layout.time, *layout.people)}"
+            )
             name = sample.name(column)
             weighed = Choice(f"{flags} --weight-column {name}", "a 0 or a no there means no tie")
             choices = [weighed, Choice(flags, "every row is a tie")]

@@ -43,8 +43,12 @@ class TextTable(Table):
             if max(positions) < len(columns) <= (self._width or len(columns)):
                 # A row that is empty, a header or a total would have to be skipped.
                 starts = set(map(str.strip, set(columns[0])))
-                if starts.isdisjoint(["", *self._heading[:1]]) and not any(map(TOTAL.match, starts)):
-                    yield Block(range(first, first + len(columns[0])), [columns[i] for i in positions])
+                if starts.isdisjoint(["", *self._heading[:1]]) and not any(
+                    map(TOTAL.match, starts)
+                ):
+                    yield Block(
+                        range(first, first + len(columns[0])), [columns[i] for i in positions]
+                    )
                     continue
             rows = self._body_among(self.dialect.rows(first, text), people)
             yield from self._blocks_of(rows, positions)

@@ -35,7 +35,10 @@ class Clock:
         self.columns = list(layout.time)
         for column in {layout.end, layout.duration} - {None}:
             assert column is not None
-            if sample[column].distinct != {"0"} and sample[column].cells != sample[self.columns[0]].cells:
+            if (
+                sample[column].distinct != {"0"}
+                and sample[column].cells != sample[self.columns[0]].cells
+            ):
                 self.columns.append(column)
         self._units = [_unit(sample, column) for column in self.columns]
         if len(layout.time) == 2 and sample[layout.time[0]].numbers:
@@ -73,7 +76,8 @@ class Clock:
         """Join the groups whose keys differ only in a time within one window."""
         if not self._window:
             return members
-        origin, joined = min((key[2] for key in members if key[2:]), default=0), defaultdict(list)
+        origin = min((key[2] for key in members if key[2:]), default=0)
+        joined: dict[tuple, list] = defaultdict(list)
         for (name, kind, *times), people in members.items():
             joined[name, kind, *(x - (x - origin) % self._window for x in times[:1])] += people
         return joined
