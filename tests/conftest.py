@@ -1,11 +1,8 @@
 import gc
 import os
 import shutil
-from tempfile import TemporaryFile
 
 import pytest
-
-from simplicial_sis.tuning import tune_process
 
 QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-sync"]
 #: Nobody sees the tabs, and an emulated graphics card would take a fifth of their time.
@@ -13,9 +10,10 @@ NO_GRAPHICS = ["--disable-gpu", "--disable-software-rasterizer"]
 #: The first is Chromium without its own windows and menus, in which a tab opens much sooner.
 BROWSERS = "chromium-headless-shell", "chromium", "chromium-browser", "google-chrome"
 #: One of pytest's processes takes all the tests that need such a fixture, so it is made once.
-COSTLY = "installed", "kept_worker", "browser"
+COSTLY = "installed", "browser"
 
-tune_process()
+# The tests run side by side, so threads within NumPy would only wait for one another.
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 
 
 @pytest.hookimpl(tryfirst=True)
@@ -31,7 +29,9 @@ def pytest_collection_finish():
 
 @pytest.fixture(scope="session")
 def installed(tmp_path_factory):
-    from installation import Installation  # late, since it loads NumPy, which is tuned above
+    from installation import (
+        Installation,
+    )  # late, since it loads NumPy, which reads the setting above
 
     return Installation(tmp_path_factory.mktemp("wheel") / "mes données é")
 
@@ -41,26 +41,6 @@ def site(installed):
     """The quick build of the whole book, as a plain install of the wheel makes it."""
     installed.call("env/bin/simplicial-sis", "build", "--quick")
     return installed.home / "_build" / "html"
-
-
-@pytest.fixture(scope="session")
-def kept_worker():
-    from simplicial_sis.building import execute, processes  # late, since it loads jsonschema
-
-    with TemporaryFile() as log:
-        worker = processes.start_python(execute.WORKER.format(processes.CAN_FORK, 1), log)
-        yield worker
-        processes.stop(worker)
-
-
-@pytest.fixture
-def warm(kept_worker, monkeypatch):
-    """Builds in this process fork their kernels, with the libraries loaded.
-
-    It is for tests of what a build gives. Those of how one starts, fails and ends do without.
-    """
-    monkeypatch.setattr("simplicial_sis.building.execute.start_python", lambda *_: kept_worker)
-    monkeypatch.setattr("simplicial_sis.building.execute.stop", lambda _: None)
 
 
 @pytest.fixture(scope="session")

@@ -4,7 +4,6 @@ import sys
 from itertools import product
 
 import simplicial_sis as sis
-from simplicial_sis.tuning import tune_process
 
 
 def small_complex():
@@ -31,5 +30,4 @@ def compile_group_model():
 
 
 if __name__ == "__main__":
-    tune_process()
     {"simulator": compile_simulator, "group-model": compile_group_model}[sys.argv[1]]()

@@ -1,6 +1,11 @@
 # The public names. "X as X" marks one as public for editors that do not read __all__.
 from .building.book import build as build
 from .building.report import compare as compare
+from .common.errors import BuildError as BuildError
+from .common.errors import ConvergenceError as ConvergenceError
+from .common.errors import InputError as InputError
+from .common.errors import ModelWarning as ModelWarning
+from .common.errors import SweepError as SweepError
 from .derivation import analysis as analysis
 from .derivation import symbols as symbols
 from .derivation.closure import individual_closure as individual_closure
@@ -10,11 +15,6 @@ from .derivation.equations import derive as derive
 from .derivation.ledger import ledger as ledger
 from .derivation.motifs import Motif as Motif
 from .derivation.symbols import density as density
-from .errors import BuildError as BuildError
-from .errors import ConvergenceError as ConvergenceError
-from .errors import InputError as InputError
-from .errors import ModelWarning as ModelWarning
-from .errors import SweepError as SweepError
 from .process.built_in import SEIR as SEIR
 from .process.built_in import SIR as SIR
 from .process.built_in import SIRS as SIRS
@@ -32,11 +32,11 @@ from .simulation.growth import estimate_threshold as estimate_threshold
 from .simulation.snapshots import snapshots as snapshots
 from .solve.catalogue import models as models
 from .solve.census import census as census
-from .solve.degree import DegreeModel as DegreeModel
-from .solve.group import GroupModel as GroupModel
-from .solve.integrate import integrate as integrate
-from .solve.mean_field import IndividualModel as IndividualModel
-from .solve.mean_field import PairModel as PairModel
+from .solve.closed.integrate import integrate as integrate
+from .solve.closed.mean_field import IndividualModel as IndividualModel
+from .solve.closed.mean_field import PairModel as PairModel
+from .solve.coupled.degree import DegreeModel as DegreeModel
+from .solve.coupled.group import GroupModel as GroupModel
 from .solve.model import Model as Model
 from .structure.complex import Complex as Complex
 from .structure.memberships import Memberships as Memberships

@@ -6,14 +6,23 @@ from importlib.machinery import ModuleSpec
 from types import ModuleType
 
 NEW_PATHS = {
-    "simplicial_sis.commands": "simplicial_sis.cli.commands",
-    "simplicial_sis.derivation.reactions": "simplicial_sis.process",
-    "simplicial_sis.publish.book": "simplicial_sis.building.book",
-    "simplicial_sis.publish.extension": "simplicial_sis.building.extension",
-    "simplicial_sis.publish.report": "simplicial_sis.building.report",
-    "simplicial_sis.reading.tables.judge": "simplicial_sis.reading.tables.infer_columns",
-    "simplicial_sis.structure.hif": "simplicial_sis.reading.hif",
-    "simplicial_sis.structure.read": "simplicial_sis.reading.read",
+    f"simplicial_sis.{old}": f"simplicial_sis.{new}"
+    for old, new in {
+        "commands": "cli.commands",
+        "derivation.reactions": "process",
+        "errors": "common.errors",
+        "publish.book": "building.book",
+        "publish.extension": "building.extension",
+        "publish.report": "building.report",
+        "reading.tables.judge": "reading.tables.infer_columns",
+        "solve.chance": "solve.coupled.survival",
+        "solve.degree": "solve.coupled.degree",
+        "solve.group": "solve.coupled.group",
+        "solve.integrate": "solve.closed.integrate",
+        "solve.mean_field": "solve.closed.mean_field",
+        "structure.hif": "reading.hif",
+        "structure.read": "reading.read",
+    }.items()
 }
 
 

@@ -12,7 +12,7 @@ from peers import SETTINGS, HyperSIS, run_hypercontagion, sir_by_eon, sir_by_hyp
 from timing import hardware, in_new_process, seconds
 
 import simplicial_sis as sis
-from simplicial_sis.simulation import kernel
+from simplicial_sis.simulation.grid import kernel
 
 POINT = 1.5, 3
 #: Just above the threshold few are infected. hyperSIS then has few events, and we have all ours.

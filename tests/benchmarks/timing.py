@@ -8,7 +8,7 @@ import sys
 import time
 from pathlib import Path
 
-from simplicial_sis.machine import cores
+from simplicial_sis.common.machine import cores
 
 
 def hardware():

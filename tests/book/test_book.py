@@ -10,8 +10,8 @@ import pytest
 from proofread import dead_links, raw_markup, texts
 from support import ROOT, public_callables, run_here
 
+from simplicial_sis.building.cache import RESULT
 from simplicial_sis.building.execute import Job, execute
-from simplicial_sis.building.jobs import RESULT
 from simplicial_sis.building.notebook import Notebook
 
 NAMES = sorted(path.stem for path in (ROOT / "notebooks").glob("*.ipynb"))
@@ -127,7 +127,6 @@ def test_a_downloaded_notebook_runs_alone_and_gives_the_same_tables(installed, s
     assert all(path.read_bytes() == tables(site)[path.name].read_bytes() for path in again)
 
 
-@pytest.mark.usefixtures("warm")
 def test_the_tutorials_steps_add_a_chapter(tmp_path):
     assert run_here("init", "my-book", cwd=tmp_path).returncode == 0
     book = tmp_path / "my-book"
@@ -142,7 +141,6 @@ def test_the_tutorials_steps_add_a_chapter(tmp_path):
     assert "my_model" in (book / "_toc.yml").read_text()
 
 
-@pytest.mark.usefixtures("warm")
 def test_the_worked_example_follows_its_parameters_in_words_too(tmp_path):
     notebook = Notebook(ROOT / "notebooks" / "section_3a.ipynb")
     (job,) = execute([Job(notebook, notebook.values({"lam": 0.5}, quick=False), tmp_path)])

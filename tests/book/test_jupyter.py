@@ -13,8 +13,6 @@ from pathlib import Path
 import pytest
 from support import ELSEWHERE, ROOT
 
-from simplicial_sis.building.processes import PRELUDE
-
 pytestmark = pytest.mark.site
 SETTINGS = {"notebook-extension/tracker": {"windowingMode": "none"}}
 PROSE = """() => {
@@ -47,7 +45,7 @@ def lab(tmp_path, browser):
         "--LabApp.check_for_updates_class=jupyterlab.NeverCheckForUpdate",
         "--LanguageServerManager.autodetect=False",  # it would ask npm
     ]
-    command = [sys.executable, "-c", PRELUDE + "from jupyterlab.labapp import main; main()", *flags]
+    command = [sys.executable, "-c", "from jupyterlab.labapp import main; main()", *flags]
     server = subprocess.Popen(command, cwd=tmp_path, env=environment | {"JUPYTER_TOKEN": token})
     context = browser.new_context(viewport={"width": 1280, "height": 900})
     context.route(ELSEWHERE, lambda route: route.abort())

@@ -15,16 +15,15 @@ from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook
 from support import COMMAND, ROOT, run, run_here
 
 import simplicial_sis as sis
-from simplicial_sis.building.processes import PRELUDE
 from simplicial_sis.building.sources import listed_notebooks
-from simplicial_sis.machine import cores
 
 pytestmark = pytest.mark.site
-warm = pytest.mark.usefixtures("warm")
 PARAMETERS = 'size: int = 2  # a count\nlams: list[float] = [1.0]\nfile: str = ""\nmode: str = ""'
 BODY = """import pathlib, time, warnings
 if mode == "fail":
     raise ZeroDivisionError("the cause")
+if mode == "die":
+    __import__("os").abort()
 if mode == "warn":
     warnings.warn("a doubt")
 if mode.endswith("started"):
@@ -81,7 +80,6 @@ def earlier_site(book):
     return snapshot(book)
 
 
-@warm
 def test_parameters_reach_the_page_and_the_record(book):
     build(book, "--quick", "-p", "lams", "[1.5, 2]", "-p", "mode", '<b>x</b> a"; b')
     assert "total 3.5" in page(book, "notebooks/first")
@@ -95,7 +93,6 @@ def test_parameters_reach_the_page_and_the_record(book):
     assert "numba" in record["versions"]
 
 
-@warm
 def test_only_what_changed_runs_again(book):
     data = book / "data.txt"
     data.write_text("before")
@@ -125,37 +122,39 @@ def test_a_change_to_the_library_outdates_every_result(book, monkeypatch):
     assert len(keys) == 2
 
 
-def test_where_kernels_cannot_be_forked_each_starts_afresh(book, monkeypatch):
-    from simplicial_sis.building import execute
-
-    no_forks = "import simplicial_sis.building.worker as w; w.CAN_FORK = False; "
-    monkeypatch.setattr(execute, "WORKER", no_forks + execute.WORKER)
-    monkeypatch.setattr(execute, "CAN_FORK", False)
-    body = "import sys\nprint('loaded', 'papermill' in sys.modules)"
+def test_a_notebook_has_a_new_kernel_of_this_python_whatever_the_user_has_set(book, monkeypatch):
+    spec = book / "jupyter" / "kernels" / "python3" / "kernel.json"
+    spec.parent.mkdir(parents=True)
+    spec.write_text(json.dumps({"argv": ["false"], "display_name": "Mine", "language": "python"}))
+    monkeypatch.setenv("JUPYTER_PATH", str(book / "jupyter"))
+    monkeypatch.setenv("MPLBACKEND", "Agg")
+    body = "import sys, matplotlib.pyplot as plt\nplt.plot([1]); plt.show()\n"
+    body += "print('loaded', 'papermill' in sys.modules, sys.prefix)"
     write_notebook(book / "notebooks" / "second.ipynb", "other: int = 5", body)
     sis.build(book / "_build", source=book)
-    assert "total 2.0" in page(book, "notebooks/first")
-    assert "loaded False" in page(book, "notebooks/second")
+    assert f"loaded False {sys.prefix}" in page(book, "notebooks/second")
+    assert "_images/" in page(book, "notebooks/second")
 
 
-@pytest.mark.parametrize(("many", "share"), [(2, True), (3, False)])
-@pytest.mark.skipif(sys.platform != "linux" or cores() < 2, reason="No forks, or nothing to share")
-def test_many_notebooks_share_the_cores_and_a_few_do_not(book, monkeypatch, many, share):
-    from simplicial_sis.building import execute, jobs, notebook
-
-    monkeypatch.setattr(execute, "MANY", many)
-    path = book / "notebooks" / "second.ipynb"
-    write_notebook(path, "other: int = 5", "from simplicial_sis import machine\nmachine.cores()")
-    both = [execute.Job(notebook.Notebook(path), {"other": 5}, book / name) for name in "ab"]
-    for job in list(execute.execute(both)):
-        (output,) = nbformat.read(job.folder / jobs.RESULT, 4).cells[-1].outputs
-        assert (int(output.data["text/plain"]) < cores()) == share
+def test_a_build_that_is_killed_while_it_makes_the_pages_leaves_no_process(book):
+    process = subprocess.Popen([*COMMAND, "build"], cwd=book)
+    while not (book / "_build" / ".work" / "stage" / "record.txt").exists():
+        assert process.poll() is None
+        time.sleep(0.05)
+    while not (children := psutil.Process(process.pid).children()):
+        time.sleep(0.05)
+    process.kill()
+    process.wait()
+    alive = psutil.wait_procs(children, 15)[1]
+    assert all(child.status() == psutil.STATUS_ZOMBIE for child in alive)
+    assert not list(book.glob("_build/.work/stage/_build/html/**/*.html"))
 
 
 def test_failures_name_their_cause_and_keep_the_site(book):
     before = earlier_site(book)
     for flags, status, words in [
         (["-p", "mode", "fail"], 1, ["first", "ZeroDivisionError: the cause"]),
+        (["-p", "mode", "die"], 1, ["first", "stopped"]),
         (["-p", "mode", "warn"], 1, ["first", "a doubt"]),
         (["-p", "sise", "3"], 2, ["sise", "size"]),
         (["-p", "size", "2.5"], 2, ["first", "int"]),
@@ -203,7 +202,6 @@ def test_two_builds_at_once_leave_one_whole_site(book):
 
 
 @pytest.mark.parametrize(("flags", "branch"), [([], "gh-pages"), (["--branch", "built"], "built")])
-@warm
 def test_a_repository_brings_launch_buttons(book, flags, branch):
     build(book, "--repository", "https://github.com/OWNER/NAME", *flags)
     html, path = page(book, "notebooks/first"), "_sources/notebooks/first.ipynb"
@@ -223,7 +221,7 @@ def test_a_notebook_may_be_the_first_page(book):
 
 
 def test_plain_jupyter_book_refuses(book):
-    code = PRELUDE + "from jupyter_book.cli.main import main; main()"
+    code = "from jupyter_book.cli.main import main; main()"
     command = [sys.executable, "-c", code, "build", "."]
     result = subprocess.run(command, cwd=book, capture_output=True, text=True)
     assert result.returncode != 0
@@ -237,7 +235,6 @@ def test_a_folder_of_the_users_is_not_replaced(book):
         sis.build(book, source=book)
 
 
-@warm
 def test_the_workflows_own_command_makes_what_it_uploads_and_links_to_what_it_pushes(book):
     jobs = yaml.safe_load((ROOT / ".github/workflows/book.yml").read_text("utf-8"))["jobs"]
     steps = jobs["build"]["steps"]

@@ -10,10 +10,8 @@ import simplicial_sis as sis
 from simplicial_sis.structure.synthetic import synthetic_contacts
 
 pytestmark = pytest.mark.site
-warm = pytest.mark.usefixtures("warm")
 
 
-@warm
 def test_the_page_stands_alone_and_labels_stay_text(tmp_path, tab):
     names = {"1": "<b>x</b>", "2": "=1+1", "3": "$a$ *b*", "4": "007"}
     rows = (line.split() for line in synthetic_contacts(0, 10, 60).splitlines())
@@ -35,7 +33,6 @@ def test_the_page_stands_alone_and_labels_stay_text(tmp_path, tab):
 @pytest.mark.parametrize(
     ("groups", "flags"), [("a b\n", []), ("a b c\n", ["--hypergraph"]), ("a b c\nc d\nd e\n", [])]
 )
-@warm
 def test_the_smallest_structures(tmp_path, groups, flags):
     (tmp_path / "groups.txt").write_text(groups)
     result = run_here("compare", "groups.txt", "--quick", *flags, cwd=tmp_path)
@@ -46,7 +43,6 @@ def test_the_smallest_structures(tmp_path, groups, flags):
         assert pd.read_csv(tmp_path / "_compare" / "risk.csv").risk.between(0, 1).all()
 
 
-@warm
 def test_the_reading_options_reach_the_notebook(tmp_path):
     with ZipFile(tmp_path / "data.zip", "w") as archive:
         archive.writestr("other.txt", "1 2\n2 3\n")
@@ -59,7 +55,6 @@ def test_the_reading_options_reach_the_notebook(tmp_path):
     assert "Its header names" in (tmp_path / "_compare" / "index.html").read_text("utf-8")
 
 
-@warm
 def test_a_process_without_reinfection_is_compared_by_its_final_size(tmp_path):
     (tmp_path / "office.txt").write_text(synthetic_contacts(0, 60, 600))
     result = run_here(
@@ -74,7 +69,6 @@ def test_a_process_without_reinfection_is_compared_by_its_final_size(tmp_path):
     assert "pair model is left out" in page and "infected twice" in page
 
 
-@warm
 def test_a_process_from_python_with_two_values_of_a_parameter(tmp_path):
     (tmp_path / "office.txt").write_text(synthetic_contacts(0, 40, 300))
     immunity = sp.Symbol("immunity")
@@ -90,7 +84,6 @@ def test_a_process_from_python_with_two_values_of_a_parameter(tmp_path):
     assert len(pd.read_csv(tmp_path / "errors.csv")) == 2 * len(sis.models(sis.RSC(99)))
 
 
-@warm
 def test_without_survivors_no_model_is_crowned_and_the_page_says_so_first(tmp_path, tab):
     (tmp_path / "seven.txt").write_text(synthetic_contacts(0, 7, 60))
     flags = "--quick --process sirs --window 300 --seed 5".split()  # noqa: SIM905
@@ -104,7 +97,6 @@ def test_without_survivors_no_model_is_crowned_and_the_page_says_so_first(tmp_pa
     assert verdict["y"] + verdict["height"] < tab.viewport_size["height"]
 
 
-@warm
 def test_the_verdict_and_the_risks_come_from_points_where_the_runs_last(tmp_path, tab):
     (tmp_path / "office.txt").write_text(synthetic_contacts(0, 60, 900))
     for _ in range(2):  # the second replaces the first one's tables
@@ -131,7 +123,6 @@ def test_a_table_of_the_users_own_is_not_replaced(tmp_path):
     assert (tmp_path / "risk.csv").read_text() == "mine"
 
 
-@warm
 def test_a_roster_alone_is_compared_and_its_attributes_stand_beside_the_risks(tmp_path):
     rows = "".join(f"p{i},h{i // 3},c{i % 4}\n" for i in range(24))
     (tmp_path / "roster.csv").write_text(f"name,house,class\n{rows}")

@@ -56,14 +56,12 @@ def test_the_example_prints_what_it_says(name, tmp_path, monkeypatch):
 
 
 @pytest.mark.site
-@pytest.mark.usefixtures("warm")
 def test_the_example_of_compare_prints_what_it_says(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     assert_its_example_holds("compare")
 
 
 @pytest.mark.site
-@pytest.mark.usefixtures("warm")
 def test_the_example_of_build_prints_what_it_says(tmp_path, monkeypatch):
     """In a copy with that chapter alone. The manual's command builds one within the whole book."""
     copy_sources(ROOT, tmp_path)

@@ -1,6 +1,6 @@
 import csv
 
-from simplicial_sis.files import write_csv
+from simplicial_sis.common.files import write_csv
 
 
 def test_labels_are_no_formulas_in_csv(tmp_path):

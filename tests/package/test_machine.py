@@ -8,7 +8,7 @@ import pytest
 from support import COMMAND
 
 import simplicial_sis as sis
-from simplicial_sis import cgroups, machine
+from simplicial_sis.common import cgroups, machine
 
 NO_V1_LIMIT = "9223372036854771712"
 CASES = {

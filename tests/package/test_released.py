@@ -130,7 +130,6 @@ def test_every_notebook_keeps_its_parameters(commit, tmp_path):
 
 
 @pytest.mark.site
-@pytest.mark.usefixtures("warm")
 def test_it_builds_with_its_quoted_numbers_and_captions(copy):
     result = run_here("build", "--only", "section_4a", cwd=copy)
     assert result.returncode == 0, result.stderr
@@ -141,7 +140,6 @@ def test_it_builds_with_its_quoted_numbers_and_captions(copy):
 
 
 @pytest.mark.site
-@pytest.mark.usefixtures("warm")
 def test_it_still_makes_the_comparison_page(copy):
     (copy / "groups.txt").write_text("a b c\nc d\nd e\n")
     result = run_here("compare", "groups.txt", "--quick", cwd=copy)

@@ -54,7 +54,7 @@ def test_with_a_damaged_cache(tmp_path):
 def test_a_failed_write_after_an_update_leaves_no_way_to_the_old_code(tmp_path):
     def answer(version, before=""):
         (tmp_path / "loop.py").write_text(
-            "from simplicial_sis.compiling import Compiled\n"
+            "from simplicial_sis.common.compiling import Compiled\n"
             f"@Compiled\ndef fill(x):\n    x[0] = {version}\n"
         )
         os.utime(tmp_path / "loop.py", (version, version))

@@ -12,7 +12,7 @@ from scipy import stats
 from support import reference
 
 import simplicial_sis as sis
-from simplicial_sis.simulation import population
+from simplicial_sis.simulation.grid import population
 
 GROUPS = [[0, 1, 2], [1, 2, 3], [3, 4], [0, 4]]
 #: A run of many separate copies of a small complex takes hardly longer than a run of one.

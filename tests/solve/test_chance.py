@@ -6,7 +6,7 @@ from scipy.linalg import expm
 from support import public_data, reference
 
 import simplicial_sis as sis
-from simplicial_sis.solve.chance import Chain
+from simplicial_sis.solve.coupled.survival import Chain
 
 SMALL = sis.RSC(120, 14, 4).sample(3)
 MODEL = sis.GroupModel(SMALL)

@@ -9,12 +9,11 @@ from difflib import get_close_matches
 from pathlib import Path
 from typing import Any
 
-from ..errors import InputError
-from ..files import alone_with
+from ..common.errors import InputError
+from ..common.files import alone_with
 from .cache import Cache, Run
 from .execute import Job, execute
 from .notebook import Notebook
-from .renderer import Renderer
 from .repository import find_repository
 from .site import RECORD, render
 from .sources import find_sources, listed_notebooks
@@ -71,7 +70,7 @@ def build(
     _mention_unlisted(sources, notebooks)
 
     work.mkdir(parents=True, exist_ok=True)
-    with alone_with(work / "lock", f"build into {work.parent}"), Renderer(sources) as renderer:
+    with alone_with(work / "lock", f"build into {work.parent}"):
         cache = Cache(work / "runs")
         _run_changed(cache, wanted, quick)
         _say("Building the pages")
@@ -79,7 +78,7 @@ def build(
         for notebook in wanted:
             if runs[notebook] is None:
                 raise InputError(f"The input of {notebook.name} changed while it ran. Build again.")
-        new_site = render(sources, work / "stage", runs, home, renderer)
+        new_site = render(sources, work / "stage", runs, home)
         _replace(site, new_site, previous=work / "previous")
     return site / "index.html"
 

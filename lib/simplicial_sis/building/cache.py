@@ -10,8 +10,8 @@ from importlib.metadata import version
 from pathlib import Path
 from typing import Any
 
-from ..errors import InputError
-from ..files import write_whole
+from ..common.errors import InputError
+from ..common.files import write_whole
 from .notebook import Notebook
 from .sources import PACKAGE
 
@@ -28,7 +28,8 @@ PACKAGES = [
     "jupyter-book",
 ]
 CODE_SUFFIXES = ".py", ".pyi", ".js", ".html", ".css"
-RUN_RECORD = "record.json"
+#: What a notebook's folder holds: the notebook with its outputs, and how it was run.
+RESULT, RUN_RECORD = "result.ipynb", "record.json"
 
 
 def versions() -> dict[str, str]:

@@ -5,7 +5,7 @@ from pathlib import Path
 from pybtex.database import parse_file
 from pybtex.exceptions import PybtexError
 
-from ..errors import InputError
+from ..common.errors import InputError
 
 RESOLVER = "https://doi.org/"
 

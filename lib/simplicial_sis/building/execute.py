@@ -1,32 +1,34 @@
-"""Running notebooks through Papermill, each in a kernel and a folder of its own."""
+"""Running notebooks through Papermill, several at once, each in its own kernel and folder."""
 
-import json
+import os
 import re
-import subprocess
-import time
 from collections.abc import Generator, Sequence
-from contextlib import ExitStack
+from concurrent.futures import ThreadPoolExecutor, as_completed, wait
+from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
-from tempfile import TemporaryFile
+from subprocess import DEVNULL, Popen
 from typing import Any
 
 import nbformat
+import papermill
+from jupyter_client import AsyncKernelManager
+from jupyter_client.kernelspec import KernelSpecManager
 
-from ..errors import BuildError
-from ..machine import cores
+from ..common.errors import BuildError
+from ..common.machine import cores
 from ..process.built_in import BUILT_IN
-from .jobs import LOG, OUTPUT, RESULT, SOURCE, STATUS, VALUES
+from .cache import RESULT
 from .notebook import Notebook, tags
-from .processes import CAN_FORK, start_python, stop, tell
 
-WORKER = "from simplicial_sis.building.worker import main; main(preload={}, sharers={})"
 #: Each notebook has threads of its own, so more at once would mostly cost memory.
 MAX_AT_ONCE = 4
-#: Among fewer notebooks than this, a slow one may soon be alone, and so each may use every core.
-MANY = 12
 FILE_PARAMETERS = "file", "contact_file", "people_file"
-POLL_SECONDS = 0.02
+ENVIRONMENT = {
+    "MPLBACKEND": "module://matplotlib_inline.backend_inline",  # figures go into the notebook
+    "OPENBLAS_NUM_THREADS": "1",  # keep sums independent of the number of cores
+    "PYTHONUTF8": "1",
+}
 WARNING = re.compile(r"\b(?P<category>\w*Warning): (?P<text>.*)")
 
 
@@ -35,78 +37,76 @@ class Job:
     notebook: Notebook
     values: dict[str, Any]
     folder: Path
+    #: The process of its kernel, once that has started.
+    kernel: Popen | None = None
 
 
 def execute(jobs: Sequence[Job]) -> Generator[Job, None, None]:
-    """Yield each job once its folder holds RESULT. The first failure stops them all."""
-    waiting = list(jobs)
-    running: list[tuple[Job, subprocess.Popen]] = []
+    """Yield each job once its folder holds RESULT. The first failure stops them all.
+
+    If the build is killed, the kernels notice that by themselves, and end.
+    """
     # One more than the cores, since each notebook waits for its kernel now and then.
-    at_once = min(cores() + 1, MAX_AT_ONCE, len(jobs))
-    sharers = at_once if len(jobs) >= MANY else 1
-    with ExitStack() as workers, TemporaryFile() as log:
-        # A worker is listed once for each notebook that it can still take.
-        idle: list[subprocess.Popen] = []
-        while len(idle) < at_once:
-            worker = start_python(WORKER.format(CAN_FORK and len(jobs) > at_once, sharers), log)
-            workers.callback(stop, worker)
-            idle += [worker] * (at_once if CAN_FORK else 1)
-        while waiting or running:
-            while waiting and idle:
-                running.append((waiting.pop(0), idle.pop()))
-                _hand_over(*running[-1])
-            time.sleep(POLL_SECONDS)
-            for job, worker in list(running):
-                if (job.folder / STATUS).exists():
-                    running.remove((job, worker))
-                    idle.append(worker)
-                    _finish(job)
-                    yield job
-                elif worker.poll() is not None:
-                    log.seek(0)
-                    raise _stopped(job, log.read(), worker.returncode)
+    with ThreadPoolExecutor(min(cores() + 1, MAX_AT_ONCE)) as pool:
+        futures = [pool.submit(_run, job) for job in jobs]
+        try:
+            yield from (future.result() for future in as_completed(futures))
+        finally:
+            begun = [future for future in futures if not future.cancel()]
+            while wait(begun, timeout=0.1).not_done:
+                for kernel in filter(None, (job.kernel for job in jobs)):
+                    kernel.kill()
 
 
-def _stopped(job: Job, log: bytes, status: int) -> BuildError:
-    lines = log.decode("utf-8", "replace").strip().splitlines()
-    cause = lines[-1] if lines else f"status {status}"
-    return BuildError(f"Notebook {job.notebook.name} stopped: {cause}")
+def _run(job: Job) -> Job:
+    class Kernel(AsyncKernelManager):
+        """A kernel of this Python, whatever other kernels the user has installed."""
 
+        async def start_kernel(self, **options: Any) -> None:  # type: ignore[override]
+            self.kernel_spec_manager = KernelSpecManager(kernel_dirs=[])
+            place = {"cwd": str(job.folder), "env": os.environ | ENVIRONMENT}
+            await super().start_kernel(**options | place, stdout=DEVNULL, stderr=DEVNULL)
+            job.kernel = self.provisioner.process  # type: ignore[union-attr]
 
-def _hand_over(job: Job, worker: subprocess.Popen) -> None:
+    name, path = job.notebook.name, job.folder / RESULT
     job.folder.mkdir(parents=True, exist_ok=True)
-    (job.folder / SOURCE).write_bytes(job.notebook.source)
-    values = dict(job.values)
-    # The notebook runs elsewhere, so it needs whole paths.
-    for name in FILE_PARAMETERS:
-        if values.get(name):
-            values[name] = str(Path(values[name]).resolve())
-    process = values.get("process")
-    if isinstance(process, str) and process.lower() not in BUILT_IN:
-        values["process"] = str(Path(process).resolve())
-    (job.folder / VALUES).write_text(json.dumps(values))
-    (job.folder / LOG).touch()
-    tell(worker, json.dumps(str(job.folder.resolve())))
+    path.write_bytes(job.notebook.source)
+    try:
+        with suppress(papermill.PapermillExecutionError):  # the cell's output holds the error
+            papermill.execute_notebook(
+                path,
+                path,
+                _with_whole_paths(job.values),
+                kernel_name="python3",
+                language="python",
+                progress_bar=False,
+                request_save_on_cell_execute=False,
+                shutdown_kernel="immediate",
+                kernel_manager_class=Kernel,
+            )
+    except RuntimeError as error:  # its kernel has died
+        raise BuildError(f"Notebook {name} stopped: {error}") from None
 
-
-def _finish(job: Job) -> None:
-    name, path = job.notebook.name, job.folder / OUTPUT
-    content = nbformat.read(path, as_version=4) if path.exists() else nbformat.v4.new_notebook()
+    content = nbformat.read(path, as_version=4)
     code = [cell for cell in content.cells if cell.cell_type == "code"]
     written = [cell for cell in code if "injected-parameters" not in tags(cell)]
     for number, cell in enumerate(written, 1):
         _check_outputs(cell, where=f"Notebook {name}, code cell {number}")
-    if status := int((job.folder / STATUS).read_text()):
-        raise _stopped(job, (job.folder / LOG).read_bytes(), status)
-
     job.notebook.show_values(content, job.values)
     for part in content, *content.cells:
         # These hold times and paths, which would differ from one build to the next.
         part.metadata.pop("papermill", None)
         part.metadata.pop("execution", None)
-    nbformat.write(content, job.folder / RESULT)
-    for scratch in SOURCE, VALUES, OUTPUT, LOG, STATUS:
-        (job.folder / scratch).unlink()
+    nbformat.write(content, path)
+    return job
+
+
+def _with_whole_paths(values: dict[str, Any]) -> dict[str, Any]:
+    """The notebook runs in another folder than the one to which the user's paths refer."""
+    files = [name for name in FILE_PARAMETERS if values.get(name)]
+    if isinstance(process := values.get("process"), str) and process.lower() not in BUILT_IN:
+        files.append("process")
+    return values | {name: str(Path(values[name]).resolve()) for name in files}
 
 
 def _check_outputs(cell: nbformat.NotebookNode, where: str) -> None:

@@ -78,7 +78,6 @@ def _keep_punctuation(_: Any, tree: Any) -> None:
 def setup(app: Any) -> dict[str, bool]:
     # It reads the docstrings' sections. Older copies of the book do not list it in _config.yml.
     app.setup_extension("sphinx.ext.napoleon")
-    app.setup_extension("simplicial_sis.building.shortcuts")
     register_plugin("sphinxcontrib.bibtex.style.referencing", "author_year_round", RoundAuthorYear)
     app.add_config_value("notebooks_were_run", False, "env")
     app.connect("config-inited", _require_runs)

@@ -9,7 +9,7 @@ from typing import Any
 import nbformat
 import yaml
 
-from ..errors import InputError
+from ..common.errors import InputError
 from .convert import convert
 
 

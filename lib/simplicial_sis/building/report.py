@@ -14,15 +14,15 @@ import nbformat
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..checks import check_count, check_number
-from ..errors import InputError
-from ..files import write_whole
+from ..common.checks import check_count, check_number
+from ..common.errors import InputError
+from ..common.files import write_whole
 from ..process import SIS, Process, ProcessLike, read_process
 from ..process.rates import BETA
 from ..reading.read import read
 from ..structure.complex import check_weights
+from .cache import RESULT
 from .execute import Job, execute
-from .jobs import RESULT
 from .notebook import Notebook, parameters_cell
 from .report_body import report_body
 from .sources import find_sources

@@ -4,7 +4,7 @@ import re
 from dataclasses import dataclass
 from pathlib import Path
 
-from ..errors import InputError
+from ..common.errors import InputError
 from .sources import read_yaml
 
 GITHUB_URL = re.compile(r"https://github\.com/[\w.-]+/[\w.-]+/?")

@@ -11,9 +11,9 @@ from .cache import Runs, versions
 from .citations import read_keys
 from .configure import configure
 from .download import for_download, write_script_copies
-from .renderer import Renderer
 from .repository import Repository
 from .sources import copy_sources, read_yaml
+from .sphinx_process import run_jupyter_book
 from .stage import Stage
 
 #: The file in a site that says how it was built, and marks the folder as ours.
@@ -21,9 +21,7 @@ RECORD = "build.json"
 BINDER_RUNTIME = "python-3.11"
 
 
-def render(
-    source: Path, folder: Path, runs: Runs, repository: Repository | None, renderer: Renderer
-) -> Path:
+def render(source: Path, folder: Path, runs: Runs, repository: Repository | None) -> Path:
     """Build the site within the scratch ``folder``, and return where it is."""
     shutil.rmtree(folder, ignore_errors=True)
     copy_sources(source, folder)
@@ -36,7 +34,7 @@ def render(
     configure(config, runs, repository)
     (folder / "_config.yml").write_text(yaml.safe_dump(config), "utf-8")
 
-    site = renderer.build(folder)
+    site = run_jupyter_book(folder)
 
     url, address = repository.url if repository else None, _address(config, repository)
     for name, content in finished.items():

@@ -7,7 +7,7 @@ from typing import Any
 
 import yaml
 
-from ..errors import InputError
+from ..common.errors import InputError
 
 PACKAGE = Path(__file__).resolve().parents[1]
 PARTS = "_config.yml", "_toc.yml", "book", "notebooks"

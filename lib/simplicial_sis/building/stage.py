@@ -6,8 +6,7 @@ from pathlib import Path
 
 import nbformat
 
-from .cache import Runs
-from .jobs import RESULT
+from .cache import RESULT, Runs
 from .notebook import Notebook
 from .web import for_the_site, site_links
 

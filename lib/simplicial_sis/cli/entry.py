@@ -1,13 +1,13 @@
 """Running a command, and how its warnings and errors reach the user."""
 
+import os
 import signal
 import sys
 import warnings
 from collections.abc import Sequence
 from typing import NoReturn
 
-from ..errors import BuildError, ConvergenceError, InputError, SweepError
-from ..tuning import tune_process
+from ..common.errors import BuildError, ConvergenceError, InputError, SweepError
 from .output import tell
 from .parser import COMMANDS, make_parser
 
@@ -17,7 +17,8 @@ SUCCESS, FAILURE, BAD_INPUT, INTERRUPTED = 0, 1, 2, 130
 
 def main(argv: Sequence[str] | None = None) -> int:
     if argv is None:  # we are the program, and not a part of another
-        tune_process()
+        # Our matrices are small, and threads that wait for them take the cores from other work.
+        os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     for stream in sys.stdout, sys.stderr:
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(errors="backslashreplace")  # not every console has Greek

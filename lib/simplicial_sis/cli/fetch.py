@@ -2,8 +2,8 @@
 
 from argparse import ArgumentParser, Namespace
 
-from ..checks import check_choice
-from ..errors import InputError
+from ..common.checks import check_choice
+from ..common.errors import InputError
 from ..reading.public import DATA_SETS, fetch
 from .output import tell
 

@@ -6,7 +6,7 @@ from collections.abc import Callable
 from dataclasses import asdict
 from typing import Any
 
-from ..errors import InputError
+from ..common.errors import InputError
 from . import flags, structure
 from .output import print_json, print_values, tell
 

@@ -5,9 +5,9 @@ from contextlib import nullcontext
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from ..checks import check_positive
-from ..errors import InputError
-from ..files import alone_with, write_csv
+from ..common.checks import check_positive
+from ..common.errors import InputError
+from ..common.files import alone_with, write_csv
 from . import flags, process, structure
 from .output import course_rows, flat, print_json, print_table, tell
 

@@ -6,9 +6,9 @@ from collections.abc import Callable
 from itertools import product
 from typing import TYPE_CHECKING, Any
 
-from ..checks import check_number
-from ..errors import ConvergenceError, InputError, ModelWarning
-from ..files import write_csv
+from ..common.checks import check_number
+from ..common.errors import ConvergenceError, InputError, ModelWarning
+from ..common.files import write_csv
 from ..solve.catalogue import MODELS, model_class, models
 from . import flags, process, structure
 from .output import course_rows, flat, print_json, print_table, print_values, tell

@@ -5,8 +5,8 @@ from functools import cache
 
 import sympy as sp
 
-from ..checks import check_choice
-from ..errors import InputError
+from ..common.checks import check_choice
+from ..common.errors import InputError
 from .motifs import Closure, Motif, triangle
 from .symbols import density, phi
 

@@ -6,9 +6,9 @@ from typing import Any
 
 import sympy as sp
 
-from ..errors import InputError
+from ..common.errors import InputError
+from ..common.tables import Tabular
 from ..process import Process
-from ..tables import Tabular
 from .ledger import Ledger, ledger
 from .motifs import Closure, Motif
 from .symbols import Density, density

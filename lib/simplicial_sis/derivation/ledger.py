@@ -7,10 +7,10 @@ from functools import cached_property
 
 import sympy as sp
 
-from ..checks import check_choice
-from ..errors import InputError
+from ..common.checks import check_choice
+from ..common.errors import InputError
+from ..common.tables import Tabular
 from ..process import Process, Reaction
-from ..tables import Tabular
 from .motifs import Motif, triangle, triple
 from .symbols import density, k, k_delta
 from .typeset import latex, signed

@@ -1,27 +1,12 @@
 """What the arrows of a process say about its long run, before any equation is solved."""
 
-from __future__ import annotations
-
-from collections.abc import Iterable
-from typing import TYPE_CHECKING
-
-if TYPE_CHECKING:
-    from .reactions import Process, Reaction
+from .reactions import Process, downstream
 
 
 def starts_by_itself(process: Process) -> bool:
     """Whether infection can arise where everybody is in the first state."""
     reached = process.reachable_from(process.states[:1]).states
     return any(state in reached for state in process.infected)
-
-
-def can_recur(process: Process) -> bool:
-    """Whether a node can lose the infection, and then catch it again."""
-    return any(
-        set(process.infected) & _downstream(reaction.target, process.reactions)
-        for reaction in process.reactions
-        if reaction.source in process.infected and reaction.target not in process.infected
-    )
 
 
 def among_lone_cases(process: Process) -> Process:
@@ -41,14 +26,5 @@ def home_state(process: Process) -> str | None:
     With one, a node forgets its past. Without one, as in SIR, the end depends on the whole course.
     """
     alone = [reaction for reaction in process.reactions if not reaction.partners]
-    reached = [_downstream(state, alone) for state in process.states]
+    reached = [downstream(state, alone) for state in process.states]
     return next((state for state in process.states if all(state in x for x in reached)), None)
-
-
-def _downstream(state: str, reactions: Iterable[Reaction]) -> set[str]:
-    """The state, and all that a node in it can reach."""
-    arrows = [(reaction.source, reaction.target) for reaction in reactions]
-    reached = {state}
-    while new := {target for source, target in arrows if source in reached} - reached:
-        reached |= new
-    return reached

@@ -5,7 +5,7 @@ import tomllib
 from pathlib import Path
 from typing import Any, TypeAlias
 
-from ..errors import InputError
+from ..common.errors import InputError
 from .built_in import BUILT_IN
 from .limits import check_size, check_usable
 from .rates import KNOWN

@@ -1,6 +1,6 @@
 """What the models and the simulator need of a process, beyond its being well formed."""
 
-from ..errors import InputError
+from ..common.errors import InputError
 from .rates import KNOWN
 from .reactions import RESERVED, Process
 

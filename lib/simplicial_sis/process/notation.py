@@ -4,7 +4,7 @@ import re
 from collections import Counter
 from typing import NamedTuple
 
-from ..errors import InputError
+from ..common.errors import InputError
 
 STATE = re.compile(r"[A-Za-z][A-Za-z0-9]*")
 TERM = re.compile(rf"\s*(?P<count>[1-9]\d*)?\s*(?P<state>{STATE.pattern})\s*")

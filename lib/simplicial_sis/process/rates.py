@@ -9,7 +9,7 @@ from functools import cache
 from numbers import Real
 from typing import TYPE_CHECKING, Any, TypeAlias
 
-from ..errors import InputError
+from ..common.errors import InputError
 
 if TYPE_CHECKING:
     import sympy as sp

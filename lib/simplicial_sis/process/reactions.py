@@ -7,10 +7,9 @@ from dataclasses import dataclass
 from itertools import compress
 from typing import TYPE_CHECKING, Any
 
-from ..checks import check_number
-from ..errors import InputError, ModelWarning
-from ..tables import Tabular
-from .fate import can_recur
+from ..common.checks import check_number
+from ..common.errors import InputError, ModelWarning
+from ..common.tables import Tabular
 from .notation import STATE, Change, parse
 from .rates import BETA, BETA_DELTA, KNOWN, MU, Rate, as_expression, check_rate, evaluate, names_in
 
@@ -157,7 +156,11 @@ class Process(Tabular):
     @property
     def recurs(self) -> bool:
         """Whether a node can lose the infection and catch it again, as in SIS but not in SIR."""
-        return can_recur(self)
+        return any(
+            set(self.infected) & downstream(reaction.target, self.reactions)
+            for reaction in self.reactions
+            if reaction.source in self.infected and reaction.target not in self.infected
+        )
 
     def with_parameters(self, /, **values: float) -> "Process":
         """The same process with other ``values`` for some of its parameters."""
@@ -236,6 +239,15 @@ class Process(Tabular):
             "reaction": [reaction.text for reaction in self.reactions],
             "rate": [reaction.rate for reaction in self.reactions],
         }
+
+
+def downstream(state: str, reactions: Iterable[Reaction]) -> set[str]:
+    """The state, and all that a node in it can reach by these reactions."""
+    arrows = [(reaction.source, reaction.target) for reaction in reactions]
+    reached = {state}
+    while new := {target for source, target in arrows if source in reached} - reached:
+        reached |= new
+    return reached
 
 
 def _states_of(reaction: Reaction) -> set[str]:

@@ -6,8 +6,8 @@ from typing import Any, TypeAlias
 
 import numpy as np
 
-from ..checks import positions_of
-from ..errors import InputError, ModelWarning
+from ..common.checks import positions_of
+from ..common.errors import InputError, ModelWarning
 from .reactions import Process
 
 Start: TypeAlias = Mapping[str, Iterable[Hashable] | Hashable]

@@ -8,10 +8,10 @@ import sympy as sp
 from matplotlib.axes import Axes
 from matplotlib.patches import Circle, FancyBboxPatch, Polygon, Rectangle
 
+from ..common.errors import InputError
 from ..derivation.ledger import Entry, Ledger, Route
 from ..derivation.symbols import density, susceptible_first
 from ..derivation.typeset import latex
-from ..errors import InputError
 from .style import GREEN, GREY, PURPLE, STATES
 
 Point = tuple[float, float]
@@ -66,7 +66,7 @@ def motif(
 
 
 @dataclass(frozen=True)
-class Layout:
+class Sketch:
     """Places for the node or pair that we follow, and then for the further nodes of its motif."""
 
     places: tuple[Point, ...]
@@ -76,17 +76,17 @@ class Layout:
 
 MIDDLE, RIGHT, LEFT = (0, 0), (0.85, 0), (-0.85, 0)
 UPPER_LEFT, LOWER_LEFT = (-0.85, 0.36), (-0.85, -0.36)
-PAIR = Layout((MIDDLE, RIGHT), ((0, 1),))
+PAIR = Sketch((MIDDLE, RIGHT), ((0, 1),))
 #: By route, and by the number of nodes that we follow.
-LAYOUTS = {
-    (Route.ALONE, 1): Layout((MIDDLE,)),
-    (Route.LINK, 1): Layout((MIDDLE, LEFT), ((0, 1),)),
-    (Route.TRIANGLE, 1): Layout((MIDDLE, UPPER_LEFT, LOWER_LEFT), SIDES, (0, 1, 2)),
+SKETCHES = {
+    (Route.ALONE, 1): Sketch((MIDDLE,)),
+    (Route.LINK, 1): Sketch((MIDDLE, LEFT), ((0, 1),)),
+    (Route.TRIANGLE, 1): Sketch((MIDDLE, UPPER_LEFT, LOWER_LEFT), SIDES, (0, 1, 2)),
     (Route.ALONE, 2): PAIR,
     (Route.OWN_LINK, 2): PAIR,
-    (Route.OTHER_LINK, 2): Layout((MIDDLE, RIGHT, LEFT), ((0, 1), (0, 2))),
-    (Route.HOLDING_TRIANGLE, 2): Layout(((0, -0.3), (0.85, -0.3), (0.425, 0.4)), SIDES, (0, 1, 2)),
-    (Route.TOUCHING_TRIANGLE, 2): Layout(
+    (Route.OTHER_LINK, 2): Sketch((MIDDLE, RIGHT, LEFT), ((0, 1), (0, 2))),
+    (Route.HOLDING_TRIANGLE, 2): Sketch(((0, -0.3), (0.85, -0.3), (0.425, 0.4)), SIDES, (0, 1, 2)),
+    (Route.TOUCHING_TRIANGLE, 2): Sketch(
         (MIDDLE, RIGHT, UPPER_LEFT, LOWER_LEFT), ((0, 1), (0, 2), (0, 3), (2, 3)), (0, 2, 3)
     ),
 }
@@ -117,7 +117,7 @@ def entry(axes: Axes, change: Entry, shift: Point = (0, 0), *, after: bool = Fal
     'S'
     """
     followed = change.after if after else change.before
-    layout = LAYOUTS[change.route, len(followed)]
+    layout = SKETCHES[change.route, len(followed)]
     points = np.add(layout.places, shift)
     left, y = points[0]
     right, _ = points[len(followed) - 1]

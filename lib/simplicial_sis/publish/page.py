@@ -9,12 +9,12 @@ import pandas as pd
 import sympy as sp
 from IPython.display import HTML, Latex, Markdown, display
 
+from ..common.errors import InputError
+from ..common.files import write_csv, write_whole
+from ..common.tables import as_plain_html
 from ..derivation.equations import Equations
 from ..derivation.typeset import aligned, time_derivative
-from ..errors import InputError
-from ..files import write_csv, write_whole
-from ..simulation.shares import share_interval
-from ..tables import as_plain_html
+from ..simulation.binomial_interval import binomial_interval
 from .markup import PROSE
 
 __all__ = [
@@ -96,7 +96,7 @@ def share(count: int, total: int) -> str:
     >>> sis.page.share(3, 10)
     '3 of 10 runs (30%; 95% interval 6% to 66%)'
     """
-    low, high = share_interval(count, total)
+    low, high = binomial_interval(count, total)
     ends = f"{math.floor(100 * low)}% to {math.ceil(100 * high)}%"
     return f"{count:,} of {total:,} runs ({count / total:.0%}; 95% interval {ends})"
 

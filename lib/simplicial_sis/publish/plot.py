@@ -16,7 +16,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib_inline.backend_inline import set_matplotlib_formats
 
-from ..errors import InputError
+from ..common.errors import InputError
 from ..solve.branch import Branch
 from .diagrams import entry, flows, motif
 from .ledger_table import ledger

@@ -2,7 +2,7 @@
 
 import re
 
-from ..errors import InputError
+from ..common.errors import InputError
 from .assemble import Assembly
 from .source import Source
 from .tables import text_table

@@ -10,7 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from ..errors import InputError
+from ..common.errors import InputError
 from ..structure.complex import Complex, from_listing
 from ..structure.evidence import Evidence
 from ..structure.faces import MAX_NODES

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from itertools import islice
 from pathlib import Path
 
-from ..errors import InputError
+from ..common.errors import InputError
 from .assemble import Assembly
 from .labels import label_of
 from .source import Source

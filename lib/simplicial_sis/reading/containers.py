@@ -4,7 +4,7 @@ from collections.abc import Hashable, Iterable, Mapping
 from dataclasses import replace
 from typing import Any
 
-from ..errors import InputError
+from ..common.errors import InputError
 from .assemble import Assembly
 from .formats import TABLES
 from .labels import plain_value

@@ -3,7 +3,7 @@
 import re
 from ast import literal_eval
 
-from ..errors import InputError
+from ..common.errors import InputError
 from .assemble import Assembly
 from .labels import label_of
 from .networks import add_network, parsing

@@ -14,8 +14,8 @@ def evidence(source: Source) -> str | None:
 def read(source: Source, assembly: Assembly) -> str:
     root = parse_xml(source, "GEXF")
 
-    def attributes_of(kind: str) -> list[dict[str, Any]]:
-        """Those of each node or each edge: the defaults, its values, and those in its own tag."""
+    def attributes_of(kind: str) -> list[dict]:
+        """The attributes of each node or edge: the defaults, its values, and its own tag."""
         keys = root.findall(f".//{{*}}attributes[@class='{kind}']/{{*}}attribute")
         titles: dict[Any, Any] = {key.get("id"): key.get("title") for key in keys}
         defaults: dict[Any, Any] = {

@@ -3,7 +3,7 @@
 from typing import Any
 from xml.etree.ElementTree import Element
 
-from ..errors import InputError
+from ..common.errors import InputError
 from .assemble import Assembly
 from .networks import Edge, add_network, named, parse_xml, parsing, xml_root
 from .source import Source

@@ -11,8 +11,8 @@ from typing import Any
 
 import numpy as np
 
-from ..errors import InputError
-from ..files import write_whole
+from ..common.errors import InputError
+from ..common.files import write_whole
 from ..structure.complex import Complex, faces_as_groups
 from ..structure.groups import Groups, extras_of, from_sizes
 from .assemble import Assembly

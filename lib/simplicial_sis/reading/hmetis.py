@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from itertools import islice
 
-from ..errors import InputError
+from ..common.errors import InputError
 from .assemble import Assembly, check_node_count
 from .source import Source
 

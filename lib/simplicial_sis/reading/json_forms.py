@@ -3,7 +3,7 @@
 from collections.abc import Hashable
 from typing import Any
 
-from ..errors import InputError
+from ..common.errors import InputError
 from . import hif
 from .assemble import Assembly
 from .containers import add_container

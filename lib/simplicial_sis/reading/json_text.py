@@ -4,7 +4,7 @@ import json
 import re
 from typing import Any
 
-from ..errors import InputError
+from ..common.errors import InputError
 from .source import Source
 
 #: JSON below a comment or a code fence is not valid, but is no table either.

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from ..errors import InputError
+from ..common.errors import InputError
 from ..structure.faces import MAX_NODES
 from .assemble import Assembly
 from .options import Options

@@ -3,7 +3,7 @@
 import io
 import re
 
-from ..errors import InputError
+from ..common.errors import InputError
 from .assemble import Assembly
 from .matrices import add_matrix, check_shape
 from .source import Source

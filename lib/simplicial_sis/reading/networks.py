@@ -7,7 +7,7 @@ from contextlib import contextmanager
 from typing import Any
 from xml.etree import ElementTree
 
-from ..errors import InputError
+from ..common.errors import InputError
 from .assemble import Assembly
 from .labels import label_of
 from .source import Source

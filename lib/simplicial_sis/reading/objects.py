@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 from typing import Any
 
-from ..errors import InputError
+from ..common.errors import InputError
 from ..structure.complex import Complex
 from .assemble import Assembly
 from .containers import add_container

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, field
 
-from ..errors import InputError
+from ..common.errors import InputError
 
 #: What each option that only some inputs can use is for.
 PURPOSES = {

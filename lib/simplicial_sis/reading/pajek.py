@@ -2,7 +2,7 @@
 
 import re
 
-from ..errors import InputError
+from ..common.errors import InputError
 from .assemble import Assembly, check_node_count
 from .networks import Edge, add_network, named
 from .source import Source

@@ -3,7 +3,7 @@
 from collections import defaultdict
 from collections.abc import Hashable, Sequence
 
-from ..errors import InputError
+from ..common.errors import InputError
 from .assemble import Assembly
 from .labels import label_of
 from .tables.cells import is_value

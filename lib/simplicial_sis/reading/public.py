@@ -4,8 +4,8 @@ import os
 from pathlib import Path
 from typing import NamedTuple
 
-from ..checks import check_choice
-from ..errors import InputError
+from ..common.checks import check_choice
+from ..common.errors import InputError
 
 GITHUB = "https://raw.githubusercontent.com"
 SOCIOPATTERNS = (

@@ -7,8 +7,8 @@ from contextlib import ExitStack, contextmanager
 from pathlib import Path
 from typing import Any
 
-from ..checks import check_choice, check_positive
-from ..errors import InputError
+from ..common.checks import check_choice, check_positive
+from ..common.errors import InputError
 from ..structure.complex import Complex
 from .assemble import Assembly
 from .containers import as_table

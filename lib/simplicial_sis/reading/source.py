@@ -5,7 +5,7 @@ from contextlib import ExitStack
 from io import TextIOWrapper
 from pathlib import PurePosixPath
 
-from ..errors import InputError
+from ..common.errors import InputError
 from .options import Options
 from .text import as_text, blocks_of
 from .unpack import Folder, unpack

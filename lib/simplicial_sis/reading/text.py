@@ -5,7 +5,7 @@ import io
 from collections.abc import Iterator
 from typing import Any
 
-from ..errors import InputError
+from ..common.errors import InputError
 from . import unpack
 
 MAX_LINES = 30_000_000

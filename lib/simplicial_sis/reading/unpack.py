@@ -16,7 +16,7 @@ from dataclasses import dataclass
 from pathlib import Path, PurePosixPath
 from typing import Any
 
-from ..errors import InputError
+from ..common.errors import InputError
 from .options import Options
 
 MAX_BYTES = 2**30

@@ -1,1 +1,1 @@
-"""Exact stochastic simulation of a whole grid of parameters at once."""
+"""Exact stochastic simulation: two simulators, and the sweeps that drive both."""

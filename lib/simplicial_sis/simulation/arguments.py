@@ -7,8 +7,8 @@ from collections.abc import Mapping
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..checks import check_count, check_number
-from ..errors import InputError, ModelWarning
+from ..common.checks import check_count, check_number
+from ..common.errors import InputError, ModelWarning
 from ..process import ProcessLike, read_process
 from ..process.fate import starts_by_itself
 from ..process.start import FREE, Start, chosen_states, has_case, seed_share, warn_if_crowded
@@ -16,7 +16,7 @@ from ..structure.complex import Complex, check_weights
 from ..structure.memberships import NO_STRUCTURE, Structure
 from .limits import check_structure
 from .plan import Plan
-from .schedule import REVIVE_EVERY
+from .stops import REVIVE_EVERY
 
 
 def make_plan(

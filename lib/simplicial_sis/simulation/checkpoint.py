@@ -9,13 +9,13 @@ import sqlite3
 import warnings
 import zlib
 from collections.abc import Iterator
-from contextlib import closing, suppress
+from contextlib import closing
 from itertools import count
 from pathlib import Path
 
 import numpy as np
 
-from ..errors import InputError, ModelWarning, SweepError
+from ..common.errors import InputError, ModelWarning, SweepError
 from .plan import Plan
 from .version import stream_version
 
@@ -30,7 +30,7 @@ START_AGAIN = "It is left as it is. To start again, move it away or choose anoth
 
 
 class Checkpoint:
-    """The file at ``path``, made, repaired or brought up to date as needed."""
+    """The file at ``path``, made, replaced or brought up to date as needed."""
 
     def __init__(self, path: Path, plan: Plan, runs: int) -> None:
         self.path = path
@@ -38,7 +38,7 @@ class Checkpoint:
         self._runs = runs
         try:
             if _is_damaged(path):
-                _repair(path, plan, runs)
+                _set_aside(path)
             self._file = _open(path, plan)
         except sqlite3.Error as error:
             advice = f" {START_AGAIN}" if path.is_file() else ""
@@ -162,24 +162,7 @@ def _is_damaged(path: Path) -> bool:
     return verdict != "ok" or path.stat().st_size % page_size != 0
 
 
-def _repair(path: Path, plan: Plan, runs: int) -> None:
-    """Move the runs that can still be read into a new file, and keep the old one beside it."""
-    draft = path.with_name(f"{path.name}.repairing")
-    draft.unlink(missing_ok=True)
-    with closing(sqlite3.connect(path)) as old:
-        old.execute("PRAGMA writable_schema = ON")  # without it, SQLite reads nothing of a cut file
-        if _format_of(old, path, plan) == 1:
-            raise InputError(
-                f"{path} is damaged, and its format has no checksums to tell sound runs from "
-                f"others. {START_AGAIN}"
-            )
-        with closing(_open(draft, plan)) as new, new:
-            for number in range(runs):
-                with suppress(sqlite3.DatabaseError):
-                    rows = old.execute(f"{SELECT} WHERE number = ?", [number]).fetchall()
-                    new.executemany(INSERT, rows)
+def _set_aside(path: Path) -> None:
     names = (path.with_name(f"{path.name}.damaged-{attempt}") for attempt in count(1))
-    kept = next(name for name in names if not name.exists())
-    path.rename(kept)
-    draft.rename(path)
-    _warn(f"{path} was damaged. Its sound runs are used, and the old file is kept as {kept.name}.")
+    kept = path.rename(next(name for name in names if not name.exists()))
+    _warn(f"{path} was damaged. It is kept as {kept.name}, and its runs are simulated again.")

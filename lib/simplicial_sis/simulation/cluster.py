@@ -10,7 +10,7 @@ from contextlib import contextmanager, suppress
 from queue import Empty, SimpleQueue
 from typing import Any
 
-from ..errors import InputError, SweepError
+from ..common.errors import InputError, SweepError
 from .plan import Plan
 from .threads import Finished
 from .version import PLAN_VERSION, stream_version

@@ -9,20 +9,20 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..checks import check_count, check_positive
-from ..errors import ModelWarning
-from ..machine import cores
+from ..common.checks import check_count, check_positive
+from ..common.errors import ModelWarning
+from ..common.machine import cores
 from ..process import SIS, ProcessLike
 from ..process.start import RHO0, Start
 from ..structure.memberships import Structure
 from .arguments import make_plan, warn_of_surprises
-from .bits import row_words
 from .cluster import on_cluster
-from .kernel import BLOCK
+from .grid.bits import row_words
+from .grid.kernel import BLOCK
 from .limits import check_size
 from .plan import Plan
 from .results import Ensemble
-from .schedule import CHECK_EVERY, REVIVE_EVERY
+from .stops import CHECK_EVERY, REVIVE_EVERY
 from .sweep import Sweep
 from .threads import on_threads
 

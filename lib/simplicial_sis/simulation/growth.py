@@ -7,12 +7,12 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..checks import check_count
-from ..errors import ConvergenceError, InputError
+from ..common.checks import check_count
+from ..common.errors import ConvergenceError, InputError
+from ..common.tables import Tabular
 from ..structure.memberships import Structure
-from ..tables import Tabular
 from .ensemble import simulate
-from .kernel import BLOCK, WORD_BITS
+from .grid.kernel import BLOCK, WORD_BITS
 
 #: Growth is measured between these times: after the pairs have settled, before the seed saturates.
 EARLY, LATE = 4.0, 10.0

@@ -8,9 +8,9 @@ import math
 
 import numpy as np
 
-from . import planes
-from .bits import WORD_BYTES, anywhere, pack
-from .population import Population
+from .grid import bit_planes
+from .grid.bits import WORD_BYTES, anywhere, pack
+from .grid.population import GridPopulation
 
 #: As many states are stored as fit into BUDGET bytes, within these bounds. With M of them the
 #: bias is of order 1/M. The budget is fixed, so that the machine does not decide the result.
@@ -26,7 +26,7 @@ def slots(words: int, checks: int) -> int:
 class History:
     """The later half of a population's past. Leaving out the earlier half forgets the start."""
 
-    def __init__(self, population: Population, checks: int, rng: np.random.Generator) -> None:
+    def __init__(self, population: GridPopulation, checks: int, rng: np.random.Generator) -> None:
         self._population = population
         self._infected = population.process.infected_numbers
         self._rng = rng
@@ -51,7 +51,7 @@ class History:
         earlier = self._past[self._rng.integers(oldest, self._stored) % len(self._past)]
         dead = self._everywhere
         for infected in self._infected:
-            dead = dead & ~anywhere(planes.in_state(state, infected))
+            dead = dead & ~anywhere(bit_planes.in_state(state, infected))
         if not np.count_nonzero(dead):
             return False
         revived = (now & ~dead | then & dead for now, then in zip(state, earlier))

@@ -4,19 +4,19 @@ import math
 
 import numpy as np
 
-from ..errors import InputError
-from ..machine import require_memory
+from ..common.errors import InputError
+from ..common.machine import require_memory
 from ..structure.memberships import Structure
 from ..structure.random import BYTES_PER_MEMBERSHIP, memberships
-from .bits import TILE, WORD_BYTES, row_words
+from .grid.bit_planes import digits
+from .grid.bits import TILE, WORD_BYTES, row_words
 from .history import slots
 from .plan import Plan
-from .planes import digits
-from .schedule import CHECK_EVERY, RECORDS, REVIVE_EVERY
+from .stops import CHECK_EVERY, RECORDS, REVIVE_EVERY
 
 MAX_EVENTS = 1e14
-#: The kernel numbers the tries with 32 bits, and NumPy the bytes of a run's result.
-MAX_TRIES = MAX_RESULT = 2e9
+#: The kernel numbers the sites with 32 bits, and NumPy the bytes of a run's result.
+MAX_SITES = MAX_RESULT = 2e9
 #: What Python's own objects take: to keep track of a run or a stop, and for a row of the table.
 BYTES_PER_RUN, BYTES_PER_STOP, BYTES_PER_POINT = 100, 300, 1000
 #: For a node at a point, while its final states are unpacked and summed.
@@ -25,9 +25,9 @@ BYTES_PER_STATE = 24
 
 def check_structure(structure: Structure) -> None:
     """This comes before the plan, which takes memory for each node."""
-    if (tries := memberships(structure)) > MAX_TRIES:
-        require_memory(BYTES_PER_MEMBERSHIP * tries, "This simulation", "Lower n.")
-        raise InputError(f"n·(1 + k + k_delta) is past the limit of {MAX_TRIES:g}. Lower n.")
+    if (sites := memberships(structure)) > MAX_SITES:
+        require_memory(BYTES_PER_MEMBERSHIP * sites, "This simulation", "Lower n.")
+        raise InputError(f"n·(1 + k + k_delta) is past the limit of {MAX_SITES:g}. Lower n.")
     require_memory(structure.n, "This simulation", "Lower n.")
 
 
@@ -62,7 +62,7 @@ def check_events(plan: Plan) -> None:
 def _while_running(plan: Plan, result: int) -> float:
     states, points = len(plan.process.states), min(plan.points, TILE)
     plane = plan.structure.n * row_words(points)
-    tries = BYTES_PER_MEMBERSHIP * memberships(plan.structure) * (1 + plan.weights)
+    sites = BYTES_PER_MEMBERSHIP * memberships(plan.structure) * (1 + plan.weights)
     # This step's state, the next step's, and a narrowed copy; and the rows that match each state.
     planes = 3 * digits(states) + states
     checks, records = plan.t_max / CHECK_EVERY, float(RECORDS + len(plan.times))
@@ -71,4 +71,4 @@ def _while_running(plan: Plan, result: int) -> float:
         records += checks / 2
         planes += digits(states) * slots(digits(states) * plane, int(checks))
     counts = 3 * WORD_BYTES * states * points * records  # they are copied as they are summed up
-    return tries + WORD_BYTES * plane * planes + counts + BYTES_PER_STOP * checks + 2 * result
+    return sites + WORD_BYTES * plane * planes + counts + BYTES_PER_STOP * checks + 2 * result

@@ -11,7 +11,7 @@ from ..process import SIS, Process
 from ..process.start import FREE
 from ..structure.complex import Complex
 from ..structure.memberships import Memberships, Structure
-from .planes import digits
+from .grid.bit_planes import digits
 
 #: Results are little-endian doubles, since checkpoints hold their bytes.
 FLOAT = np.dtype("<f8")
@@ -73,7 +73,7 @@ class Plan:
         return np.dtype(self.result_parts)
 
     def fingerprint(self) -> str:
-        """The same for equal plans. Checkpoints hold it, so a change here would orphan them."""
+        """A digest of the plan. Checkpoints hold it, so a change here would orphan them."""
         structure = self.structure
         lam, lam_delta, rho0, *others = self.axes.values()
         parts: list = [lam, lam_delta, rho0, self.times]

@@ -7,9 +7,9 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from ..errors import InputError
-from ..tables import Tabular, node_table
-from .shares import share_interval
+from ..common.errors import InputError
+from ..common.tables import Tabular, node_table
+from .binomial_interval import binomial_interval
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -78,7 +78,7 @@ class Ensemble(Tabular):
 
     def survival_interval(self) -> tuple[np.ndarray, np.ndarray]:
         """The exact (Clopper–Pearson) 95% interval of the survival probability."""
-        return share_interval(self.survivors, len(self.final))
+        return binomial_interval(self.survivors, len(self.final))
 
     @property
     def susceptibility(self) -> np.ndarray:

@@ -3,9 +3,9 @@
 import numpy as np
 
 from ..process.start import FREE
-from . import planes
-from .bits import pack
-from .kernel import Planes
+from .grid import bit_planes
+from .grid.bits import pack
+from .grid.kernel import Planes
 from .plan import Plan
 
 
@@ -29,13 +29,13 @@ class Seeding:
 
     def state(self, order: np.ndarray) -> Planes:
         """The seeds are the first free nodes in a random ``order`` of them all."""
-        digits = planes.digits(len(self._process.states))
-        state = planes.empty_planes(digits, len(order), self._points)
+        digits = bit_planes.digits(len(self._process.states))
+        state = bit_planes.empty_planes(digits, len(order), self._points)
         for number, nodes in enumerate(self._chosen):
             if len(nodes):
-                planes.place(state, number, nodes, self._everywhere)
+                bit_planes.place(state, number, nodes, self._everywhere)
         free = order[self._is_free[order]]
         for first, end, points in self._seeds:
             nodes = free.take(np.arange(first, end), mode="wrap")
-            planes.place(state, self._process.infected_numbers[0], nodes, points)
+            bit_planes.place(state, self._process.infected_numbers[0], nodes, points)
         return state

@@ -3,18 +3,18 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..checks import check_number, check_share, check_times
-from ..errors import InputError
-from ..machine import require_memory
+from ..common.checks import check_number, check_share, check_times
+from ..common.errors import InputError
+from ..common.machine import require_memory
 from ..process import SIS, ProcessLike
 from ..process.start import Start
 from ..structure.complex import Complex
 from .arguments import make_plan
-from .events import Events
+from .grid.population import GridPopulation
+from .grid.reaction_sites import list_reaction_sites
+from .grid.stream import EventStream
 from .limits import check_events
-from .population import Population
 from .seeding import Seeding
-from .tries import list_tries
 
 
 def snapshots(
@@ -80,8 +80,10 @@ def snapshots(
     # The kernel runs a grid of points, and ours has one.
     point = np.array([0])
     state = Seeding(plan, point).state(rng.permutation(structure.n))
-    tries = list_tries(structure, plan.weights)
-    population = Population(state, Events(plan.process, tries, plan.rates(structure, point)), rng)
+    sites = list_reaction_sites(structure, plan.weights)
+    population = GridPopulation(
+        state, EventStream(plan.process, sites, plan.rates(structure, point)), rng
+    )
 
     rows = np.empty((len(times), structure.n), names.dtype)
     for row, gap in zip(rows, np.diff(times, prepend=0)):

@@ -10,7 +10,7 @@ from pathlib import Path
 import numpy as np
 from tqdm import tqdm
 
-from ..errors import InputError, SweepError
+from ..common.errors import InputError, SweepError
 from .checkpoint import Checkpoint
 from .plan import Plan
 from .threads import Finished

@@ -5,8 +5,8 @@ import warnings
 from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any
 
-from ..checks import check_choice, check_count
-from ..errors import InputError, ModelWarning
+from ..common.checks import check_choice, check_count
+from ..common.errors import InputError, ModelWarning
 
 if TYPE_CHECKING:
     from ..process import ProcessLike
@@ -15,10 +15,10 @@ if TYPE_CHECKING:
 
 #: Each model's name, and its file and class. As text, so that `--help` need not load them.
 MODELS = {
-    "individual": "mean_field:IndividualModel",
-    "pair": "mean_field:PairModel",
-    "group": "group:GroupModel",
-    "degree": "degree:DegreeModel",
+    "individual": "closed.mean_field:IndividualModel",
+    "pair": "closed.mean_field:PairModel",
+    "group": "coupled.group:GroupModel",
+    "degree": "coupled.degree:DegreeModel",
 }
 #: These options change what is asked, so a model without them would answer another question.
 OF_THE_QUESTION = "start", "weights"

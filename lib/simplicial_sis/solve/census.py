@@ -7,10 +7,10 @@ import numpy as np
 import sympy as sp
 from numpy.typing import ArrayLike
 
+from ..common.errors import InputError
 from ..derivation.ledger import ledger
 from ..derivation.motifs import Motif
 from ..derivation.symbols import density
-from ..errors import InputError
 from ..process import SIS, Process
 from ..structure.complex import Complex
 

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..errors import ConvergenceError
+from ..common.errors import ConvergenceError
 from ..process import Process
 
 #: We look at the course this often while its time doubles, and judge it by whole doublings.

@@ -9,8 +9,8 @@ from typing import Any, ClassVar, Self
 from numpy.typing import ArrayLike
 from scipy.optimize import brentq
 
-from ..checks import check_number, check_share
-from ..errors import ConvergenceError, ModelWarning
+from ..common.checks import check_number, check_share
+from ..common.errors import ConvergenceError, ModelWarning
 from ..process import SIS, Process
 from ..process.fate import starts_by_itself
 from ..process.rates import BETA
@@ -27,7 +27,7 @@ FOLD_MIN_RHO = 0.01
 
 
 class NoGrowthRate(ConvergenceError):
-    """As when Kirkwood's closure is asked for a triangle whose three nodes are all rare."""
+    """A closure gives a vanishing seed no growth rate, as Kirkwood's for three rare nodes."""
 
 
 class Model(ABC):

@@ -5,9 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 import sympy as sp
 
+from ..common.errors import InputError
+from ..common.tables import Tabular
 from ..derivation.symbols import density
-from ..errors import InputError
-from ..tables import Tabular
 
 
 @dataclass(frozen=True)

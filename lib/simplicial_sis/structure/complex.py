@@ -9,12 +9,11 @@ from typing import Any, TypeVar
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..checks import check_count, check_share, positions_of
-from ..errors import InputError, ModelWarning
-from ..tables import Tabular, with_attributes
+from ..common.checks import check_count, check_share, positions_of
+from ..common.errors import InputError, ModelWarning
+from ..common.tables import Tabular, with_attributes
 from .evidence import Evidence
-from .faces import keys_of
-from .graph import closed_triples, sides, unique_groups, with_sides
+from .graph import closed_triples, link_keys, sides, unique_groups, with_sides
 from .groups import Groups, from_rows, joined, renumbered, selected
 from .listing import VIEWS, Listing
 from .thinning import among, heaviest_share, keeping, of_kind
@@ -108,7 +107,8 @@ class Complex(Tabular):
         """
         if self.listing:
             return self.listing.distinct
-        is_side = np.isin(keys_of(self.links), keys_of(sides(self.triangles))) > self.hypergraph
+        is_side = np.isin(link_keys(self.links, self.n), link_keys(sides(self.triangles), self.n))
+        is_side &= not self.hypergraph
         links, triangles = faces_as_groups(self)
         return joined([selected(links, ~is_side), triangles])
 

@@ -9,7 +9,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from ..errors import InputError
+from ..common.errors import InputError
 from .graph import closed_wedges, distinct, ranks_by_degree
 from .groups import Groups, from_rows, from_sizes
 
@@ -22,7 +22,7 @@ MAX_SLICED, MAX_CLIQUES = 500_000_000, 1_000_000
 
 
 class Slices:
-    """Those of these ``contacts``, with windows of ``window`` seconds if that is given."""
+    """The slices of these ``contacts``, with windows of ``window`` seconds if that is given."""
 
     def __init__(self, contacts: Groups, window: float | None) -> None:
         assert contacts.starts is not None

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..errors import InputError
+from ..common.errors import InputError
 from .groups import Groups, incidence
 
 #: Three node numbers below this fit one 64-bit key, and keys sort far faster than rows.

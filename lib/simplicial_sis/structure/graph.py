@@ -5,7 +5,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from ..errors import InputError
+from ..common.errors import InputError
 
 #: The most pairs of links that a search for triangles will examine.
 MAX_WEDGES = 500_000_000
@@ -63,8 +63,9 @@ def with_sides(links: np.ndarray, triangles: np.ndarray, n: int) -> np.ndarray:
 
 
 def link_keys(links: np.ndarray, n: int) -> np.ndarray:
-    """One number for each link. They ascend as the rows of :func:`unique_groups` do."""
-    return links[:, 0].astype(np.int64) * n + links[:, 1]
+    """One number for each link, either way round. They ascend as :func:`unique_groups` does."""
+    low, high = _sorted_columns(links)
+    return low.astype(np.int64) * n + high
 
 
 def ranks_by_degree(links: np.ndarray, n: int) -> tuple[np.ndarray, np.ndarray]:

@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from .complex import Complex
+from .graph import link_keys
 
 
 class Kind(NamedTuple):
@@ -43,6 +44,5 @@ def overlap(structure: Complex) -> float:
 
 def pair_keys(groups: np.ndarray, n: int) -> np.ndarray:
     """A row for each group, with a number for each pair of its members."""
-    members = groups.T.astype(np.int64)
-    keys = [np.minimum(a, b) * n + np.maximum(a, b) for a, b in combinations(members, 2)]
-    return np.column_stack(keys)
+    pairs = combinations(range(groups.shape[1]), 2)
+    return np.column_stack([link_keys(groups[:, pair], n) for pair in pairs])

@@ -8,7 +8,7 @@ from itertools import chain
 
 import numpy as np
 
-from ..errors import InputError
+from ..common.errors import InputError
 from . import faces
 from .contacts import Slices
 from .faces import Faces, faces_in, held_by_each, keys_of, merge_weights, require_room, rows_of
@@ -70,7 +70,7 @@ class Listing:
 
     @cached_property
     def link_count(self) -> int:
-        """It takes no memory for the links of large groups."""
+        """The number of distinct links, counted without storing those of large groups."""
         if self.hypergraph or len(self.contacts) or self.is_small:
             return len(self._links.keys)
         return sum(len(batch.keys) for batch in faces_in(self.merged[0], self.n, 2))

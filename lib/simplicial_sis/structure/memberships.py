@@ -8,10 +8,10 @@ from typing import Any, Self
 
 import numpy as np
 
-from ..checks import check_count, check_number, check_share
-from ..errors import InputError
-from ..machine import require_memory
-from ..tables import Tabular
+from ..common.checks import check_count, check_number, check_share
+from ..common.errors import InputError
+from ..common.machine import require_memory
+from ..common.tables import Tabular
 from .complex import Complex, Infectivity, rescale
 from .graph import unique_groups, with_sides
 from .kinds import BARE, KINDS, SIMPLEX, groups_by_kind
@@ -107,7 +107,7 @@ class Memberships(Tabular):
 
     @classmethod
     def of(cls, structure: "RSC | Complex | Memberships") -> "Memberships":
-        """Those of a ``structure``: counted on a complex, and Poisson numbers for an RSC."""
+        """The memberships of a ``structure``: counted on a complex, and Poisson for an RSC."""
         if isinstance(structure, Memberships):
             return structure
         if isinstance(structure, RSC):

@@ -6,9 +6,9 @@ from typing import Any
 
 import numpy as np
 
-from ..checks import check_count, check_number
-from ..errors import InputError
-from ..machine import require_memory
+from ..common.checks import check_count, check_number
+from ..common.errors import InputError
+from ..common.machine import require_memory
 from .complex import Complex, Infectivity, rescale
 from .graph import unique_groups, with_sides
 

@@ -4,7 +4,7 @@ from itertools import combinations
 
 import numpy as np
 
-from ..checks import check_count
+from ..common.checks import check_count
 from .random import generator
 
 TEAMS = 8

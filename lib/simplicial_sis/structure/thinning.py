@@ -6,8 +6,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..checks import positions_of
-from ..errors import InputError
+from ..common.checks import positions_of
+from ..common.errors import InputError
 from .groups import NO_GROUPS, Groups, joined, selected
 from .listing import Listing
 

@@ -4,9 +4,9 @@ from collections.abc import Iterator, Sequence
 from itertools import combinations
 from typing import NamedTuple
 
-from ...errors import InputError
+from ...common.errors import InputError
 from .names import are_twins, role_of
-from .population import are_of_two_kinds, are_related
+from .people_columns import are_of_two_kinds, are_related
 from .sample import Sample
 
 COLUMNS_EXAMINED = 12

@@ -5,7 +5,7 @@ from collections import defaultdict
 from collections.abc import Hashable, Iterator
 from typing import Any
 
-from ...errors import InputError
+from ...common.errors import InputError
 from ..assemble import Assembly
 from ..networks import DIRECTED
 from ..options import Options

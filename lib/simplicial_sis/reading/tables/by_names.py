@@ -5,12 +5,12 @@ from functools import partial
 from itertools import combinations
 from typing import Any
 
-from ...errors import InputError
+from ...common.errors import InputError
 from .advice import NEIGHBOURS, Choice, as_memberships, choices_for, refusal
 from .header import LISTS
 from .layout import Layout
 from .names import NAMED, PLACEHOLDER, are_twins, plain, role_of
-from .population import doubt_about_columns
+from .people_columns import doubt_about_columns
 from .sample import Sample
 from .table import shown
 from .timed import timed_layout

@@ -7,7 +7,7 @@ from .advice import EVERY_CELL, Choice, choices_for, refusal
 from .cells import are_hashes
 from .layout import Layout
 from .lookalikes import find_lookalike
-from .population import are_of_two_kinds, doubt_about_columns, doubt_about_labels
+from .people_columns import are_of_two_kinds, doubt_about_columns, doubt_about_labels
 from .sample import Sample
 from .timed import MANY_ROWS, by_clock, time_is_last, timed_layout
 

@@ -6,7 +6,7 @@ from functools import cache
 
 import numpy as np
 
-from ...errors import InputError
+from ...common.errors import InputError
 from ...structure.groups import from_rows
 from ..assemble import GROUPS_SHOWN, Assembly
 from .layout import Layout

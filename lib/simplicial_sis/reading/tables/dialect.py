@@ -5,7 +5,7 @@ import re
 from collections.abc import Iterator
 from dataclasses import dataclass
 
-from ...errors import InputError
+from ...common.errors import InputError
 
 #: A row's number, and its cells.
 Row = tuple[int, list]

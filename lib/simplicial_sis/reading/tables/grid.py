@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from ...errors import InputError
+from ...common.errors import InputError
 from ..assemble import Assembly
 from ..labels import label_of
 from ..matrices import add_matrix, check_shape

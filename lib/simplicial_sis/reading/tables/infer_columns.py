@@ -4,7 +4,7 @@ import re
 from collections.abc import Callable
 from dataclasses import replace
 
-from ...errors import InputError
+from ...common.errors import InputError
 from ..options import Options
 from ..weights import TRUTH
 from .advice import Choice, choices_for, refusal

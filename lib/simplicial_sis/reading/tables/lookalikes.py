@@ -4,7 +4,7 @@ import re
 from collections import Counter
 
 from .advice import EVERY_CELL, NEIGHBOURS, Choice
-from .population import are_of_two_kinds
+from .people_columns import are_of_two_kinds
 from .sample import Column, Sample
 
 #: In a shorter edge list, the first link may equal the numbers of nodes and links by chance.

@@ -5,7 +5,7 @@ from collections.abc import Hashable, Iterable, Iterator, Sequence
 from itertools import islice
 from typing import Any, NamedTuple
 
-from ...errors import InputError
+from ...common.errors import InputError
 from ..labels import label_of, plain_value
 from .cells import NUMBER, is_total
 from .dialect import Row

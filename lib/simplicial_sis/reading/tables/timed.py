@@ -2,7 +2,7 @@
 
 from .cells import are_hashes
 from .layout import Layout
-from .population import ROWS_THAT_SHARE, are_of_two_kinds
+from .people_columns import ROWS_THAT_SHARE, are_of_two_kinds
 from .sample import Sample
 
 #: With this many rows, two columns that share half their labels are the people.

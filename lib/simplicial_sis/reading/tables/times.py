@@ -10,7 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from ...errors import InputError
+from ...common.errors import InputError
 from ..assemble import Assembly
 from ..labels import MAYBE_THOUSANDS
 from .cells import DATE, LOCAL_DATE, NUMBER, TIME_OF_DAY, number_in

@@ -1,0 +1,91 @@
+"""When a run stops to look at its population, and what it does then."""
+
+from collections.abc import Iterator
+from itertools import pairwise
+from threading import Event
+
+import numpy as np
+
+from .grid.bits import TILE
+from .grid.kernel import WORD_BITS
+from .grid.population import GridPopulation
+from .history import History
+from .plan import Plan
+
+#: ρ* is the mean of the last RECORDS values, INTERVAL/μ apart, or a step apart in discrete time.
+RECORDS, INTERVAL = 100, 0.05
+#: How often, in units of 1/μ, a run drops the points at which nothing more can happen.
+CHECK_EVERY = 10.0
+#: How often a quasi-stationary run revives the points that have died out, and takes a sample.
+REVIVE_EVERY = 1.0
+#: Keeps a time that is a whole number of steps from rounding down to the step before.
+NUDGE = 1e-9
+
+
+class Stops:
+    """The stops of a run, as times or as numbers of steps.
+
+    Of the rows that :meth:`follow` gives, ρ* is the mean over those in ``window``. All states are
+    ``kept`` at the end, and at the plan's times.
+    """
+
+    def __init__(self, plan: Plan) -> None:
+        self._plan = plan
+        if plan.quasi_stationary:
+            checks = np.arange(plan.t_max, 0, -REVIVE_EVERY)
+            window = checks[checks > plan.t_max / 2]
+        else:
+            checks = np.arange(0, plan.t_max, CHECK_EVERY)
+            # One at the start pays only if rows can get shorter, and the run is long.
+            # Tiles share their random numbers, so without it a seed could give them other runs.
+            if plan.points <= WORD_BITS or (len(checks) == 1 and plan.points <= TILE):
+                checks = checks[1:]
+            window = plan.t_max - (plan.step or INTERVAL) * np.arange(RECORDS)
+            window = window[window > -NUDGE].clip(0)
+        window, checks = self._as_stops(window), self._as_stops(checks)
+        kept = np.append(window[0], self._as_stops(plan.times))
+        counted = np.union1d(window, kept)
+        self.window, self.kept = counted.searchsorted(window), counted.searchsorted(kept)
+
+        stops = np.union1d(counted, checks)
+        self._lengths = np.diff(stops, prepend=0)
+        self._is_counted, self._is_checked = np.isin(stops, counted), np.isin(stops, checks)
+        #: The compiled loop passes the stops between two of these without coming back to us.
+        self._bounds = np.union1d([0, len(stops)], np.flatnonzero(self._is_checked) + 1).tolist()
+
+    def _as_stops(self, times: np.ndarray) -> np.ndarray:
+        step = self._plan.step
+        return np.floor(times / step + NUDGE) if step else times
+
+    def follow(
+        self, population: GridPopulation, rng: np.random.Generator, cancelled: Event | None
+    ) -> np.ndarray:
+        """The population's counts, with a row for each stop that is in the window or is kept."""
+        if self._plan.quasi_stationary:
+            history = History(population, int(self._is_checked.sum()), rng)
+            stretches = self._with_revival(population, history)
+        else:
+            stretches = self._until_rest(population)
+        found = []
+        for counts in stretches:
+            found.append(counts)
+            if cancelled and cancelled.is_set():
+                raise InterruptedError
+        return np.concatenate(found)
+
+    def _until_rest(self, population: GridPopulation) -> Iterator[np.ndarray]:
+        for first, end in pairwise(self._bounds):
+            yield population.advance(self._lengths[first:end], self._is_counted[first:end])
+            if self._is_checked[end - 1] and not population.drop_resting_points():
+                yield population.counts()[None].repeat(self._is_counted[end:].sum(), axis=0)
+                return
+
+    def _with_revival(self, population: GridPopulation, history: History) -> Iterator[np.ndarray]:
+        stops = zip(self._lengths, self._is_counted, self._is_checked)
+        for length, is_counted, is_checked in stops:
+            counts = population.advance([length], counted=[is_counted])
+            if history.revive() and is_counted:
+                counts = population.counts()[None]
+            yield counts
+            if is_checked:
+                history.store()

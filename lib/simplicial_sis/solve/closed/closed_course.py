@@ -1,0 +1,155 @@
+"""Closed equations in time. They are solved in logarithms, so no trough is too deep for them."""
+
+import math
+import warnings
+from collections.abc import Mapping
+from contextlib import suppress
+from functools import lru_cache
+from itertools import product
+
+import numpy as np
+import sympy as sp
+from scipy.integrate import LSODA, OdeSolver, Radau
+
+from ...common.errors import ConvergenceError, ModelWarning
+from ...derivation.motifs import Closure
+from ...derivation.symbols import RESCALE, density, k, k_delta
+from ...process import Process
+from ..long_run import Course
+from .flow import Flow
+
+#: A state that starts empty has no logarithm, so it starts with this part of the smallest share.
+TRACE = 1e-14
+#: A closure, or rounding, can strand the pairs of a state whose nodes fade, until its rates blow
+#: up. Such a state is gone once it is below FAINT, and below STRANDED times one of its pairs.
+LOG_FAINT, LOG_STRANDED = math.log(1e-8), math.log(1e-6)
+#: Far below this, the ratios in a closure can overflow.
+LOG_UNSEEN = math.log(1e-200)
+#: An absolute error in a logarithm is a relative one in its density.
+TOLERANCES = {"atol": 1e-10, "rtol": 1e-12}
+#: The most steps, what one of Radau's counts for, and a time that no course reaches.
+MAX_STEPS, RADAU_COST, END = 100_000, 5, 1e100
+#: LSODA is stuck if this many steps take it less than 1/μ further.
+STUCK = 10_000
+
+
+class ClosedCourse(Course):
+    """From independent nodes with these ``shares`` of the states."""
+
+    def __init__(
+        self,
+        process: Process,
+        values: Mapping[sp.Symbol, float],
+        shares: Mapping[str, float],
+        closure: Closure,
+        pairs: bool,
+    ) -> None:
+        given = {state: math.log(share) for state, share in shares.items() if share > 0}
+        zeros = frozenset(str(x) for x, value in values.items() if value == 0)
+        self.process = self._living = _without_zeros(process, zeros).reachable_from(given)
+        self._equations = closure, pairs, values
+        trace = math.log(TRACE) + min(given.values())
+        self._logs = {
+            density(*group): sum(given.get(state, trace) for state in group)
+            for group in groups_of(self.process, pairs)
+        }
+        self._origin, self._steps, self._milestone = 0.0, 0, 0.0
+        self._begin(LSODA)
+
+    def logs(self, time: float) -> dict[sp.Symbol, float]:
+        """The logarithm of each density that is not gone."""
+        with warnings.catch_warnings():
+            # A failure shows in the solver's state.
+            warnings.filterwarnings("ignore", module="scipy|numpy")
+            while self._solver.t < time - self._origin:
+                self._step()
+        if self._solver.t:
+            found = self._solver.dense_output()(time - self._origin)
+            self._logs = dict(zip(self._flow.densities, found.tolist()))
+        return self._logs
+
+    def log_shares(self, time: float) -> np.ndarray:
+        logs = self.logs(time)
+        return np.array([logs.get(density(state), -np.inf) for state in self.process.states])
+
+    def variables(self, lasting: Mapping[str, float]) -> dict[sp.Symbol, float]:
+        return {x: math.exp(log) for x, log in self._logs.items() if set(x.states) <= set(lasting)}
+
+    def _begin(self, method: type[OdeSolver]) -> None:
+        flow = self._flow = Flow(self._living, *self._equations)
+        self._solver = method(
+            lambda time, logs: flow.rates(logs),
+            t0=0,
+            y0=[self._logs[x] for x in flow.densities],
+            t_bound=END,
+            jac=lambda time, logs: flow.jacobian(logs),
+            **TOLERANCES,
+        )
+        #: Each state that could not come back, with the places of its nodes and then its pairs.
+        self._strandable = {
+            state: [place for place, x in enumerate(flow.densities) if state in x.states]
+            for state in self._living.states
+            if state not in _without(self._living, state).states
+        }
+
+    def _restart(self, method: type[OdeSolver], time: float, logs: list[float]) -> None:
+        self._origin += time
+        self._logs = dict(zip(self._flow.densities, logs))
+        self._begin(method)
+
+    def _step(self) -> None:
+        time, logs = self._solver.t, self._solver.y.tolist()
+        for state, (nodes, *pairs) in self._strandable.items():
+            if logs[nodes] < LOG_FAINT and any(logs[nodes] < logs[x] + LOG_STRANDED for x in pairs):
+                self._living = _without(self._living, state)
+                return self._restart(LSODA, time, logs)
+        self._steps += 1 if isinstance(self._solver, LSODA) else RADAU_COST
+        try:
+            failed = self._solver.step() or not math.isfinite(self._solver.y.sum())
+        except (ArithmeticError, ValueError):
+            failed = True
+        if self._steps % STUCK == 0:
+            failed |= self._origin + time < self._milestone + 1
+            self._milestone = self._origin + time
+        if failed or self._steps > MAX_STEPS:
+            self._recover(time, logs)
+
+    def _recover(self, time: float, logs: list[float]) -> None:
+        """Go on from the last good place: without what has long vanished, or else by Radau."""
+        seen = [state for state, log in zip(self._living.states, logs) if log > LOG_UNSEEN]
+        left, now = self._living.reachable_from(seen), f"μt = {self._origin + time:.3g}"
+        if gone := [state for state in self._living.states if state not in left.states]:
+            message = f"{' and '.join(gone)} cannot be followed past {now}, and count as gone."
+            warnings.warn(f"{message} They are below 1e-200 by then.", ModelWarning, stacklevel=2)
+            self._living = left
+            return self._restart(LSODA, time, logs)
+        if self._steps < MAX_STEPS and isinstance(self._solver, LSODA):
+            with suppress(ArithmeticError):
+                return self._restart(Radau, time, logs)
+        raise ConvergenceError(
+            f"The equations could not be integrated past {now}. A process with immunity can "
+            "oscillate for long, and a closure can drive a density to zero in a finite time, as "
+            "'truncated' motif weights do at high φ and λΔ."
+        )
+
+
+def groups_of(process: Process, pairs: bool) -> list[tuple[str, ...]]:
+    """The states of a node, and perhaps of a pair."""
+    return [*product(process.states), *product(process.states, repeat=2 if pairs else 1)]
+
+
+@lru_cache
+def _without_zeros(process: Process, zeros: frozenset[str]) -> Process:
+    active = []
+    for reaction in process.reactions:
+        # As it enters the equations: times the number of places where it can happen.
+        rate = reaction.rate.xreplace(RESCALE) * (1, k, k_delta)[len(reaction.partners)]
+        if rate.subs({x: 0 for x in rate.free_symbols if x.name in zeros}) != 0:
+            active.append(reaction)
+    return process.only(process.states, active)
+
+
+def _without(process: Process, state: str) -> Process:
+    """What can still happen once nobody is in ``state``. That may include its return."""
+    others = set(process.states) - {state}
+    return process.reachable_from(others) if others else process

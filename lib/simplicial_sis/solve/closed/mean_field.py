@@ -1,0 +1,187 @@
+"""The paper's two models, for any process. Time is in units of 1/μ."""
+
+import warnings
+from typing import Any, Self
+
+from ...common.checks import check_number, check_share
+from ...common.errors import ConvergenceError, InputError, ModelWarning
+from ...derivation import symbols
+from ...derivation.closure import individual_closure, pair_closure
+from ...derivation.motifs import Closure
+from ...process import SIS, ProcessLike
+from ...process.built_in import is_sis
+from ...process.fate import starts_by_itself
+from ...process.start import RHO0
+from ...structure.memberships import Structure
+from ..branch import Branch
+from . import fast
+from .closed_model import ClosedModel
+
+__all__ = ["Branch", "IndividualModel", "PairModel"]
+
+#: A growth rate above this is positive beyond rounding.
+CLEARLY_GROWING = 1e-6
+#: A contagion that changes a smaller share of the nodes for good has had no outbreak.
+NO_OUTBREAK = 1e-3
+#: With these weights one term does not vanish with ρ, so a vanishing seed has no growth rate.
+SMOTHERING = "printed", "binomial"
+
+
+def _degrees(k: float | None, k_delta: float | None) -> dict:
+    given = {symbols.k: k, symbols.k_delta: k_delta}
+    return {x: check_number(str(x), value) for x, value in given.items() if value is not None}
+
+
+class IndividualModel(ClosedModel):
+    """The individual-based model (Iacopini et al., 2019), which treats nodes as independent.
+
+    Parameters
+    ----------
+    process
+        A :class:`Process`, or a name or file that :func:`read_process` takes.
+    k, k_delta
+        The mean numbers of links and triangles at a node. They cancel from a reaction along a link
+        whose rate is a multiple of β, and from one in a triangle with βΔ. Any other needs them.
+
+    Examples
+    --------
+    >>> model = sis.IndividualModel()
+    >>> model.threshold(lam_delta=2.25), round(model.fold(lam_delta=2.25), 3)
+    (1.0, 0.75)
+    """
+
+    def __init__(
+        self, process: ProcessLike = SIS, *, k: float | None = None, k_delta: float | None = None
+    ) -> None:
+        super().__init__(individual_closure, _degrees(k, k_delta), pairs=False, process=process)
+
+    def __repr__(self) -> str:
+        return f"IndividualModel({self._process_in_words().removeprefix(', ')})"
+
+    @classmethod
+    def for_structure(cls, structure: Structure, **options: Any) -> Self:
+        return cls(k=structure.k, k_delta=structure.k_delta, **options)
+
+
+class PairModel(ClosedModel):
+    """The paper's pair-based model.
+
+    Its threshold is where :meth:`growth_rate` is zero. ``stationary`` warns if a seed dies out
+    above it, which is an artefact of the closure.
+
+    Parameters
+    ----------
+    k
+        The mean degree, at least 2.
+    phi
+        The clustering coefficient φ.
+    motifs
+        The weights of :func:`pair_closure`.
+    process
+        A :class:`Process`, or a name or file that :func:`read_process` takes.
+    k_delta
+        The mean number of triangles at a node. It cancels from a reaction in a triangle whose rate
+        is a multiple of βΔ. Any other needs it.
+    closure
+        Your own, in place of the paper's: a function from a :class:`Motif` to its density.
+
+    Examples
+    --------
+    >>> model = sis.PairModel(k=20, phi=0.0421)
+    >>> round(model.threshold(lam_delta=3), 3), round(model.stationary(0.95, 3), 3)
+    (0.911, 0.639)
+    """
+
+    options = ("motifs", "phi", "closure")
+
+    def __init__(
+        self,
+        k: float,
+        phi: float,
+        motifs: str = "printed",
+        process: ProcessLike = SIS,
+        *,
+        k_delta: float | None = None,
+        closure: Closure | None = None,
+    ) -> None:
+        self.k = check_number("The pair model's mean degree k", k)
+        if self.k < 2:  # it counts the k − 2 links outside a triangle
+            raise InputError(f"Pair equations need a mean degree k of at least 2, not {k:g}.")
+        self.phi = check_share("phi", phi)
+        self.motifs = motifs
+        if closure and motifs != "printed":
+            raise InputError(
+                "motifs belong to the paper's closure. Drop them, or your own closure."
+            )
+        values = _degrees(self.k, k_delta) | {symbols.phi: self.phi}
+        super().__init__(closure or pair_closure(motifs), values, pairs=True, process=process)
+        if motifs == "conserving" and not is_sis(self.process):
+            raise InputError(
+                "The conserving closure is for SIS only. Drop --motifs, or try the degree model."
+            )
+        if not closure and motifs in SMOTHERING:
+            self._seed_closure = pair_closure("truncated")  # as in the paper's appendices
+
+    def __repr__(self) -> str:
+        setting = f"k={self.k:g}, phi={self.phi:g}, motifs={self.motifs!r}"
+        return f"PairModel({setting}{self._process_in_words()})"
+
+    @classmethod
+    def for_structure(cls, structure: Structure, **options: Any) -> Self:
+        if options.get("phi") is None:
+            options["phi"] = structure.phi
+        model = cls(structure.k, k_delta=structure.k_delta, **options)
+        if structure.hypergraph:
+            warnings.warn(
+                "The pair model takes the sides of triangles to be links, and in a hypergraph "
+                "they need not be. Try the group model.",
+                ModelWarning,
+                stacklevel=2,
+            )
+        return model
+
+    def fast_fixed_point(self, lam: float, lam_delta: float) -> tuple[float, float]:
+        """The stable Π = ⟨SI⟩/⟨I⟩ and Ψ = ⟨II⟩/⟨I⟩ near ρ = 0, at ``lam`` and ``lam_delta``."""
+        if not is_sis(self.process) or self._seed_closure != pair_closure("truncated"):
+            raise InputError("Π and Ψ are the fast variables of SIS with the paper's closure.")
+        point = check_number("lam", lam), check_number("lam_delta", lam_delta)
+        return fast.fixed_point(fast.Setting(*point, self.k, self.phi))
+
+    def growth_rate(self, lam: float, lam_delta: float) -> float:
+        """R at ``lam`` and ``lam_delta``: a seed grows as exp(Rμt).
+
+        For printed and binomial weights, which smother seeds, it is that of truncated ones.
+        """
+        if starts_by_itself(self.process.acting(*self._betas(lam, lam_delta))):
+            raise InputError("A seed has no growth rate where the infection can start by itself.")
+        return self._growth(lam, lam_delta)
+
+    def final(self, lam: float, lam_delta: float, rho0: float = RHO0) -> dict[str, float]:
+        shares = super().final(lam, lam_delta, rho0)
+        if lam * rho0 > 0 and self._was_smothered(shares, lam, lam_delta):
+            cause = (
+                f"With '{self.motifs}' motif weights, one four-node motif does not vanish with ρ "
+                "and smothers small seeds. Use a larger ρ0, or for SIS 'conserving' weights. "
+                "'truncated' ones serve any process, but they leave out some infection, so they "
+                "also move the fold, and ρ* near it."
+                if self._closure != self._seed_closure and lam_delta
+                else "The closure drives it to zero in a finite time. Try the degree model."
+            )
+            warnings.warn(
+                f"ρ0 = {rho0:g} dies out although λ = {lam:g} is above the threshold. {cause}",
+                ModelWarning,
+                stacklevel=2,
+            )
+        return shares
+
+    def _was_smothered(self, shares: dict, lam: float, lam_delta: float) -> bool:
+        """Whether the contagion has gone and left no mark, although a seed should grow."""
+        if any(shares[state] for state in self.process.infected):
+            return False
+        untouched = super().final(lam, lam_delta, rho0=0)
+        if any(abs(shares[state] - untouched[state]) > NO_OUTBREAK for state in shares):
+            return False
+        try:
+            return self._growth(lam, lam_delta) > CLEARLY_GROWING
+        except ConvergenceError:
+            return False

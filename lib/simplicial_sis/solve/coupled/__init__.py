@@ -1,0 +1,1 @@
+"""The degree and group models: small master equations, coupled by mean forces."""

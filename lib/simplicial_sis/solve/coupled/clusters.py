@@ -1,0 +1,137 @@
+"""The group model's equations: how the nodes, links and triangles of a complex act on one another.
+
+Each of these clusters has a master equation of its own.
+"""
+
+from itertools import pairwise
+
+import numpy as np
+
+from ...process import Process
+from . import loops
+from .equations import FOREVER, Chances, Coupled
+from .loops import ClusterArrays, Drive
+from .master import Scheme, Tables
+
+#: The solvers hold about this many copies of the distributions.
+COPIES = 20
+
+
+def bytes_needed(process: Process, counts: tuple[float, float, float]) -> float:
+    """For this many nodes, links and triangles."""
+    states, driven = len(process.states), Scheme(process).driven
+    numbers = (
+        count * (COPIES * states**members + driven * members * states ** (members - 1))
+        for members, count in enumerate(counts, start=1)
+    )
+    return 8.0 * sum(numbers)
+
+
+class Clusters(Coupled):
+    """The equations of one process on the ``n`` nodes of one layout."""
+
+    name = "The group model"
+
+    def __init__(self, layout: ClusterArrays, n: int, process: Process) -> None:
+        super().__init__(process)
+        self._layout = layout
+        self._members = [np.arange(n)[None], layout.ends, layout.corners]
+        self._moves = [self.scheme.moves(members) for members in (1, 2, 3)]
+
+        size = self.scheme.states
+        counts = [members.shape[1] for members in self._members]
+        self._shapes = [(size**members, count) for members, count in enumerate(counts, start=1)]
+        self._bounds = np.cumsum([0, *(joint * count for joint, count in self._shapes)]).tolist()
+        arrows = self.scheme.driven
+        self._drives = Drive(
+            force=np.zeros((arrows, n)),
+            links=np.zeros((arrows, 2, size, counts[1])),
+            triangles=np.zeros((arrows, 3, size, size, counts[2])),
+        )
+        #: The same memory, with a row for each move.
+        self._driven = [x.reshape(np.prod(x.shape[:-1]), x.shape[-1]) for x in self._drives]
+
+    def _parts(self, flat: np.ndarray) -> list[np.ndarray]:
+        ends = pairwise(self._bounds)
+        return [flat[a:b].reshape(shape) for (a, b), shape in zip(ends, self._shapes)]
+
+    def independent(self, chances: Chances) -> np.ndarray:
+        nodes = np.zeros(self._shapes[0])
+        for row, state in zip(nodes, self.process.states):
+            row[:] = chances.get(state, 0)
+        flat = np.empty(self._bounds[-1])
+        for part, members in zip(self._parts(flat), self._members):
+            joint = nodes[:, members[0]]
+            for member in members[1:]:
+                joint = np.concatenate([chance * joint for chance in nodes[:, member]])
+            part[:] = joint
+        return flat
+
+    def chances(self, flat: np.ndarray) -> Chances:
+        """Triangles know a node's state best, so they are asked first."""
+        nodes, _, triangles = self._parts(flat)
+        size, n = nodes.shape
+        corners = self._layout.corners.ravel()
+        count = np.bincount(corners, minlength=n)
+        cube = triangles.reshape(size, size, size, triangles.shape[1])  # the last corner first
+        by_corner = np.hstack([cube.sum(axis=others) for others in ((0, 1), (0, 2), (1, 2))])
+        totals = [np.bincount(corners, weights=row, minlength=n) for row in by_corner]
+        chances = np.where(count > 0, totals / count.clip(1), nodes).clip(0, 1)
+        return dict(zip(self.process.states, chances))
+
+    def mean(self, by_node: np.ndarray) -> float:
+        return float(by_node.mean())
+
+    def derivative(self, flat: np.ndarray, tables: Tables) -> np.ndarray:
+        self._drive(flat, tables)
+        change = np.empty_like(flat)
+        parts = zip(self._parts(flat), self._moves, self._driven, self._parts(change))
+        for now, moves, driven, out in parts:
+            loops.master_equation(now, moves, tables.alone, driven, out)
+        return change
+
+    def relaxed(
+        self, flat: np.ndarray, tables: Tables, start: np.ndarray, time: float
+    ) -> np.ndarray:
+        self._drive(flat, tables)
+        end = np.empty_like(flat)
+        parts = zip(self._parts(start), self._moves, self._driven, self._parts(end))
+        for before, moves, driven, out in parts:
+            loops.relax(before, moves, tables.alone, driven, time, out)
+        return end
+
+    def exposure(self, flat: np.ndarray) -> np.ndarray:
+        reactions = self.process.reactions
+        forces = np.zeros((len(reactions), self._shapes[0][1]))
+        for index, (unit, arrow) in enumerate(zip(self.scheme.units, self.scheme.arrow_of)):
+            if reactions[index].partners:
+                forces[index] = self._gather(flat, unit, arrow).force
+        return forces
+
+    def prevalence_at_rest(self, exposure: np.ndarray, rates: np.ndarray) -> float:
+        forces = (self.scheme.of_arrow[: self.scheme.driven] * rates) @ exposure
+        home, nodes = self._parts(self.all_at_home)[0], np.empty(self._shapes[0])
+        loops.relax(home, self._moves[0], self.scheme.alone(rates), forces, FOREVER, nodes)
+        return nodes[self.process.infected_numbers].sum() / nodes.shape[1]
+
+    def _gather(self, flat: np.ndarray, tables: Tables, arrow: int) -> Drive:
+        _, links, triangles = self._parts(flat)
+        source, _ = self.scheme.arrows[arrow]
+        drive = Drive(*(part[arrow] for part in self._drives))
+        drive.force[:] = 0
+        by_link, by_triangle = tables.by_link[arrow], tables.by_triangle[arrow]
+        if by_link.any():
+            loops.gather_links(self._layout, links, source, tuple(by_link.tolist()), drive)
+        else:
+            drive.links[:] = 0
+        if by_triangle.any():
+            rate = tuple(map(tuple, by_triangle.tolist()))
+            loops.gather_triangles(self._layout, triangles, source, rate, drive)
+        else:
+            drive.triangles[:] = 0
+        return drive
+
+    def _drive(self, flat: np.ndarray, tables: Tables) -> None:
+        for arrow in range(self.scheme.driven):
+            drive = self._gather(flat, tables, arrow)
+            loops.spread(self._layout, tuple(tables.by_link[arrow].tolist()), drive)

@@ -1,0 +1,115 @@
+"""What follows from coupled master equations: trajectories, the long run, transitions."""
+
+from abc import abstractmethod
+from collections.abc import Callable, Mapping
+from functools import partial
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ...common.checks import check_number, check_times
+from ...common.errors import InputError
+from ...derivation.symbols import density
+from ...process import Process
+from ...structure.memberships import Structure
+from ..branch import Branch
+from ..long_run import NEGLIGIBLE
+from ..model import Model
+from ..trajectory import Trajectory
+from .coupled_course import CoupledCourse
+from .equations import Coupled
+from .invasion import SEED, reproduction_number
+from .pinned import VANISHING, PinnedBranch
+
+#: A whole branch is for drawing, so its states are found less precisely than a transition.
+FOR_A_CURVE = 1e-5
+#: A smaller seed would leave floating point no room for a trough.
+SMALLEST_SEED = 1e-200
+
+
+class CoupledModel(Model):
+    """A model whose equations are :class:`Coupled`, on one ``structure``."""
+
+    structure: Structure
+    _digits = 7
+
+    @abstractmethod
+    def _equations(self, process: Process) -> Coupled:
+        """The equations of the whole process, or of a part of it."""
+
+    @property
+    def _degrees(self) -> tuple[float, float]:  # type: ignore[override]
+        return self.structure.k, self.structure.k_delta
+
+    def _betas(self, lam: float, lam_delta: float) -> tuple[float, float]:
+        return self.structure.rates(check_number("lam", lam), check_number("lam_delta", lam_delta))
+
+    def _course(
+        self, lam: float, lam_delta: float, start: Mapping[str, Any], rough: bool = True
+    ) -> CoupledCourse:
+        betas = self._betas(lam, lam_delta)
+        present = {state: np.array(chance) for state, chance in start.items() if np.any(chance)}
+        if rough:  # such a seed only takes longer to the same end
+            present = {state: x + SMALLEST_SEED * (x > 0) for state, x in present.items()}
+        process = self.process.acting(*betas).reachable_from(present)
+        return CoupledCourse(self._equations(process), process.rates(*betas), present, rough)
+
+    def trajectory(self, lam: float, lam_delta: float, rho0: float, times: ArrayLike) -> Trajectory:
+        times = check_times(times)
+        course = self._course(lam, lam_delta, self._start(rho0), rough=False)
+        shares = dict(zip(course.process.states, np.transpose([*map(course.shares, times)])))
+        series = {density(x): shares.get(x, np.zeros(len(times))) for x in self.process.states}
+        return Trajectory(times, series)
+
+    def _growth_curve(self, process: Process, lam_delta: float) -> Callable[[float], float]:
+        equations = self._equations(process)
+        seeds = equations.involving(process.infected)
+        flat = np.zeros(len(seeds))
+
+        def growth(lam: float) -> float:
+            lasting, (smaller, background) = self._background(lam, lam_delta)
+            absent = equations.involving(set(process.states) - set(smaller.process.states))
+            rare = equations.involving(set(process.states) - set(lasting))
+            # The seeds start as they ended at the last λ, which saves most of the work.
+            seeded = flat + NEGLIGIBLE * SEED / len(flat)
+            flat[~absent] = background
+            flat[rare] = seeded[rare]
+            tables = equations.scheme.tables(process.rates(*self._betas(lam, lam_delta)))
+            return reproduction_number(equations, tables, flat, seeds, rare) - 1
+
+        return growth
+
+    def _pinned(self, process: Process, lam_delta: float, **options: float) -> PinnedBranch:
+        betas_at = partial(self._betas, lam_delta=lam_delta)
+        return PinnedBranch(self._equations(process), betas_at, **options)
+
+    def _fold(self, process: Process, lam_delta: float) -> float | None:
+        equations = self._equations(process)
+        if equations.home is None:
+            return self._none(f"{equations.name} finds a fold only if lone nodes all end alike.")
+        return self._pinned(process, lam_delta).fold()
+
+    def branch(self, lam_delta: float, lam_max: float = 2.0, rho_min: float = 1e-3) -> Branch:
+        """The endemic branch. It counts as stable where ρ rises with λ.
+
+        That misses a state that is unstable by oscillation, which a process with immunity can have.
+
+        Parameters
+        ----------
+        lam_delta
+            The infectivity λΔ of triangles.
+        lam_max
+            The branch starts at this λ or above.
+        rho_min
+            It ends at this prevalence. Any part of it at λ ≤ 0 is left out.
+        """
+        lam_max = check_number("lam_max", lam_max)
+        rho_min = check_number("rho_min", rho_min, low=VANISHING, high=1)
+        process = self._acting(lam_delta)
+        if not (process and process.recurs and self._equations(process).home):
+            raise InputError(
+                "This model has an endemic branch only if λ acts, nodes can be infected again, "
+                "and lone nodes all end alike."
+            )
+        return self._pinned(process, lam_delta, tolerance=FOR_A_CURVE).branch(lam_max, rho_min)

@@ -1,0 +1,87 @@
+"""What the degree and group models share: small master equations, coupled by mean forces.
+
+All their distributions lie in one flat array, and rates are in units of μ.
+"""
+
+from abc import ABC, abstractmethod
+from collections.abc import Collection
+from functools import cached_property
+from typing import ClassVar
+
+import numpy as np
+
+from ...process import Process
+from ...process.fate import home_state
+from .master import Scheme, Tables
+
+#: For each state, its chance at each node, or in each class of nodes.
+Chances = dict[str, np.ndarray]
+#: A time after which every node has forgotten its start.
+FOREVER = 1e20
+
+
+class Coupled(ABC):
+    """The equations of one process, with a distribution for each node and each group."""
+
+    #: What messages call it.
+    name: ClassVar[str]
+
+    def __init__(self, process: Process) -> None:
+        #: A state that every other leads to, or None. Only with one can the parts be put at rest.
+        self.home = home_state(process)
+        self.process = process
+        self.scheme = Scheme(process)
+
+    @abstractmethod
+    def independent(self, chances: Chances) -> np.ndarray:
+        """The distributions if each node is in each state with these chances, apart from others."""
+
+    @abstractmethod
+    def chances(self, flat: np.ndarray) -> Chances:
+        """Each node's chance of each state."""
+
+    @abstractmethod
+    def mean(self, by_node: np.ndarray) -> float:
+        """The mean over the population."""
+
+    @abstractmethod
+    def derivative(self, flat: np.ndarray, tables: Tables) -> np.ndarray:
+        """The right-hand side of the equations."""
+
+    @abstractmethod
+    def relaxed(
+        self, flat: np.ndarray, tables: Tables, start: np.ndarray, time: float
+    ) -> np.ndarray:
+        """Where every part gets from ``start``, in the forces that ``flat`` exerts.
+
+        It is a backward Euler step: the mean over an exponential wait of mean ``time``.
+        """
+
+    @abstractmethod
+    def exposure(self, flat: np.ndarray) -> np.ndarray:
+        """For each reaction, the force that it would exert on each node at a rate of 1."""
+
+    @abstractmethod
+    def prevalence_at_rest(self, exposure: np.ndarray, rates: np.ndarray) -> float:
+        """That of lone nodes, with this ``exposure`` and these ``rates`` of the reactions."""
+
+    def risk(self, flat: np.ndarray) -> np.ndarray:
+        """Each node's chance to be infected."""
+        chances = self.chances(flat)
+        return np.sum([chances[state] for state in self.process.infected], axis=0)
+
+    def shares(self, flat: np.ndarray) -> np.ndarray:
+        """Each state's share of the population."""
+        return np.array([self.mean(chance) for chance in self.chances(flat).values()])
+
+    def involving(self, states: Collection[str]) -> np.ndarray:
+        """Which entries of the flat array have a node in one of these states."""
+        return self.independent({x: np.array(x not in states) for x in self.process.states}) == 0
+
+    @cached_property
+    def all_at_home(self) -> np.ndarray:
+        return self.independent({str(self.home): np.array(1)})
+
+    def at_rest(self, flat: np.ndarray, tables: Tables) -> np.ndarray:
+        """Where every part would come to rest, in the forces that the others exert now."""
+        return self.relaxed(flat, tables, self.all_at_home, FOREVER)

@@ -1,0 +1,164 @@
+"""The group model, which follows every node, link and triangle of one complex."""
+
+import warnings
+from typing import TYPE_CHECKING, Any, Self
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ...common.checks import check_share, check_times
+from ...common.errors import InputError, ModelWarning
+from ...common.machine import require_memory
+from ...common.tables import node_table
+from ...process import SIS, Process, ProcessLike, read_process
+from ...process.built_in import is_sis
+from ...process.start import FREE, RHO0, Start, chosen_states, seed_share, warn_if_crowded
+from ...structure.complex import Complex, check_weights
+from ...structure.memberships import Structure
+from .cluster_arrays import lay_out
+from .clusters import Clusters, bytes_needed
+from .coupled_model import CoupledModel
+from .equations import Chances
+from .pinned import PinnedBranch
+from .survival import FEWEST_NODES, ROUGHLY, Chain, Survival, reduce_to_chain
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+
+class GroupModel(CoupledModel):
+    """A joint distribution for each node, link and triangle of one complex or hypergraph.
+
+    Parameters
+    ----------
+    structure
+        The complex. The rates follow from its own k and kΔ.
+    process
+        A :class:`Process`, or a name or file that :func:`read_process` takes.
+    start
+        For some states, the labels of the nodes that start in them, as for :func:`simulate`.
+        The threshold and the fold do not depend on a start.
+    weights
+        Whether to multiply the rates of each link and triangle by its weight.
+
+    Examples
+    --------
+    >>> model = sis.GroupModel(sis.RSC(n=500).sample(seed=0))
+    >>> round(model.stationary(lam=1.5, lam_delta=3), 1)
+    0.7
+    """
+
+    structure: Complex
+    options = ("start", "weights")
+    needs_complex = True
+
+    def __init__(
+        self,
+        structure: Complex,
+        process: ProcessLike = SIS,
+        *,
+        start: Start | None = None,
+        weights: bool = False,
+    ) -> None:
+        if not isinstance(structure, Complex):
+            raise InputError("The group model needs a Complex. RSC.sample() and read() make one.")
+        self.structure = structure
+        self.process = read_process(process)
+        self._check_fits(structure, self.process)
+        self._chosen = chosen_states(self.process, structure.labels, start)
+        self._layout = lay_out(structure, check_weights(structure, weights))
+        #: It serves every start, so it is kept until the infectivities change.
+        self._last_chain: dict[tuple[float, float], Chain] = {}
+
+    def __repr__(self) -> str:
+        return f"GroupModel({self.structure}{self._process_in_words()})"
+
+    @classmethod
+    def for_structure(cls, structure: Structure, **options: Any) -> Self:
+        return cls(structure, **options)  # type: ignore[arg-type]  # a recipe gets a message
+
+    @classmethod
+    def _check_fits(cls, structure: Structure, process: Process) -> None:
+        links, triangles = structure.n * structure.k / 2, structure.n * structure.k_delta / 3
+        pairs = links + 3 * triangles * structure.hypergraph
+        size = bytes_needed(process, (structure.n, pairs, triangles))
+        require_memory(size, "The group model", "Use the pair model, or a part of the data.")
+
+    def _start(self, rho0: float) -> Chances:
+        """ρ0·N seeds are spread evenly over the nodes whose state is not chosen."""
+        rho0 = self._seeds(rho0)
+        warn_if_crowded(self._chosen, rho0)
+        free = self._chosen == FREE
+        seeded = min(rho0 / free.mean(), 1) if free.any() else 0
+        chances = {state: 1.0 * (self._chosen == i) for i, state in enumerate(self.process.states)}
+        chances[self.process.states[0]] += free * (1 - seeded)
+        chances[self.process.infected[0]] += free * seeded
+        return chances
+
+    def _seeds(self, rho0: float) -> float:
+        return check_share("rho0", seed_share(self.process, self._chosen, rho0))
+
+    def _equations(self, process: Process) -> Clusters:
+        return Clusters(self._layout, self.structure.n, process)
+
+    def nodes(self, lam: float, lam_delta: float, rho0: float = RHO0) -> dict[str, np.ndarray]:
+        """For each state, each node's chance to be in it in the long run, in the labels' order.
+
+        Their means are :meth:`final`, which takes the same ``lam``, ``lam_delta`` and ``rho0``.
+        """
+        shares, (equations, flat) = self._rest(lam, lam_delta, self._start(rho0))
+        chances = equations.chances(flat)
+        nodes = {state: np.zeros(self.structure.n) for state in self.process.states}
+        # The shares may have been extrapolated a little past the last chances.
+        return nodes | {x: (chances[x] * shares[x] / chances[x].mean()).clip(0, 1) for x in shares}
+
+    def node_table(self, lam: float, lam_delta: float, rho0: float = RHO0) -> "pd.DataFrame":
+        """:meth:`nodes` at ``lam``, ``lam_delta`` and ``rho0``, with a row for each node."""
+        point = {"lam": lam, "lam_delta": lam_delta, "rho0": self._seeds(rho0)}
+        chances = self.nodes(lam, lam_delta, rho0)
+        return node_table(self.structure.labels, self.structure.attributes, point, chances)
+
+    def risk(self, lam: float, lam_delta: float, rho0: float = RHO0) -> np.ndarray:
+        """Each node's stationary chance to be infected, in the order of the labels.
+
+        Its mean is :meth:`stationary`, which takes the same ``lam``, ``lam_delta`` and ``rho0``.
+        """
+        chances = self.nodes(lam, lam_delta, rho0)
+        return np.sum([chances[state] for state in self.process.infected], axis=0)
+
+    def survival(self, lam: float, lam_delta: float, rho0: float, times: ArrayLike) -> Survival:
+        """The chance that SIS is still there, and its mean prevalence if it is. A heuristic.
+
+        It reduces the model to a chain in the number infected. Trust it least where the
+        population has parts that hardly meet.
+
+        Parameters
+        ----------
+        lam, lam_delta
+            The infectivities λ of links and λΔ of triangles.
+        rho0
+            The share of nodes that start infected, rounded to whole nodes.
+        times
+            Ascending, and at least 0.
+        """
+        if not is_sis(self.process):
+            raise InputError("The chance of survival (--t-max) is known for SIS only. Simulate.")
+        times, rho0 = check_times(times), self._seeds(rho0)
+        cases = max(round(self._start(rho0)["I"].sum()), int(rho0 > 0))
+        if (self._chosen != FREE).any():
+            message = "The chance of survival knows how many nodes start infected, but not which."
+            warnings.warn(message, ModelWarning, stacklevel=2)
+        if (lam, lam_delta) not in self._last_chain:
+            self._last_chain = {(lam, lam_delta): self._chain(lam, lam_delta)}
+        return self._last_chain[lam, lam_delta].survival(cases, times)
+
+    def _chain(self, lam: float, lam_delta: float) -> Chain:
+        (beta, beta_delta), n = self._betas(lam, lam_delta), self.structure.n
+        if not (total := lam + lam_delta):
+            return Chain.of_recoveries(n)
+        if n < FEWEST_NODES:
+            message = f"With only {n} nodes, the chance of survival can be far off. Simulate."
+            warnings.warn(message, ModelWarning, stacklevel=3)
+        unit, unit_delta = beta / total, beta_delta / total
+        branch = PinnedBranch(self._equations(SIS), lambda s: (s * unit, s * unit_delta), ROUGHLY)
+        return reduce_to_chain(branch, total, n)

@@ -1,0 +1,55 @@
+"""Whether rare states can grow in coupled equations, by the number that one case leaves behind."""
+
+import numpy as np
+
+from .equations import FOREVER, Coupled
+from .master import Tables
+from .settle import TOLERANCE, settle
+
+#: The seeds are held at this size, and the other rare states below that. Rounding hides both.
+SEED, CEILING = 1e-80, 1e-40
+#: Growth or decay is beyond doubt once the generations have changed the seeds by this logarithm.
+DECIDED = 100
+#: Seeds count only if the nodes hold at least this part of what is due to them.
+HELD = 1e-6
+
+
+def reproduction_number(
+    equations: Coupled,
+    tables: Tables,
+    flat: np.ndarray,
+    seeds: np.ndarray,
+    rare: np.ndarray,
+    time: float = FOREVER,
+    tolerance: float = TOLERANCE,
+) -> float:
+    """The factor from one generation of seeds to the next: above 1 if they grow within ``time``.
+
+    ``seeds`` and ``rare`` mark entries of ``flat``, and the others are their background. This is
+    the power method for the next-generation matrix, and it leaves its eigenvector in ``flat``.
+    """
+    background, watched = np.where(rare, 0, flat), np.flatnonzero(seeds)
+    factors: list[float] = []
+
+    def scaled(state: np.ndarray) -> np.ndarray:
+        shrunk = (state / state.take(watched).sum() * SEED).clip(0, CEILING)
+        return np.where(rare, shrunk, state)
+
+    def decided() -> bool:
+        # The first generations only forget how the seeds were placed.
+        return abs(np.log(factors[2:]).sum()) > DECIDED
+
+    def next_generation(state: np.ndarray) -> np.ndarray:
+        if decided():
+            return state  # unchanged, which ends the search
+        new = equations.relaxed(state, tables, background, time)
+        factors.append(max(new.take(watched).sum() / state.take(watched).sum(), SEED))
+        return scaled(new) if factors[-1] > SEED else state
+
+    if not flat.take(watched).any():
+        return 0.0
+    flat[:] = settle(next_generation, scaled(flat), watched, extinct=0, tolerance=tolerance)
+    # On a lone triangle the links' distributions can sustain each other, with no node at risk.
+    if equations.shares(np.where(seeds, flat, 0)).sum() < HELD * SEED / len(flat):
+        return 0.0
+    return float(np.exp(np.log(factors[2:]).mean()) if decided() else factors[-1])

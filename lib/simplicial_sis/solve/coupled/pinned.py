@@ -1,0 +1,146 @@
+"""The endemic branch of coupled equations, found by pinning the prevalence and solving for λ.
+
+That reaches unstable steady states too, and so gives the fold.
+"""
+
+from collections.abc import Callable
+from functools import cache
+
+import numpy as np
+from scipy.optimize import brentq, minimize_scalar
+
+from ...common.errors import ConvergenceError
+from ..branch import Branch
+from ..model import FOLD_MIN_RHO, LAM_MAX
+from .equations import Coupled
+from .settle import TOLERANCE, settle
+
+#: A factor that stands for a limit at zero.
+VANISHING = 1e-9
+#: λ is found to this share of itself.
+PRECISION = 1e-13
+#: As shares of λ: the first step of the secant method, and one that leaves it that precise.
+FIRST_STEP, LAST_STEP, SECANT_STEPS = 1e-5, 1e-9, 8
+#: Used in place of λ = 0, at which the links' distributions would empty for good.
+SMALLEST_LAM = 1e-5
+#: Triangles alone have taken over once they hold this many times the pinned prevalence.
+RUNAWAY = 100
+
+#: Where we look for the fold: at these shares of the highest prevalence, down to FOLD_MIN_RHO.
+SHARES = np.concatenate([np.arange(0.9, 0.09, -0.05), np.geomspace(0.08, FOLD_MIN_RHO, 8)])
+#: How well the fold's prevalence is found. λ is flat there, and so is known much better.
+FOLD_RHO_PRECISION = 1e-3
+#: A whole branch has this many points, which lie closer at low prevalence.
+BRANCH_POINTS = 40
+
+
+class PinnedBranch:
+    """The steady states as λ varies. Each search starts from the state that the last one found.
+
+    ``betas_at`` gives β and βΔ at each λ, which may stand for any factor that raises them.
+    """
+
+    def __init__(
+        self,
+        equations: Coupled,
+        betas_at: Callable[[float], tuple[float, float]],
+        tolerance: float = TOLERANCE,
+    ) -> None:
+        self._equations = equations
+        self._betas_at = betas_at
+        self._tolerance = tolerance
+        self._watched = np.flatnonzero(equations.involving(equations.process.infected))
+        self._state = np.zeros(0)
+        self._lam = 1.0
+
+    def risk(self) -> np.ndarray:
+        """Each node's chance to be infected, in the state that was found last."""
+        return self._equations.risk(self._state)
+
+    def highest(self) -> float:
+        """The prevalence at the largest λ. The next search starts from a state close to it."""
+        self._state = self._seeded(float(SHARES[0]))
+        exposure = self._equations.exposure(self._state)
+        return self._equations.prevalence_at_rest(exposure, self._rates(LAM_MAX))
+
+    def branch(self, lam_max: float, rho_min: float) -> Branch:
+        highest = self.highest()
+        top = SHARES[0] * highest
+        while self.lam_at(top) < min(lam_max, LAM_MAX / 2):
+            top = (top + highest) / 2
+        rhos = np.linspace(np.sqrt(top), np.sqrt(min(rho_min, top / 2)), BRANCH_POINTS) ** 2
+        lams = np.array([self.lam_at(rho) for rho in rhos])
+        rising, found = np.gradient(lams, rhos) > 0, (lams > 0) & (lams < LAM_MAX)
+        if not found.any():
+            raise ConvergenceError(f"No λ up to {LAM_MAX:g} gives an endemic state.")
+        return Branch(lam=lams[found], rho=rhos[found], stable=rising[found])
+
+    def fold(self) -> float | None:
+        highest = self.highest()
+        rhos = [rho for rho in highest * SHARES if rho > FOLD_MIN_RHO] + [FOLD_MIN_RHO]
+        lowest = np.inf
+        for index, rho in enumerate(rhos):
+            lam = self.lam_at(rho)
+            if lam == 0:
+                return 0.0
+            if lam > lowest:
+                # λ has risen again, so its minimum lies within the last two steps.
+                bounds = rho, rhos[max(index - 2, 0)]
+                options = {"xatol": FOLD_RHO_PRECISION * highest}
+                best = minimize_scalar(self.lam_at, bounds=bounds, options=options)
+                return float(min(best.fun, lowest))
+            lowest = lam
+        return None
+
+    def _rates(self, lam: float) -> np.ndarray:
+        return self._equations.process.rates(*self._betas_at(lam))
+
+    def _seeded(self, rho: float) -> np.ndarray:
+        """Every state gets a part, so that every reaction has its partners."""
+        infected = self._equations.process.infected
+        others = set(self._equations.process.states) - set(infected)
+        shares = {state: rho / len(infected) for state in infected}
+        shares |= {state: (1 - rho) / len(others) for state in others}
+        return self._equations.independent({state: np.array(x) for state, x in shares.items()})
+
+    def lam_at(self, rho: float) -> float:
+        """The λ ≥ 0 of the steady state with prevalence ``rho``, or LAM_MAX if there is none."""
+        if not self._state.any():
+            self._state = self._seeded(rho)
+        self._state = settle(
+            lambda state: self._sweep(state, rho),
+            self._state,
+            self._watched,
+            extinct=rho * VANISHING,
+            tolerance=self._tolerance,
+        )
+        if not self._state.any():
+            return LAM_MAX
+        return self._lam_for(rho, self._equations.exposure(self._state))
+
+    def _sweep(self, state: np.ndarray, rho: float) -> np.ndarray:
+        exposure = self._equations.exposure(state)
+        self._lam = self._lam_for(rho, exposure)
+        rates = self._rates(self._lam or SMALLEST_LAM)
+        if self._lam == 0 and self._equations.prevalence_at_rest(exposure, rates) > RUNAWAY * rho:
+            return state  # unchanged, which ends the search at λ = 0
+        return self._equations.at_rest(state, self._equations.scheme.tables(rates))
+
+    def _lam_for(self, rho: float, exposure: np.ndarray) -> float:
+        """The λ at which nodes with this exposure have the prevalence ``rho``."""
+
+        @cache
+        def excess(lam: float) -> float:
+            return self._equations.prevalence_at_rest(exposure, self._rates(lam)) / rho - 1
+
+        # λ seldom moves far in a sweep, so the secant method gets there in a few steps.
+        last, lam = self._lam, (1 + FIRST_STEP) * self._lam
+        for _ in range(SECANT_STEPS):
+            if not VANISHING < lam < LAM_MAX or excess(lam) == excess(last):
+                break
+            last, lam = lam, lam - excess(lam) * (lam - last) / (excess(lam) - excess(last))
+            if abs(lam - last) < LAST_STEP * lam and abs(excess(last)) < LAST_STEP:
+                return float(lam)
+        if excess(VANISHING) < 0 < excess(LAM_MAX):
+            return brentq(excess, VANISHING, LAM_MAX, xtol=PRECISION * VANISHING, rtol=PRECISION)
+        return 0.0 if excess(VANISHING) >= 0 else LAM_MAX
