@@ -20,8 +20,8 @@ from .process.built_in import SIR as SIR
 from .process.built_in import SIRS as SIRS
 from .process.built_in import SIS as SIS
 from .process.files import read_process as read_process
+from .process.reaction import Reaction as Reaction
 from .process.reactions import Process as Process
-from .process.reactions import Reaction as Reaction
 from .publish import page as page
 from .publish import plot as plot
 from .reading.hif import write_hif as write_hif
@@ -29,6 +29,7 @@ from .reading.public import fetch as fetch
 from .reading.read import read as read
 from .simulation.ensemble import simulate as simulate
 from .simulation.growth import estimate_threshold as estimate_threshold
+from .simulation.log import transmission_graph as transmission_graph
 from .simulation.snapshots import snapshots as snapshots
 from .solve.catalogue import models as models
 from .solve.census import census as census
@@ -41,6 +42,9 @@ from .solve.model import Model as Model
 from .structure.complex import Complex as Complex
 from .structure.memberships import Memberships as Memberships
 from .structure.random import RSC as RSC
+from .structure.random_groups import RandomGroups as RandomGroups
+
+__version__: str
 
 __all__ = [
     "RSC",
@@ -61,6 +65,7 @@ __all__ = [
     "Motif",
     "PairModel",
     "Process",
+    "RandomGroups",
     "Reaction",
     "SweepError",
     "analysis",
@@ -84,5 +89,6 @@ __all__ = [
     "simulate",
     "snapshots",
     "symbols",
+    "transmission_graph",
     "write_hif",
 ]

@@ -15,20 +15,23 @@ SETTINGS = [("HB_OGA", "btree"), ("HB_OGA", "rejection_maxheap"), ("NB_OGA", "bt
 
 
 class HyperSIS:
-    def __init__(self, structure, folder):
+    def __init__(self, structure, folder, groups=None):
         self.structure, self.folder, self.setting = structure, folder, SETTINGS[0]
-        groups = [*structure.links + 1, *structure.triangles + 1]
+        groups = [group + 1 for group in groups or (*structure.links, *structure.triangles)]
         (folder / "groups.txt").write_text("".join(" ".join(map(str, g)) + "\n" for g in groups))
         self.network = prepare_network_file(("edgelist", str(folder / "groups.txt")))[0]
 
-    def _call(self, lam, lam_delta, rho0, t_max, runs, seed):
+    def _rule(self, lam, lam_delta):
         # Its rate for triangles is a multiple of that for links, which therefore cannot be 0.
         beta, beta_delta = self.structure.rates(max(lam, 1e-6), lam_delta)
+        return {"beta1": beta, "par-b": beta_delta / beta - 1, "par-theta": 1}
+
+    def _call(self, lam, lam_delta, rho0, t_max, runs, seed):
         options = {
             "output": f"{self.folder}/out/", "remove-files": False, "edges-file": self.network,
             "algorithm": self.setting[0], "sampler": self.setting[1], "tmax": t_max,
             "use-qs": False, "n-samples": runs, "time-scale": "uniform", "initial-fraction": rho0,
-            "beta1": beta, "par-b": beta_delta / beta - 1, "par-theta": 1, "export-states": False,
+            **self._rule(lam, lam_delta), "export-states": False,
             "seed": seed + 1, "verbose": False, "verbose-level": "warning",
         }  # fmt: skip
         (self.folder / "out").mkdir(exist_ok=True)
@@ -49,6 +52,17 @@ class HyperSIS:
         self._call(lam, lam_delta, 0.8, 100, 2, 0)
         times, rho, *_ = process_results(f"{self.folder}/out", False)
         return float(np.mean(np.asarray(rho)[np.asarray(times) > 20]))
+
+
+class HyperSISInGroups(HyperSIS):
+    """Its rule of the critical mass, with the same rate in groups of every size."""
+
+    def __init__(self, structure, folder, theta):
+        super().__init__(structure, folder, structure.groups)
+        self.theta = theta
+
+    def _rule(self, lam, lam_delta):
+        return {"beta1": lam / self.structure.k, "par-b": 0, "par-theta": self.theta}
 
 
 def as_hypergraph(structure):

@@ -35,14 +35,17 @@ def test_inspect(call):
 def test_simulate_gives_what_the_library_gives(call):
     line = "simulate groups.txt --lam 1 2 --lam-delta 3 --rho0 0.5 1 --runs 9 --t-max 2 --json"
     expected = sis.simulate(sis.read("groups.txt"), [1, 2], 3, [0.5, 1], runs=9, t_max=2)
-    assert json.loads(call(line)[1]) == {"points": expected.points(nested=True)}
+    assert json.loads(call(line)[1]) == {
+        "points": expected.points(nested=True),
+        "simulator": "grid",
+    }
 
 
 @pytest.mark.parametrize(
     ("line", "cause"),
     [
         ("solve --lam -1 --lam-delta 0", "lam must be"),
-        ("solve --lam x --lam-delta 0", "invalid float"),
+        ("solve --lam x --lam-delta 0", "not x"),
         ("solve --lam 1 --lam-delta 1 --k 4", "k_delta"),
         ("solve links.txt --lam 1 --lam-delta 1", "no triangles"),
         ("solve --lam 1 --lam-delta 1 --model group --phi 0.1", "belong to the pair model"),

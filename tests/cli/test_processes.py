@@ -18,7 +18,8 @@ def test_simulate_gives_what_the_library_gives(call):
     options = {"parameters": {"omega": [0.5, 2]}, "start": {"I": ["a", "b"], "R": "c"}}
     options |= {"weights": True, "times": [2, 1], "t_max": 3, "runs": 9, "nodes": True}
     expected = sis.simulate(sis.read("groups.txt"), 2, 1, process="sirs", **options)
-    assert (status, json.loads(out)) == (0, {"points": expected.points(True), "times": [2, 1]})
+    summary = {"points": expected.points(True), "simulator": "grid", "times": [2, 1]}
+    assert (status, json.loads(out)) == (0, summary)
     last = json.loads(out)["points"][-1]
     assert (last["omega"], last["rho0"], sum(last["final"].values())) == pytest.approx((2, 0, 1))
 

@@ -56,8 +56,8 @@ def test_rates(read, rate, value):
     ("old", "new", "cause"),
     [
         ("0.1 * beta", "open('made', 'w')", r"'V \+ I -> 2I' cannot be read"),
-        ("0.1 * beta", "beta ** 2", "cannot be read"),
-        ("0.1 * beta", "beta + nu", "cannot be read"),
+        ("0.1 * beta", "beta ^ 2", "cannot be read"),
+        ("0.1 * beta", "beta.real", "cannot be read"),
         ("0.1 * beta", "", "cannot be read"),
         ("0.1 * beta", "-0.1 * beta", "is negative"),
         ("0.1 * beta", "beta / 0", "not finite"),

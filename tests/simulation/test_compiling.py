@@ -34,7 +34,10 @@ def copy_package(folder, *left_out):
 def test_without_any_folder_to_write_to(tmp_path):
     # A file stands where each folder would be, since permissions do not hold root back.
     package = copy_package(tmp_path, "__pycache__")
-    for blocked in package / "simulation" / "__pycache__", tmp_path / "file":
+    for blocked in (
+        *(package / "simulation" / x / "__pycache__" for x in ("grid", "events")),
+        tmp_path / "file",
+    ):
         blocked.touch()
     nowhere = dict.fromkeys(["HOME", "XDG_CACHE_HOME", "NUMBA_CACHE_DIR"], str(tmp_path / "file"))
     assert simulate(PYTHONPATH=str(tmp_path), **nowhere).count("NUMBA_CACHE_DIR") == 1

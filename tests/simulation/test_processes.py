@@ -226,7 +226,7 @@ def test_chosen_cases_replace_the_random_seeds_unless_rho0_is_given():
     assert at_start({"E": "p0"}, 0.8) == [1, 1, 8, 0]
     assert at_start({"R": ["p0"]}) == [1, 0, 8, 1]
     assert at_start({"S": ["p0"]}, 0.9) == [1, 0, 9, 0]
-    with pytest.warns(sis.ModelWarning, match="more seeds than the 7 nodes"):
+    with pytest.warns(sis.ModelWarning, match="more seeds than the 70% of the nodes"):
         assert at_start({"R": ["p0", "p1", "p2"]}) == [0, 0, 7, 3]
 
 

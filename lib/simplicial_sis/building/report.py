@@ -3,6 +3,7 @@
 import html
 import pickle
 import sys
+import warnings
 from collections.abc import Mapping
 from itertools import product
 from pathlib import Path
@@ -15,15 +16,18 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..common.checks import check_count, check_number
-from ..common.errors import InputError
+from ..common.errors import InputError, ModelWarning
 from ..common.files import write_whole
+from ..common.units import Unit
 from ..process import SIS, Process, ProcessLike, read_process
 from ..process.rates import BETA
+from ..process.start import Shares, Start, check_shares, chosen_states, named_states
 from ..reading.read import read
-from ..structure.complex import check_weights
+from ..structure.complex import Complex
+from ..structure.sites import betas, check_weights, group_sizes
 from .cache import RESULT
 from .execute import Job, execute
-from .notebook import Notebook, parameters_cell
+from .notebook import Notebook, parameters_cell, tags
 from .report_body import report_body
 from .sources import find_sources
 
@@ -38,6 +42,9 @@ def compare(
     *,
     process: ProcessLike = SIS,
     parameters: Mapping[str, ArrayLike] | None = None,
+    start: Start | None = None,
+    shares: Shares | None = None,
+    unit: str | None = None,
     weights: bool = False,
     quick: bool = False,
     lam_delta: float | None = None,
@@ -56,6 +63,10 @@ def compare(
         A :class:`Process`, or a name or file that :func:`read_process` takes.
     parameters
         Values for its parameters. With lists, each combination is compared in turn.
+    start, shares
+        As for :func:`simulate`. The models that cannot follow a ``start`` are left out.
+    unit
+        How long 1/μ lasts, as ``"2h"``. Timed contacts are then also played as they happened.
     weights
         Whether to use the contacts' weights. The models that cannot are left out.
     quick
@@ -82,14 +93,23 @@ def compare(
     if not isinstance(reading.get("people") or "", str | Path):
         raise InputError("compare needs the table of people as a file.")
     name = Path(file or reading["people"]).name
-    betas = structure.rates(lam=1, lam_delta=check_number("lam_delta", lam_delta or 0))
-    process = read_process(process)
-    lists = {name: np.ravel(values).tolist() for name, values in (parameters or {}).items()}
-    _check_process(process, lists, betas)
+    process, units = read_process(process, unit), Unit(unit)
+    lists = {
+        x: np.ravel(units.rate(x, values)).tolist() for x, values in (parameters or {}).items()
+    }
+    _check_process(process, lists, structure, check_number("lam_delta", lam_delta or 0))
+    chosen = chosen_states(process, structure.labels, start)
+    if unit and not (structure.listing and structure.listing.is_timed):
+        warnings.warn(
+            "The file has no times, so no timed runs are added.", ModelWarning, stacklevel=2
+        )
+        unit = None
     check_count("seed", seed, low=0)
     notebook = Notebook(find_sources() / "notebooks" / "your_own_data.ipynb")
-    given = _parameters(file=file, lam_delta=lam_delta, seed=seed, **reading)
-    given |= {"parameters": lists, "weights": check_weights(structure, weights)}
+    given = _parameters(file=file, lam_delta=lam_delta, seed=seed, unit=unit, **reading)
+    given |= {"parameters": lists, "weights": check_weights(structure, weights, process.sites)}
+    given["shares"] = check_shares(process, chosen, shares)
+    given["start"] = named_states(process, structure.labels, chosen)
     for option, value in (given | {"process": process != SIS}).items():
         if value and option not in notebook.parameters:
             raise InputError(
@@ -101,8 +121,7 @@ def compare(
     page.parent.mkdir(parents=True, exist_ok=True)
     print(f"Solving and simulating on {name}", file=sys.stderr, flush=True)
     with TemporaryDirectory() as folder:
-        if process != SIS:
-            _hand_over(process, notebook, Path(folder))
+        _adapt(notebook, process, Path(folder))
         (job,) = execute([Job(notebook, values, Path(folder))])
         body = report_body(nbformat.read(job.folder / RESULT, as_version=4))
         tables = sorted(job.folder.glob("downloads/*.csv"))
@@ -130,23 +149,33 @@ def _check_ours(page: Path, tables: list[str]) -> None:
             raise InputError(f"{path} exists and is no comparison. Move it, or change --out.")
 
 
-def _check_process(process: Process, lists: dict[str, list], betas: tuple[float, float]) -> None:
+def _check_process(
+    process: Process, lists: dict[str, list], structure: Complex, lam_delta: float
+) -> None:
     if BETA not in process.names:
         raise InputError("compare varies λ, so a rate of the process must have beta.")
     for name, values in lists.items():
         if not values:
             raise InputError(f"The parameter {name} needs at least one value.")
+    beta, beta_delta = betas(structure, 1, lam_delta, process.in_groups)
+    sizes = group_sizes(structure) if process.in_groups else {}
     for setting in product(*lists.values()):
-        process.with_parameters(**dict(zip(lists, setting))).rates(betas[0], betas[1] or 1)
+        varied = process.with_parameters(**dict(zip(lists, setting)))
+        varied.peak_rates(varied.values(beta, beta_delta or 1), sizes)
 
 
-def _hand_over(process: Process, notebook: Notebook, folder: Path) -> None:
-    """Papermill passes only plain values, so a further cell loads the process from our folder."""
-    (folder / "process.pickle").write_bytes(pickle.dumps(process))
-    code = "import pickle\nprocess = pickle.loads(Path('process.pickle').read_bytes())"
+def _adapt(notebook: Notebook, process: Process, folder: Path) -> None:
+    """Leave out the exercises, and hand over the process."""
     content = notebook.content()
-    place = content.cells.index(parameters_cell(content)) + 1
-    content.cells.insert(place, nbformat.v4.new_code_cell(f"from pathlib import Path\n{code}"))
+    content.cells = [cell for cell in content.cells if "solution" not in tags(cell)]
+    if process != SIS:  # Papermill passes only plain values, so a further cell loads it
+        (folder / "process.pickle").write_bytes(pickle.dumps(process))
+        code = (
+            "import pathlib, pickle\nprocess = "
+            "pickle.loads(pathlib.Path('process.pickle').read_bytes())"
+        )
+        place = content.cells.index(parameters_cell(content)) + 1
+        content.cells.insert(place, nbformat.v4.new_code_cell(code))
     notebook.source = nbformat.writes(content).encode()
 
 

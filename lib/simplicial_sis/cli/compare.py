@@ -14,6 +14,8 @@ def add_flags(parser: ArgumentParser) -> None:
         "--lam-delta", type=float, metavar="Y", help="triangle infectivity (default: 2)"
     )
     parser.add_argument("--out", default="_compare", metavar="DIR", help="default: _compare")
+    process.add_start(parser)
+    flags.add_unit(parser)
     flags.add_seed(parser)
     flags.add_quick(parser)
 
@@ -22,8 +24,7 @@ def run(arguments: Namespace) -> None:
     from ..building.report import compare
 
     chosen, parameters = process.from_flags(arguments)
-    if arguments.lam_delta is not None:
-        process.infectivity(arguments, "lam_delta", chosen)  # warns if it has no effect
-    options = flags.given(arguments, "quick", "lam_delta", "seed", "weights")
-    options.update(process=chosen, parameters=parameters)
+    options = flags.given(arguments, "quick", "seed", "weights", "unit")
+    options.update(process=chosen, parameters=parameters, **process.strengths(arguments, chosen))
+    options.update(start=process.start(arguments), shares=process.shares(arguments))
     print(compare(arguments.file, arguments.out, **options, **structure.reading_options(arguments)))

@@ -4,33 +4,58 @@ A flag that only sometimes has an effect has no default here. That way a command
 it was given, and the library's own default applies if it was not.
 """
 
-from argparse import ArgumentParser, Namespace
+from argparse import Action, ArgumentParser, Namespace
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
 from ..common.errors import InputError
+from ..common.units import RATE
 from .output import tell
 
 
-def add_point(parser: ArgumentParser, *, many: bool) -> None:
-    """λ, λΔ and ρ0: one value of each, or ``many``."""
-    count = "+" if many else None
+class Numbers(Action):
+    """Several numbers. A last word that is none is the FILE, which may follow any flag."""
+
+    def __call__(self, parser: ArgumentParser, arguments: Namespace, values: Any, *_: Any) -> None:
+        if len(values) > 1 and isinstance(values[-1], str) and not RATE.fullmatch(values[-1]):
+            arguments.last_word = values.pop()
+        setattr(arguments, self.dest, values)
+
+
+def number_or_text(word: str) -> float | str:
+    """The library reads text, such as a duration or a rate, and says what is wrong with it."""
+    try:
+        return float(word)
+    except ValueError:
+        return word
+
+
+def add_point(parser: ArgumentParser) -> None:
+    for flag, letter, meaning in (
+        ("--lam", "X", "link infectivity, which sets beta"),
+        ("--lam-delta", "Y", "triangle infectivity, which sets beta_delta"),
+        ("--beta", "RATE", "that rate itself, in place of --lam"),
+        ("--beta-delta", "RATE", "that rate itself, in place of --lam-delta"),
+        ("--rho0", "R", "share infected at the start (default: 0.8)"),
+    ):
+        parser.add_argument(
+            flag, type=number_or_text, nargs="+", action=Numbers, metavar=letter, help=meaning
+        )
+
+
+def add_unit(parser: ArgumentParser, lasts: str = "1/mu") -> None:
     parser.add_argument(
-        "--lam", type=float, nargs=count, metavar="X", help="link infectivity, which sets beta"
+        "--unit", metavar="DURATION", help=f"how long {lasts} lasts, as 100s, 2h or 5d"
+    )
+
+
+def add_timed(parser: ArgumentParser) -> None:
+    parser.add_argument(
+        "--timed", action="store_true", default=None, help="play the contacts as they happened"
     )
     parser.add_argument(
-        "--lam-delta",
-        type=float,
-        nargs=count,
-        metavar="Y",
-        help="triangle infectivity, which sets beta_delta",
-    )
-    parser.add_argument(
-        "--rho0",
-        type=float,
-        nargs=count,
-        metavar="R",
-        help="share infected at the start (default: 0.8)",
+        "--begin", type=number_or_text, metavar="T", help="this far into their record, or random"
     )
 
 
@@ -62,13 +87,13 @@ def spelling(name: str) -> str:
     return f"--{name.replace('_', '-')}"
 
 
-def output_files(arguments: Namespace, *names: str) -> list[Path | None]:
+def output_files(arguments: Namespace, *names: str, reads: Sequence[str] = ()) -> list[Path | None]:
     """The paths that these flags give. A bad one is refused now, and not after hours of work."""
     inputs = {
         "FILE": arguments.file,
         "--people": arguments.people,
         "the process": arguments.process,
-    }
+    } | {spelling(name): getattr(arguments, name) for name in reads}
     taken = {Path(path).resolve(): what for what, path in inputs.items() if path}
     paths: list[Path | None] = []
     for name in names:
@@ -76,8 +101,12 @@ def output_files(arguments: Namespace, *names: str) -> list[Path | None]:
         paths.append(None if text is None else Path(text))
         if path := paths[-1]:
             if path.is_dir() or not path.parent.is_dir():
-                raise InputError(f"--{name} {text} must name a file in a folder that exists.")
+                raise InputError(
+                    f"{spelling(name)} {text} must name a file in a folder that exists."
+                )
             if what := taken.get(path.resolve()):
-                raise InputError(f"--{name} would overwrite {what}. Choose another name.")
-            taken |= {Path(f"{path}{x}").resolve(): f"that of --{name}" for x in ("", ".partial")}
+                raise InputError(f"{spelling(name)} would overwrite {what}. Choose another name.")
+            taken |= {
+                Path(f"{path}{x}").resolve(): f"that of {spelling(name)}" for x in ("", ".partial")
+            }
     return paths

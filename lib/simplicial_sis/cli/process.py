@@ -1,16 +1,14 @@
 """The flags that describe a process and its start, and what they describe."""
 
 from argparse import ArgumentParser, Namespace
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from ..common.errors import InputError
-from .flags import spelling, warn_if_given
+from ..common.units import RATE, Unit
+from .flags import given, number_or_text, warn_if_given
 
 if TYPE_CHECKING:
     from ..process import Process
-
-#: Each infectivity, and the rate that it sets.
-RATE_OF = {"lam": "beta", "lam_delta": "beta_delta"}
 
 
 def add_process(parser: ArgumentParser) -> None:
@@ -18,7 +16,7 @@ def add_process(parser: ArgumentParser) -> None:
         "--process",
         default="sis",
         metavar="NAME",
-        help="sis, sir, sirs, seir, or a TOML file of reactions (default: sis)",
+        help="sis (default), sir, sirs, seir, power, critical-mass, or a TOML file",
     )
     parser.add_argument(
         "--set",
@@ -30,7 +28,7 @@ def add_process(parser: ArgumentParser) -> None:
     )
 
 
-def add_course(parser: ArgumentParser) -> None:
+def add_start(parser: ArgumentParser) -> None:
     parser.add_argument(
         "--start",
         nargs="+",
@@ -40,7 +38,23 @@ def add_course(parser: ArgumentParser) -> None:
         help="these nodes start in this state; infected ones take the place of random seeds",
     )
     parser.add_argument(
-        "--times", type=float, nargs="+", metavar="T", help="also give the shares at these times"
+        "--share",
+        nargs=2,
+        action="append",
+        default=[],
+        metavar=("STATE", "X"),
+        help="this share of the nodes starts in this state, drawn at random",
+    )
+
+
+def add_course(parser: ArgumentParser) -> None:
+    add_start(parser)
+    parser.add_argument(
+        "--times",
+        type=number_or_text,
+        nargs="+",
+        metavar="T",
+        help="also give the shares at these times",
     )
     parser.add_argument(
         "--nodes", metavar="CSV", help="write each node's chance to end in each state here"
@@ -51,34 +65,41 @@ def from_flags(arguments: Namespace) -> "tuple[Process, dict[str, list[float]]]"
     """The process, and the values of each parameter that is set."""
     from ..process import read_process
 
-    process = read_process(arguments.process)
+    process = read_process(arguments.process, arguments.unit)
     parameters: dict[str, list[float]] = {}
     for name, *words in arguments.set:
         if name in parameters:
             raise InputError(f"--set {name} is given twice. List its values after one --set.")
         if not words:
             raise InputError(f"--set {name} needs a value after a space, as in --set omega 0.3.")
-        parameters[name] = [_number(word, name) for word in words]
+        parameters[name] = [_number(word, name, arguments.unit) for word in words]
         for value in parameters[name]:
             process.with_parameters(**{name: value})  # refuses a bad name or value
     return process, parameters
 
 
-def _number(word: str, name: str) -> float:
-    try:
-        return float(word)
-    except ValueError:
-        raise InputError(f"--set {name} takes numbers, not {word!r}. Put FILE first.") from None
+def _number(word: str, name: str, unit: str | None) -> float:
+    if isinstance(value := number_or_text(word), str) and not RATE.fullmatch(word):
+        raise InputError(f"--set {name} takes numbers, not {word!r}. Put FILE first.")
+    return Unit(unit).rate(name, value)
 
 
-def infectivity(arguments: Namespace, name: str, process: "Process") -> float | list[float]:
-    """``lam`` or ``lam_delta``, which must be given if a reaction has its rate."""
-    value = getattr(arguments, name)
-    if RATE_OF[name] not in process.names:
-        warn_if_given(arguments, name, f"on this process, since no rate has {RATE_OF[name]}")
-    elif value is None:
-        raise InputError(f"{spelling(name)} is required, since a rate has {RATE_OF[name]}.")
-    return 0.0 if value is None else value
+def strengths(arguments: Namespace, process: "Process") -> dict[str, Any]:
+    """Those of ``lam``, ``lam_delta``, ``beta`` and ``beta_delta`` that are given."""
+    from ..process.infectivity import RATE_OF
+
+    names = [name for name in (*RATE_OF, *RATE_OF.values()) if name in arguments]
+    for name in names:
+        if (rate := RATE_OF.get(name, name)) not in process.names:
+            warn_if_given(arguments, name, f"on this process, since no rate has {rate}")
+    return given(arguments, *names)
+
+
+def shares(arguments: Namespace) -> dict[str, Any]:
+    found = {state: number_or_text(word) for state, word in arguments.share}
+    if len(found) < len(arguments.share):
+        raise InputError("--share names a state twice.")
+    return found
 
 
 def start(arguments: Namespace) -> dict[str, list[str]] | None:

@@ -9,25 +9,42 @@ from ..common.checks import check_positive
 from ..common.errors import InputError
 from ..common.files import alone_with, write_csv
 from . import flags, process, structure
-from .output import course_rows, flat, print_json, print_table, tell
+from .output import print_json, print_table, tell
 
 if TYPE_CHECKING:
-    from ..structure.memberships import Structure
+    from ..simulation.results import Ensemble
+    from ..structure.sites import Structure
 
 ABOUT = "simulate a grid of parameters exactly"
 #: A longer table is not printed if it goes to a file anyway.
 MAX_PRINTED_ROWS = 50
 #: The flags that the library takes as they are.
-PASSED_ON = "runs", "weights", "discrete", "mu", "seed", "jobs", "scheduler", "wait"
+PASSED_ON: tuple = "runs", "weights", "discrete", "mu", "seed", "jobs", "scheduler", "wait"
+PASSED_ON += "unit", "timed", "begin", "simulator"
+#: The flags that describe the runs, which an estimate of the threshold chooses for itself.
+OF_THE_RUNS = "rho0", "times", "quasi_stationary", "schedule", "events"
+#: The flags that name a file, and the method that gives its table.
+TABLES = {"nodes": "node_table", "each_run": "run_table", "course": "course_table"}
 
 
 def add_flags(parser: ArgumentParser) -> None:
     structure.add_file_or_random(parser)
     process.add_process(parser)
-    flags.add_point(parser, many=True)
+    flags.add_point(parser)
     process.add_course(parser)
     parser.add_argument("--runs", type=int, default=100, metavar="M", help="default: 100")
-    parser.add_argument("--t-max", type=float, metavar="T", help="in 1/mu (default: 300)")
+    parser.add_argument(
+        "--t-max", type=flags.number_or_text, metavar="T", help="in 1/mu (default: 300)"
+    )
+    flags.add_unit(parser)
+    flags.add_timed(parser)
+    parser.add_argument("--schedule", metavar="FILE", help="a TOML file of changes at set times")
+    parser.add_argument("--each-run", metavar="CSV", help="write a row for each run and point here")
+    parser.add_argument("--course", metavar="CSV", help="write a row for each point and time here")
+    parser.add_argument("--events", metavar="CSV", help="write the log of every change here")
+    parser.add_argument(
+        "--simulator", choices=["grid", "events"], help="default: grid, where it can"
+    )
     parser.add_argument(
         "--discrete", action="store_true", help="update all nodes at once, in steps"
     )
@@ -58,43 +75,58 @@ def add_flags(parser: ArgumentParser) -> None:
 
 
 def run(arguments: Namespace) -> None:
-    out, nodes_file = flags.output_files(arguments, "out", "nodes")
+    out, *_ = flags.output_files(arguments, "out", "events", *TABLES, reads=["schedule"])
     with (
         alone_with(out.with_name(f".{out.name}.lock"), f"sweep into {out}")
         if out
         else nullcontext()
     ):
-        _run(arguments, out, nodes_file)
+        _run(arguments, out)
 
 
-def _run(arguments: Namespace, out: Path | None, nodes_file: Path | None) -> None:
+def _run(arguments: Namespace, out: Path | None) -> None:
     checkpoint = Path(f"{out}.partial") if out else None
     chosen, parameters = process.from_flags(arguments)
     options = flags.given(arguments, *PASSED_ON)
-    options |= {name: process.infectivity(arguments, name, chosen) for name in ("lam", "lam_delta")}
+    options |= process.strengths(arguments, chosen)
     options.update(process=chosen, parameters=parameters, checkpoint=checkpoint, progress=True)
+    options.update(start=process.start(arguments), shares=process.shares(arguments))
     described = structure.from_file_or_random(arguments)
     _warn_of_unused(arguments)
     if not arguments.discrete:
         check_positive("mu", options.pop("mu", 1))
 
+    result: Any = (_thresholds if arguments.threshold else _ensemble)(described, arguments, options)
     if arguments.threshold:
-        key, records = "thresholds", _thresholds(described, arguments, options)
+        rows = result.to_pandas().to_dict("records")
+        summary = {"thresholds": rows}
     else:
-        key, records = "points", _points(described, arguments, options, nodes_file)
+        rows, times = result.points(), result.unit.columns(result.times, "times")
+        summary = {
+            "points": result.points(nested=True),
+            "simulator": result.description["simulator"],
+        }
+        summary |= {name: x.tolist() for name, x in times.items() if len(x)}
 
-    times = arguments.times or []
     if out and checkpoint:
-        write_csv(out, [flat(record, times) for record in records])
+        write_csv(out, _with_course(rows, result) if arguments.times else rows)
         tell(f"Wrote {out}")
         _retire(checkpoint, arguments.runs)
     if arguments.json:
-        print_json({key: records} | flags.given(arguments, "times"))
-    elif not out or len(records) * max(len(times), 1) <= MAX_PRINTED_ROWS:
-        print_table([flat(record) for record in records])
-        if times:
+        print_json(summary)
+    elif not out or len(rows) * len(arguments.times or [0]) <= MAX_PRINTED_ROWS:
+        print_table(rows)
+        if arguments.times:
             print()
-            print_table(course_rows(records, times, ["lam", "lam_delta", "rho0", *parameters]))
+            print_table(result.course_table().to_dict("records"))
+
+
+def _with_course(rows: list[dict], ensemble: "Ensemble") -> list[dict]:
+    """The rows, with a column for each state at each time."""
+    for state, course in ensemble.course.items():
+        for row, shares in zip(rows, course.reshape(len(rows), -1).tolist()):
+            row |= {f"{state}_at_{time:.10g}": x for time, x in zip(ensemble.times, shares)}
+    return rows
 
 
 def _retire(checkpoint: Path, runs: int) -> None:
@@ -117,28 +149,28 @@ def _warn_of_unused(arguments: Namespace) -> None:
         flags.warn_if_given(arguments, "wait", "without --scheduler")
 
 
-def _points(
-    described: "Structure", arguments: Namespace, options: dict[str, Any], nodes: Path | None
-) -> list[dict[str, Any]]:
+def _ensemble(described: "Structure", arguments: Namespace, options: dict[str, Any]) -> "Ensemble":
     from ..simulation.ensemble import simulate
 
-    course = flags.given(arguments, "rho0", "t_max", "times", "quasi_stationary")
-    start = process.start(arguments)
-    ensemble = simulate(described, start=start, nodes=bool(nodes), **course, **options)
-    if nodes:
-        write_csv(nodes, ensemble.node_table().to_dict("records"))
-        tell(f"Wrote {nodes}")
-    return ensemble.points(nested=True)
+    if arguments.course and not arguments.times:
+        raise InputError("--course writes the shares at some --times. Give those too.")
+    options |= flags.given(arguments, *OF_THE_RUNS, "t_max")
+    ensemble = simulate(described, nodes=bool(arguments.nodes), **options)
+    tell(f"Simulated {ensemble.summary}")
+    for name, path in flags.given(arguments, "events", *TABLES).items():
+        if name in TABLES:
+            write_csv(Path(path), getattr(ensemble, TABLES[name])().to_dict("records"))
+        tell(f"Wrote {path}")
+    return ensemble
 
 
-def _thresholds(
-    described: "Structure", arguments: Namespace, options: dict[str, Any]
-) -> list[dict[str, Any]]:
+def _thresholds(described: "Structure", arguments: Namespace, options: dict[str, Any]) -> Any:
     from ..simulation.growth import estimate_threshold
 
-    for name in "rho0", "start", "times", "nodes", "quasi_stationary":
+    for name in *OF_THE_RUNS, *TABLES, "beta":
         if getattr(arguments, name):
             raise InputError(
-                f"--threshold chooses its own small seed and times. Drop {flags.spelling(name)}."
+                "--threshold chooses its own small seed and times, and varies --lam. "
+                f"Drop {flags.spelling(name)}."
             )
-    return estimate_threshold(described, **options).to_pandas().to_dict("records")
+    return estimate_threshold(described, options.pop("lam", 0), **options)

@@ -5,16 +5,16 @@ from typing import TYPE_CHECKING, Any
 
 from ..common.errors import InputError
 from ..reading.formats import FORMATS
-from .flags import given, spelling
+from .flags import given, number_or_text, spelling
 from .output import tell
 
 if TYPE_CHECKING:
     from ..structure.complex import Complex
-    from ..structure.memberships import Structure
+    from ..structure.sites import Structure
 
 FILE_FLAGS: tuple = "format", "window", "columns", "weight_column", "member", "fill_triangles"
 FILE_FLAGS += "people", "groups_by"
-RANDOM_FLAGS = "n", "k", "k_delta", "memberships", "bare"
+RANDOM_FLAGS = "n", "k", "k_delta", "memberships", "bare", "groups"
 #: The constructors of Memberships.
 DISTRIBUTIONS = "poisson", "fixed", "heavy-tailed"
 
@@ -39,6 +39,12 @@ def add_file_or_random(parser: ArgumentParser) -> None:
         help="how its nodes' numbers of groups vary (default: as on the paper's complex)",
     )
     parser.add_argument(
+        "--groups",
+        nargs="+",
+        metavar="SIZE:MEAN",
+        help="a random hypergraph, in which a node is in so many groups of each size",
+    )
+    parser.add_argument(
         "--bare", type=float, metavar="B", help="the share of its triangles without their sides"
     )
     _add_reading(parser)
@@ -47,7 +53,7 @@ def add_file_or_random(parser: ArgumentParser) -> None:
 def _add_reading(parser: ArgumentParser) -> None:
     parser.add_argument("--format", choices=list(FORMATS), help="default: by the evidence")
     parser.add_argument(
-        "--window", type=float, metavar="SECONDS", help="in which contacts form a triangle"
+        "--window", type=number_or_text, metavar="SECONDS", help="in which contacts form a triangle"
     )
     parser.add_argument(
         "--columns", metavar="TIME,A,B", help="the columns to read, by name or number"
@@ -59,7 +65,7 @@ def _add_reading(parser: ArgumentParser) -> None:
         "--weights",
         action="store_true",
         default=None,
-        help="scale the rates of each link and triangle by its weight",
+        help="scale the rates of each link, triangle and group by its weight",
     )
     parser.add_argument(
         "--member", metavar="NAME", help="a file in an archive, a sheet, or a complex's number"
@@ -113,10 +119,25 @@ def from_file_or_random(arguments: Namespace) -> "Structure":
 def _recipe(sizes: dict[str, Any], hypergraph: bool) -> "Structure":
     from ..structure.memberships import Memberships
     from ..structure.random import RSC
+    from ..structure.random_groups import RandomGroups
 
+    if "groups" in sizes:
+        for name in sizes.keys() & {"k", "k_delta", "bare"} or ["hypergraph"] * hypergraph:
+            raise InputError(f"--groups describes the whole structure. Drop {spelling(name)}.")
+        return RandomGroups(_means(sizes.pop("groups")), **sizes)
     if "memberships" not in sizes and "bare" not in sizes:
         return RSC(**sizes, hypergraph=hypergraph)
     if hypergraph and "bare" in sizes:
         raise InputError("--hypergraph makes every triangle bare. Drop it, or --bare.")
     distribution = sizes.pop("memberships", DISTRIBUTIONS[0]).replace("-", "_")
     return getattr(Memberships, distribution)(**{"bare": float(hypergraph), **sizes})
+
+
+def _means(words: list[str]) -> dict[int, float]:
+    try:
+        means = {int(size): float(mean) for size, mean in (word.split(":") for word in words)}
+    except ValueError:
+        raise InputError("--groups takes pairs of SIZE:MEAN, as in --groups 2:3 5:1.") from None
+    if len(means) < len(words):
+        raise InputError("--groups names a size twice.")
+    return means

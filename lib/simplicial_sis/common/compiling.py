@@ -26,13 +26,13 @@ class Compiled:
         except RuntimeError:  # Numba found no folder to write to
             self._do_without_cache()
 
-    def __call__(self, *arguments: Any) -> None:
+    def __call__(self, *arguments: Any) -> Any:
         try:
-            self.dispatcher(*arguments)
+            return self.dispatcher(*arguments)
         except CACHE_FAILURES:
             self._drop_index()
             self._do_without_cache()
-            self.dispatcher(*arguments)
+            return self.dispatcher(*arguments)
 
     def _drop_index(self) -> None:
         """Numba writes its index first, which then may point at the code of an older version."""

@@ -1,19 +1,26 @@
 """The errors and the warning that the package raises."""
 
 
-class InputError(ValueError):
+class PlainError(Exception):
+    """An error whose message says all. A notebook shows that alone, without the traceback."""
+
+    def _render_traceback_(self) -> list[str]:
+        return [f"{type(self).__name__}: {self}"]
+
+
+class InputError(PlainError, ValueError):
     """A value, file or request that cannot be used. The message names the way out."""
 
 
-class ConvergenceError(RuntimeError):
+class ConvergenceError(PlainError, RuntimeError):
     """A solver stopped without an answer."""
 
 
-class SweepError(RuntimeError):
+class SweepError(PlainError, RuntimeError):
     """A simulation lost its cluster or its checkpoint. The message says where its runs are kept."""
 
 
-class BuildError(RuntimeError):
+class BuildError(PlainError, RuntimeError):
     """A notebook or the site failed to build."""
 
 

@@ -59,6 +59,12 @@ class Tabular(ABC):
 
         return pd.DataFrame(self._columns())
 
+    def __repr__(self) -> str:
+        table = self.to_pandas().to_string(
+            index=False, max_rows=4, max_cols=8, max_colwidth=40, float_format="{:.4g}".format
+        )
+        return f"{type(self).__name__}: {self._headline()}\n{table}"
+
     def _repr_html_(self) -> str | None:
         table = self.to_pandas().to_html(
             index=False,

@@ -15,7 +15,7 @@ from .symbols import Density, density
 from .typeset import aligned, time_derivative
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False)
 class Equations(Tabular):
     """Time derivatives by variable, as ``equations[variable]``. A notebook typesets them."""
 
@@ -57,8 +57,11 @@ class Equations(Tabular):
     def _repr_html_(self) -> None:
         """None, so that Jupyter typesets the equations rather than showing their table."""
 
-    def _repr_latex_(self) -> str:
+    def to_latex(self) -> str:
+        """The equations as LaTeX that is ready to paste: an ``aligned`` block in display maths."""
         return aligned([(time_derivative(x), rate) for x, rate in self.derivatives.items()])
+
+    _repr_latex_ = to_latex
 
 
 def derive(process: Process, *, pairs: bool = True) -> Equations:

@@ -99,7 +99,7 @@ def ends(states: tuple[str, ...]) -> int:
     return states.count(states[0])
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False)
 class Ledger(Tabular):
     """The result of :func:`ledger`: its ``entries``, which you can also loop over or index."""
 
@@ -183,6 +183,7 @@ def ledger(process: Process, of: str = "pairs") -> Ledger:
     check_choice("of", of, ("pairs", "nodes"))
     if not isinstance(process, Process):
         raise InputError(f"{process!r} is no Process. Write Process(states, reactions).")
+    process.refuse_groups("A closure of nodes and pairs")
     if of == "nodes":
         return Ledger(tuple(_node_entry(reaction) for reaction in process.reactions))
     entries: list[Entry] = []

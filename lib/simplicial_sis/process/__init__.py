@@ -2,6 +2,7 @@
 
 from .built_in import SEIR, SIR, SIRS, SIS
 from .files import ProcessLike, read_process
-from .reactions import Process, Reaction
+from .reaction import Reaction
+from .reactions import Process
 
 __all__ = ["SEIR", "SIR", "SIRS", "SIS", "Process", "ProcessLike", "Reaction", "read_process"]

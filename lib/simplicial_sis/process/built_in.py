@@ -1,6 +1,7 @@
 """The processes that come with the library."""
 
-from .reactions import Process, Reaction
+from .reaction import Reaction
+from .reactions import Process
 
 BY_LINK = Reaction("S + I -> 2I", "beta")
 BY_TRIANGLE = Reaction("S + 2I -> 3I", "beta_delta")
@@ -32,14 +33,32 @@ SEIR = Process(
     parameters={"sigma": 1},
 )
 
+#: SIS in groups of any size, at a rate that is a power of the number infected (St-Onge et al.).
+POWER = Process(
+    states=SIS.states,
+    reactions=[Reaction("I -> S", "mu"), Reaction("S -> I by I", "beta * i**nu")],
+    parameters={"nu": 1},
+)
+
+#: SIS in groups that infect once the share θ is reached. At θ = 1 all the others must be infected.
+CRITICAL_MASS = Process(
+    states=SIS.states,
+    reactions=[
+        Reaction("I -> S", "mu"),
+        Reaction("S -> I by I", "beta * (i >= ceil(1 + (n - 2) * theta))"),
+    ],
+    parameters={"theta": 0.5},
+)
+
 BUILT_IN = {"sis": SIS, "sir": SIR, "sirs": SIRS, "seir": SEIR}
+BUILT_IN |= {"power": POWER, "critical-mass": CRITICAL_MASS}
 
 
 def is_sis(process: Process) -> bool:
     """Whether it is SIS, in whatever order and spelling its reactions were written down."""
 
     def meaning(x: Process) -> tuple:
-        changes = sorted((r.source, r.target, r.partners, str(r.rate)) for r in x.reactions)
+        changes = sorted((r.source, r.target, r.site, r.drivers, str(r.rate)) for r in x.reactions)
         return x.states, x.infected, changes
 
     return meaning(process) == meaning(SIS)

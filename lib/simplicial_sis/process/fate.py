@@ -25,6 +25,17 @@ def home_state(process: Process) -> str | None:
 
     With one, a node forgets its past. Without one, as in SIR, the end depends on the whole course.
     """
-    alone = [reaction for reaction in process.reactions if not reaction.partners]
+    alone = [reaction for reaction in process.reactions if not reaction.drivers]
     reached = [downstream(state, alone) for state in process.states]
     return next((state for state in process.states if all(state in x for x in reached)), None)
+
+
+def after_infection(process: Process) -> set[str]:
+    """The infected states and all that follow them, if a node can get there by infection alone.
+
+    In an outbreak, the nodes in these states are its cases so far. Otherwise the set is empty.
+    """
+    after = {x for state in process.infected for x in downstream(state, process.reactions)}
+    entries = {r.target for r in process.reactions if r.source not in after and r.target in after}
+    is_outbreak = not process.recurs and process.states[0] not in after
+    return after if is_outbreak and entries <= set(process.infected) else set()

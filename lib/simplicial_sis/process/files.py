@@ -1,15 +1,17 @@
 """A process from its name, or from a TOML file. The file is data: nothing in it is run."""
 
 import os
-import tomllib
 from pathlib import Path
 from typing import Any, TypeAlias
 
 from ..common.errors import InputError
+from ..common.files import load_toml
+from ..common.units import RATE, Unit
 from .built_in import BUILT_IN
 from .limits import check_size, check_usable
 from .rates import KNOWN
-from .reactions import Process, Reaction
+from .reaction import Reaction
+from .reactions import Process
 
 ProcessLike: TypeAlias = Process | str | os.PathLike
 
@@ -20,17 +22,18 @@ KEYS = {
     "parameters": (dict, "[parameters], and below it omega = 0.3"),
     "reactions": (dict, '[reactions], and below it "I -> S" = "mu"'),
 }
-MAX_BYTES = 100_000
 
 
-def read_process(source: ProcessLike) -> Process:
+def read_process(source: ProcessLike, unit: str | None = None) -> Process:
     """The process that a name or a file stands for, checked for use in a model or a simulation.
 
     Parameters
     ----------
     source
-        ``"sis"``, ``"sir"``, ``"sirs"``, ``"seir"``, the path of a TOML file, or a
-        :class:`Process`. Every argument called ``process`` takes the same.
+        ``"sis"``, ``"sir"``, ``"sirs"``, ``"seir"``, ``"power"``, ``"critical-mass"``, the path
+        of a TOML file, or a :class:`Process`. Every argument called ``process`` takes the same.
+    unit
+        How long 1/μ lasts, for a file that has rates such as ``"0.2/h"``.
 
     Examples
     --------
@@ -46,23 +49,12 @@ def read_process(source: ProcessLike) -> Process:
             f"The process {str(source)!r} is no file, and none of {', '.join(BUILT_IN)}."
         )
     try:
-        return _from_table(_load(Path(source)))
+        return _from_table(load_toml(Path(source)), Unit(unit))
     except InputError as error:
         raise InputError(f"{source}: {error}") from None
 
 
-def _load(path: Path) -> dict[str, Any]:
-    if path.stat().st_size > MAX_BYTES:
-        raise InputError(f"A process file has at most {MAX_BYTES:,} bytes.")
-    try:
-        return tomllib.loads(path.read_text("utf-8-sig"))
-    except UnicodeDecodeError:
-        raise InputError("This is not UTF-8 text. Save it as that.") from None
-    except (ValueError, RecursionError) as error:
-        raise InputError(f"This is not valid TOML: {error}.") from None
-
-
-def _from_table(table: dict[str, Any]) -> Process:
+def _from_table(table: dict[str, Any], unit: Unit) -> Process:
     for key, value in table.items():
         if key not in KEYS:
             raise InputError(f"The key {key!r} is unknown. The keys are {', '.join(KEYS)}.")
@@ -75,7 +67,13 @@ def _from_table(table: dict[str, Any]) -> Process:
     check_size(len(table["states"]), len(table["reactions"]))
 
     parameters = table.get("parameters", {})
-    reactions = [Reaction(text, rate) for text, rate in table["reactions"].items()]
+
+    def in_units(name: str, rate: Any) -> Any:
+        found = isinstance(rate, str) and RATE.fullmatch(rate)
+        return unit.rate(name, rate) if found and found[2] not in parameters else rate
+
+    parameters = {name: in_units(name, value) for name, value in parameters.items()}
+    reactions = [Reaction(text, in_units(text, rate)) for text, rate in table["reactions"].items()]
     known = [*KNOWN, *parameters]
     seen: dict[tuple, str] = {}
     for reaction in reactions:
@@ -84,7 +82,13 @@ def _from_table(table: dict[str, Any]) -> Process:
                 f"The rate of {reaction.text!r} names {name}, but the parameters are "
                 f"{', '.join(known)}. Give it a value under [parameters]."
             )
-        change = reaction.source, reaction.target, reaction.partners
+        change = (
+            reaction.source,
+            reaction.target,
+            reaction.partners,
+            reaction.counted,
+            reaction.kind,
+        )
         if seen.setdefault(change, reaction.text) != reaction.text:
             raise InputError(f"{seen[change]!r} and {reaction.text!r} are one reaction. Keep one.")
     return check_usable(Process(table["states"], reactions, table.get("infected"), parameters))

@@ -1,4 +1,4 @@
-"""Reading a reaction's text, such as "S + 2I -> 3I"."""
+"""Reading a reaction's text, such as "S + 2I -> 3I" or "S -> I by I in household"."""
 
 import re
 from collections import Counter
@@ -8,23 +8,37 @@ from ..common.errors import InputError
 
 STATE = re.compile(r"[A-Za-z][A-Za-z0-9]*")
 TERM = re.compile(rf"\s*(?P<count>[1-9]\d*)?\s*(?P<state>{STATE.pattern})\s*")
+IN_GROUPS = re.compile(
+    rf"\s*(?P<target>{STATE.pattern})\s+by\s+(?P<counted>{STATE.pattern}(\s*,\s*{STATE.pattern})*)"
+    r"(\s+in\s+(?P<kind>\S.*?))?\s*"
+)
 ARROW = re.compile("->|→")
 #: The nodes of a triangle.
 MAX_NODES = 3
 
 
 class Change(NamedTuple):
-    """One node goes from ``source`` to ``target``, while its ``partners`` stay as they are."""
+    """One node goes from ``source`` to ``target``, while its ``partners`` stay as they are.
+
+    In a group, it is driven by its fellow members in the ``counted`` states instead.
+    """
 
     source: str
     target: str
     partners: tuple[str, ...]
+    counted: tuple[str, ...] = ()
+    kind: str | None = None
 
 
 def parse(text: str) -> Change:
     sides = ARROW.split(text) if isinstance(text, str) else []
     if len(sides) != 2:
         raise InputError(f"Reaction {text!r} needs one arrow, as in 'S + I -> 2I'.")
+    if found := IN_GROUPS.fullmatch(sides[1]):
+        if not STATE.fullmatch(source := sides[0].strip()) or source == found["target"]:
+            raise InputError(f"Reaction {text!r} must change one node, as in 'S -> I by I'.")
+        counted = tuple(sorted(set(STATE.findall(found["counted"]))))
+        return Change(source, found["target"], (), counted, found["kind"])
     before = _count_states(sides[0], text)
     after = _count_states(sides[1], text)
     if before.total() != after.total():
@@ -33,7 +47,10 @@ def parse(text: str) -> Change:
             "on the right. Nodes are neither made nor removed."
         )
     if before.total() > MAX_NODES:
-        raise InputError(f"Reaction {text!r} has more nodes than the three of a triangle.")
+        raise InputError(
+            f"Reaction {text!r} has more nodes than the three of a triangle. For larger groups, "
+            "write 'S -> I by I'."
+        )
 
     lost, gained, kept = before - after, after - before, before & after
     if lost.total() != 1:

@@ -10,6 +10,8 @@ from numbers import Real
 from typing import TYPE_CHECKING, Any, TypeAlias
 
 from ..common.errors import InputError
+from ..common.units import NUMBER
+from .formulas import NAME, Formula, read_formula
 
 if TYPE_CHECKING:
     import sympy as sp
@@ -19,8 +21,6 @@ MU, BETA, BETA_DELTA = KNOWN = "mu", "beta", "beta_delta"
 #: SymPy prints this spelling with the paper's capital Δ.
 PRINTED_BETA_DELTA = "beta_Delta"
 
-NAME = re.compile(r"[A-Za-z][A-Za-z0-9_]*")
-NUMBER = re.compile(r"([0-9]+\.?[0-9]*|\.[0-9]+)([eE][+-]?[0-9]+)?")
 OPERATOR = re.compile(r"([*/])")
 #: Longer text is no rate, and is refused unread.
 MAX_LENGTH = 200
@@ -40,7 +40,7 @@ class Product:
         return text.removeprefix("1 * ")
 
 
-Rate: TypeAlias = "Product | float | sp.Expr"
+Rate: TypeAlias = "Product | Formula | float | sp.Expr"
 
 
 def symbol(name: str) -> "sp.Symbol":
@@ -76,11 +76,25 @@ def check_rate(rate: object, reaction: str) -> Rate:
     )
 
 
-def _parse(text: str, reaction: str) -> Product | float:
-    """Text is only ever matched against these patterns. None of it is run."""
+def _parse(text: str, reaction: str) -> Rate:
+    """None of the text is run."""
     about = f"The rate {text[:MAX_LENGTH]!r} of {reaction!r}"
     if len(text) > MAX_LENGTH:
         raise InputError(f"{about} is longer than {MAX_LENGTH} characters.")
+    try:
+        if (product := _as_product(text)) is not None:
+            return product
+        formula = read_formula(text.strip().replace(PRINTED_BETA_DELTA, BETA_DELTA))
+        is_negated = formula.text.startswith("-") and _as_product(formula.text[1:])
+        if is_negated or not formula.names and formula.evaluate({}) < 0:
+            raise InputError("is negative.")
+    except InputError as error:
+        raise InputError(f"{about} {error}") from None
+    return formula
+
+
+def _as_product(text: str) -> Product | float | None:
+    """Most rates are products, which have one plain form whatever the order of their factors."""
     pieces = ["*", *(piece.strip() for piece in OPERATOR.split(text))]
     factor = 1.0
     powers: Counter[str] = Counter()
@@ -89,18 +103,14 @@ def _parse(text: str, reaction: str) -> Product | float:
             powers[BETA_DELTA if piece == PRINTED_BETA_DELTA else piece] += (
                 1 if operator == "*" else -1
             )
-        elif not NUMBER.fullmatch(piece):
-            fault = "is negative" if piece.startswith("-") else "cannot be read"
-            raise InputError(
-                f"{about} {fault}. A rate is a number of at least 0, a name, or a product or "
-                "quotient of these, such as '0.1 * beta'."
-            )
+        elif not re.fullmatch(NUMBER, piece):
+            return None
         elif operator == "*":
             factor *= float(piece)
         else:
             factor = factor / float(piece) if float(piece) else math.inf
     if not math.isfinite(factor):
-        raise InputError(f"{about} is not finite.")
+        raise InputError("is not finite.")
     named = tuple(sorted((name, power) for name, power in powers.items() if power))
     return Product(factor, named) if named else factor
 
@@ -108,12 +118,16 @@ def _parse(text: str, reaction: str) -> Product | float:
 def names_in(rate: Rate) -> set[str]:
     if isinstance(rate, Product):
         return {name for name, _ in rate.powers}
+    if isinstance(rate, Formula):
+        return rate.names
     return set(map(_name_of, getattr(rate, "free_symbols", ())))
 
 
 def as_expression(rate: Rate) -> "sp.Expr":
     import sympy as sp
 
+    if isinstance(rate, Formula):
+        return sp.sympify(rate.expression(symbol))
     if not isinstance(rate, Product):
         return sp.sympify(rate)
     factor = int(rate.factor) if rate.factor % 1 == 0 else rate.factor
@@ -124,6 +138,8 @@ def evaluate(rate: Rate, values: Mapping[str, Any]) -> Any:
     """The rate's value, given a number or an array for each name in it."""
     if isinstance(rate, Product):
         return rate.factor * math.prod(values[name] ** power for name, power in rate.powers)
+    if isinstance(rate, Formula):
+        return rate.evaluate(values)
     if isinstance(rate, int | float):
         return rate
     names, function = _as_function(rate)

@@ -3,6 +3,7 @@
 import warnings
 from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
+from copy import copy
 from dataclasses import dataclass
 from itertools import compress
 from typing import TYPE_CHECKING, Any
@@ -10,12 +11,12 @@ from typing import TYPE_CHECKING, Any
 from ..common.checks import check_number
 from ..common.errors import InputError, ModelWarning
 from ..common.tables import Tabular
-from .notation import STATE, Change, parse
-from .rates import BETA, BETA_DELTA, KNOWN, MU, Rate, as_expression, check_rate, evaluate, names_in
+from .notation import STATE
+from .rates import BETA, BETA_DELTA, KNOWN, MU
+from .reaction import OF_THE_GROUP, Reaction
 
 if TYPE_CHECKING:
     import numpy as np
-    import sympy as sp
 
 #: What the equations and the tables of results already use, and so no parameter may be called.
 RESERVED = frozenset(
@@ -26,63 +27,8 @@ RESERVED = frozenset(
 )
 
 
-@dataclass(frozen=True, init=False)
-class Reaction:
-    """One node changes its state: alone, along a link, or inside a triangle.
-
-    Parameters
-    ----------
-    text
-        ``"I -> S"`` is spontaneous, ``"S + I -> 2I"`` needs a link, and ``"S + 2I -> 3I"`` needs
-        a triangle.
-    rate
-        A number of at least 0, a SymPy expression, or text such as ``"0.1 * beta"``: a product or
-        quotient of numbers and names. The rate is that of one node, one link or one triangle.
-
-    Examples
-    --------
-    >>> infection = sis.Reaction("S + 2I -> 3I", "beta_delta")
-    >>> infection.source, infection.target, infection.partners
-    ('S', 'I', ('I', 'I'))
-    """
-
-    text: str
-    _change: Change
-    _rate: Rate
-
-    def __init__(self, text: str, rate: "Rate | str") -> None:
-        # This is how a frozen dataclass sets its fields. Frozen, a reaction can key a cache.
-        object.__setattr__(self, "text", text)
-        object.__setattr__(self, "_change", parse(text))
-        object.__setattr__(self, "_rate", check_rate(rate, text))
-
-    def __repr__(self) -> str:
-        return f"Reaction({self.text!r}, {self._rate})"
-
-    @property
-    def rate(self) -> "sp.Expr":
-        """The rate, as a SymPy expression."""
-        return as_expression(self._rate)
-
-    @property
-    def names(self) -> set[str]:
-        """The names in the rate."""
-        return names_in(self._rate)
-
-    @property
-    def source(self) -> str:
-        """The state that the changing node leaves."""
-        return self._change.source
-
-    @property
-    def target(self) -> str:
-        """The state that it enters."""
-        return self._change.target
-
-    @property
-    def partners(self) -> tuple[str, ...]:
-        """The states of the other nodes that the reaction needs: none, one or two."""
-        return self._change.partners
+#: For each kind of group, and under None for all, the sizes that a structure has.
+GroupSizes = Mapping[str | None, Sequence[int]]
 
 
 @dataclass(frozen=True, init=False)
@@ -130,6 +76,8 @@ class Process(Tabular):
         for reaction in self.reactions:
             _check_reaction(reaction, self.states)
         _warn_of_repeats(self.reactions)
+        for name in sorted(self.names & OF_THE_GROUP if self.in_groups else ()):
+            raise InputError(f"{name} belongs to the reactions in groups, so no other can use it.")
         object.__setattr__(self, "infected", _check_infected(infected, self.states))
         values = [(x, self._check_value(x, value)) for x, value in (parameters or {}).items()]
         object.__setattr__(self, "_parameters", tuple(sorted(values)))
@@ -149,6 +97,16 @@ class Process(Tabular):
         return {name for reaction in self.reactions for name in reaction.names}
 
     @property
+    def sites(self) -> set[str]:
+        """Where its reactions act."""
+        return {reaction.site for reaction in self.reactions}
+
+    @property
+    def in_groups(self) -> bool:
+        """Whether it has a reaction in groups of any size."""
+        return "groups" in self.sites
+
+    @property
     def infected_numbers(self) -> list[int]:
         """The positions of the infected states among ``states``."""
         return [self.states.index(state) for state in self.infected]
@@ -166,38 +124,54 @@ class Process(Tabular):
         """The same process with other ``values`` for some of its parameters."""
         return Process(self.states, self.reactions, self.infected, self.parameters | values)
 
+    def values(self, beta: Any, beta_delta: Any, /, **values: Any) -> dict[str, Any]:
+        """Each name's value in units of μ, from ``beta``, ``beta_delta`` and other ``values``."""
+        return {MU: 1, BETA: beta, BETA_DELTA: beta_delta, **self.parameters, **values}
+
     def rates(self, beta: Any, beta_delta: Any, /, **values: Any) -> "np.ndarray":
         """The rate of each reaction in units of μ, at ``beta``, ``beta_delta`` and ``values``.
 
-        Given arrays, it has a row for each reaction.
+        Given arrays, it has a row for each reaction. One in groups also needs ``n`` and ``i``.
         """
         import numpy as np  # here, because `--help` should not wait for it
 
-        given = {MU: 1, BETA: beta, BETA_DELTA: beta_delta, **self.parameters, **values}
-        if missing := sorted(self.names - set(given)):
-            raise InputError(f"No value is given for the parameter {', '.join(missing)}.")
-        arrays = {name: np.asarray(value, float) for name, value in given.items()}
-        rates = np.empty((len(self.reactions), *np.broadcast(*arrays.values()).shape))
-        with np.errstate(all="ignore"):
-            for index, reaction in enumerate(self.reactions):
-                rates[index] = evaluate(reaction._rate, arrays)
-        sound = (rates >= 0) & (rates < np.inf)
-        if not sound.all():
-            reaction = self.reactions[np.argwhere(~sound)[0, 0]]
-            raise InputError(
-                f"The rate {reaction._rate} of {reaction.text!r} comes to {rates[~sound][0]:g} "
-                "with these values. It must be finite, and at least 0."
-            )
+        given = self.values(beta, beta_delta, **values)
+        rates = np.empty((len(self.reactions), *np.broadcast(*given.values()).shape))
+        for index, reaction in enumerate(self.reactions):
+            rates[index] = reaction.rate_at(given)
         return rates
 
-    def acting(self, beta: float, beta_delta: float) -> "Process":
-        """The process without the reactions whose rate is 0 at ``beta`` and ``beta_delta``."""
-        return self.only(self.states, compress(self.reactions, self.rates(beta, beta_delta)))
+    def peak_rates(self, values: Mapping[str, Any], sizes: GroupSizes) -> list[float]:
+        """Each reaction's highest rate at these ``values``, in groups of these ``sizes``."""
+        peaks = []
+        for reaction in self.reactions:
+            if reaction.kind and reaction.kind not in sizes:
+                known = ", ".join(filter(None, sizes)) or "none: see --groups-by"
+                raise InputError(
+                    f"No group is of the kind {reaction.kind!r}. The kinds are {known}."
+                )
+            present = sizes[reaction.kind] if reaction.counted else [1]
+            rates = (reaction.rate_at(values, n, range(1, n)) for n in present)
+            peaks.append(max((float(rate.max()) for rate in rates), default=0))
+        return peaks
+
+    def acting(self, beta: float, beta_delta: float, sizes: GroupSizes | None = None) -> "Process":
+        """The part that has a rate at ``beta`` and ``beta_delta``, in groups of these ``sizes``."""
+        peaks = self.peak_rates(self.values(beta, beta_delta), sizes or {None: [2]})
+        return self.only(self.states, compress(self.reactions, peaks))
+
+    def refuse_groups(self, who: str) -> None:
+        """Raise an error if it has a reaction in groups, which ``who`` cannot follow."""
+        if self.in_groups:
+            raise InputError(
+                f"{who} knows links and triangles, but no reaction in groups of any size. Use the "
+                "degree or the group model (--model), or simulate."
+            )
 
     def only(self, states: Iterable[str], reactions: Iterable[Reaction]) -> "Process":
         """The part with these ``states``, and with those of ``reactions`` that need no other."""
         kept = set(states)
-        among = [reaction for reaction in reactions if _states_of(reaction) <= kept]
+        among = list(filter(None, (_within(kept, reaction) for reaction in reactions)))
         names = {name for reaction in among for name in reaction.names}
         return Process(
             states=[state for state in self.states if state in kept],
@@ -211,7 +185,8 @@ class Process(Tabular):
         reached = set(present)
         for _ in self.states:  # each round adds a state, or none is left to add
             for reaction in self.reactions:
-                if {reaction.source, *reaction.partners} <= reached:
+                is_driven = not reaction.counted or reached.intersection(reaction.counted)
+                if is_driven and {reaction.source, *reaction.partners} <= reached:
                     reached.add(reaction.target)
         return self.only(reached, self.reactions)
 
@@ -250,8 +225,17 @@ def downstream(state: str, reactions: Iterable[Reaction]) -> set[str]:
     return reached
 
 
+def _within(states: set[str], reaction: Reaction) -> Reaction | None:
+    """What is left of a reaction among these states. One in groups may count fewer of them."""
+    counted = tuple(state for state in reaction.counted if state in states)
+    if counted and counted != reaction.counted:
+        reaction, change = copy(reaction), reaction._change._replace(counted=counted)
+        object.__setattr__(reaction, "_change", change)
+    return reaction if _states_of(reaction) <= states else None
+
+
 def _states_of(reaction: Reaction) -> set[str]:
-    return {reaction.source, reaction.target, *reaction.partners}
+    return {reaction.source, reaction.target, *reaction.drivers}
 
 
 def _check_states(states: tuple[str, ...]) -> None:
@@ -273,7 +257,7 @@ def _check_infected(infected: Sequence[str] | None, states: tuple[str, ...]) -> 
 
 
 def _warn_of_repeats(reactions: tuple[Reaction, ...]) -> None:
-    counts = Counter(reaction._change for reaction in reactions)
+    counts = Counter(reaction._change for reaction in reactions if not reaction.counted)
     for text in {r._change: r.text for r in reactions if counts[r._change] > 1}.values():
         message = f"The reaction {text!r} is listed more than once, so its rates add up."
         warnings.warn(message, ModelWarning, stacklevel=1)  # one place, so that it shows once

@@ -1,16 +1,20 @@
-"""The nodes whose first state is chosen, and how many seeds are added to them by chance."""
+"""How a contagion starts: with chosen nodes, with shares of states, and with random seeds."""
 
 import warnings
+from collections import Counter
 from collections.abc import Hashable, Iterable, Mapping, Sequence
 from typing import Any, TypeAlias
 
 import numpy as np
 
-from ..common.checks import positions_of
+from ..common.checks import check_share, positions_of
 from ..common.errors import InputError, ModelWarning
 from .reactions import Process
 
 Start: TypeAlias = Mapping[str, Iterable[Hashable] | Hashable]
+Shares: TypeAlias = Mapping[str, float]
+#: By how much shares may pass their whole.
+ROUNDING = 1e-9
 #: In place of a state's number, for a node whose state is not chosen.
 FREE = -1
 
@@ -30,12 +34,7 @@ def chosen_states(process: Process, labels: Sequence[Hashable], start: Start | N
     if not isinstance(start, Mapping):
         raise InputError("start must give labels for each state, as in {'I': ['Ana', 'Bo']}.")
     for state, named in start.items():
-        if state not in process.states:
-            raise InputError(
-                f"The start names the state {state!r}, but the states are "
-                f"{', '.join(process.states)}."
-            )
-        number = process.states.index(state)
+        number = state_number(process, state, "The start")
         for node in positions_of(named, labels):
             if chosen[node] not in (FREE, number):
                 other = process.states[chosen[node]]
@@ -46,18 +45,44 @@ def chosen_states(process: Process, labels: Sequence[Hashable], start: Start | N
     return chosen
 
 
-def has_case(process: Process, chosen: np.ndarray) -> bool:
-    return any(number in chosen for number in process.infected_numbers)
+def named_states(process: Process, labels: Sequence, chosen: np.ndarray) -> dict[str, list[str]]:
+    """For each state that is chosen for some nodes, their labels as they print."""
+    nodes = {state: np.flatnonzero(chosen == i).tolist() for i, state in enumerate(process.states)}
+    return {state: [str(labels[i]) for i in found] for state, found in nodes.items() if found}
 
 
-def seed_share(process: Process, chosen: np.ndarray, rho0: Any) -> Any:
-    """ρ0 as it was given. If it was not, chosen cases take the place of random seeds."""
-    if isinstance(rho0, Default) and has_case(process, chosen):
+def state_number(process: Process, state: object, who: str) -> int:
+    if state not in process.states:
+        states = ", ".join(process.states)
+        raise InputError(f"{who} names the state {state!r}, but the states are {states}.")
+    return process.states.index(state)
+
+
+def check_shares(process: Process, chosen: np.ndarray, shares: Shares | None) -> dict[str, float]:
+    """The states that have a share above 0, in the process's order."""
+    if not isinstance(shares := shares or {}, Mapping):
+        raise InputError("shares must give a number for each state, as in {'R': 0.3}.")
+    for state, share in shares.items():
+        state_number(process, state, "A share")
+        check_share(f"The share of {state}", share)
+    if (total := sum(shares.values())) > (free := np.mean(chosen == FREE)) + ROUNDING:
+        raise InputError(f"The shares sum to {total:g}, but only {free:g} of the nodes are free.")
+    return {state: float(shares[state]) for state in process.states if shares.get(state)}
+
+
+def has_case(process: Process, chosen: np.ndarray, shares: Shares) -> bool:
+    is_chosen = any(number in chosen for number in process.infected_numbers)
+    return is_chosen or any(state in shares for state in process.infected)
+
+
+def seed_share(process: Process, chosen: np.ndarray, shares: Shares, rho0: Any) -> Any:
+    """ρ0 as it was given. If it was not, other cases at the start take the place of its seeds."""
+    if isinstance(rho0, Default) and has_case(process, chosen, shares):
         return 0.0
-    return check_default(process, rho0)
+    return _check_default(process, rho0)
 
 
-def check_default(process: Process, rho0: Any) -> Any:
+def _check_default(process: Process, rho0: Any) -> Any:
     """ρ0, with a warning if it is the default and that suits the process badly."""
     if isinstance(rho0, Default) and not process.recurs:
         warnings.warn(
@@ -69,12 +94,23 @@ def check_default(process: Process, rho0: Any) -> Any:
     return rho0
 
 
-def warn_if_crowded(chosen: np.ndarray, rho0: float) -> None:
-    free = np.count_nonzero(chosen == FREE)
-    if round(rho0 * len(chosen)) > free:
+def warn_if_crowded(chosen: np.ndarray, shares: Shares, rho0: float) -> None:
+    free = np.mean(chosen == FREE) - sum(shares.values())
+    if rho0 > free + (0.5 / chosen.size if chosen.ndim else ROUNDING):
         warnings.warn(
-            f"ρ0 = {rho0:g} asks for more seeds than the {free} nodes whose state is not chosen, "
-            "so all of those start infected.",
+            f"ρ0 = {rho0:g} asks for more seeds than the {free:.0%} of the nodes whose state is "
+            "not chosen, so all of those start infected.",
             ModelWarning,
             stacklevel=3,
         )
+
+
+def first_chances(process: Process, chosen: np.ndarray, shares: Shares, rho0: float) -> dict:
+    """Each node's chance to start in each state. Shares and seeds spread over the free nodes."""
+    warn_if_crowded(chosen, shares, rho0)
+    is_free = chosen == FREE
+    free = is_free.mean() or 1
+    left = max(free - sum(shares.values()), 0)
+    added = Counter(shares)
+    added.update({process.infected[0]: min(rho0, left), process.states[0]: max(left - rho0, 0)})  # type: ignore[arg-type]
+    return {x: (chosen == i) + is_free * added[x] / free for i, x in enumerate(process.states)}

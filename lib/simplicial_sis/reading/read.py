@@ -9,6 +9,7 @@ from typing import Any
 
 from ..common.checks import check_choice, check_positive
 from ..common.errors import InputError
+from ..common.units import as_seconds
 from ..structure.complex import Complex
 from .assemble import Assembly
 from .containers import as_table
@@ -28,7 +29,7 @@ def read(
     source: Any = None,
     *,
     format: str | None = None,
-    window: float | None = None,
+    window: float | str | None = None,
     columns: str | Sequence[str | int] | None = None,
     hypergraph: bool = False,
     fill_triangles: bool = False,
@@ -78,7 +79,7 @@ def read(
     """
     options = Options(
         format=None if format is None else check_choice("format", format, FORMATS),
-        window=None if window is None else check_positive("window", window),
+        window=None if window is None else check_positive("window", as_seconds("window", window)),
         columns=_column_names(columns),
         weight_column=None if weight_column is None else str(weight_column),
         member=None if member is None else str(member),

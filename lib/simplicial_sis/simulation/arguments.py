@@ -3,80 +3,160 @@
 import math
 import warnings
 from collections.abc import Mapping
+from functools import partial
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..common.checks import check_count, check_number
+from ..common.checks import check_choice, check_count, check_number
 from ..common.errors import InputError, ModelWarning
+from ..common.units import Unit
 from ..process import ProcessLike, read_process
 from ..process.fate import starts_by_itself
-from ..process.start import FREE, Start, chosen_states, has_case, seed_share, warn_if_crowded
-from ..structure.complex import Complex, check_weights
-from ..structure.memberships import NO_STRUCTURE, Structure
+from ..process.infectivity import RATE_OF, infectivities
+from ..process.start import (
+    FREE,
+    Shares,
+    Start,
+    check_shares,
+    chosen_states,
+    has_case,
+    seed_share,
+    warn_if_crowded,
+)
+from ..structure.complex import Complex
+from ..structure.memberships import NO_STRUCTURE
+from ..structure.sites import Structure, betas, check_weights
+from ..structure.timeline import Timeline
 from .limits import check_structure
 from .plan import Plan
+from .schedule import ScheduleLike, read_schedule
 from .stops import REVIVE_EVERY
 
 
 def make_plan(
     structure: Structure,
     *,
-    lam: ArrayLike,
-    lam_delta: ArrayLike,
+    strengths: Mapping[str, Any],
     rho0: ArrayLike,
     process: ProcessLike,
+    parameters: Mapping[str, Any] | None,
     start: Start | None,
+    shares: Shares | None,
     weights: bool,
-    t_max: float,
+    t_max: float | str,
     seed: int,
-    parameters: Mapping[str, ArrayLike] | None = None,
-    times: ArrayLike = (),
+    times: Any = (),
     step: float | None = None,
     own_degrees: bool = True,
     nodes: bool = False,
     quasi_stationary: bool = False,
+    unit: str | None = None,
+    timed: bool = False,
+    begin: float | str = 0,
+    schedule: ScheduleLike | None = None,
+    logged: bool = False,
+    simulator: str | None = None,
 ) -> Plan:
+    """``strengths`` has what was given of ``lam``, ``lam_delta``, ``beta`` and ``beta_delta``."""
     if not isinstance(structure, Structure):
         raise InputError(NO_STRUCTURE)
-    process = read_process(process)
-    varied = {}
-    for name, values in (parameters or {}).items():
-        axis = _axis(f"The parameter {name}", values)
+    units, process, varied = Unit(unit), read_process(process, unit), {}
+    for name, given in (parameters or {}).items():
+        axis = _axis(f"The parameter {name}", units.rate(name, given))
         process = process.with_parameters(**{name: axis[0]})
-        if np.ndim(values):
+        if np.ndim(given):
             varied[name] = axis
-    check_structure(structure)
-    chosen = chosen_states(process, structure.labels, start)
-    axes = {
-        "lam": _axis("lam", lam),
-        "lam_delta": _axis("lam_delta", lam_delta),
-        "rho0": _axis("rho0", seed_share(process, chosen, rho0), high=1),
+    needs = {
+        "a reaction in groups": process.in_groups,
+        "timed (--timed)": timed,
+        "a schedule": schedule is not None,
+        "a log of events": logged,
     }
+    by_events = _choose_simulator(simulator, needs, step, quasi_stationary)
+    check_structure(structure, by_events)
+    timeline = _timeline(structure, units, weights) if timed else None
+    if begin != 0 and not timed:
+        raise InputError("begin (--begin) is a place in a record of contacts. Add timed (--timed).")
+
+    to_betas = timeline.betas if timeline else partial(betas, structure)
+    lams = infectivities(process, strengths, partial(to_betas, in_groups=process.in_groups), units)
+    given_betas = {
+        x: _axis(x, units.rate(x, strengths[x]))
+        for x in RATE_OF.values()
+        if strengths.get(x) is not None
+    }
+    chosen = chosen_states(process, structure.labels, start)
+    shares = check_shares(process, chosen, shares)
+    axes = {name: _axis(name, lam) for name, lam in zip(RATE_OF, lams)}
+    axes["rho0"] = _axis("rho0", seed_share(process, chosen, shares, rho0), high=1)
+    end, times = check_number("t_max", units.time("t_max", t_max)), units.time("times", times)
     plan = Plan(
         structure=structure,
         process=process,
         axes=axes | varied,
         chosen=chosen,
-        t_max=check_number("t_max", t_max),
-        times=_axis("times", times, high=t_max) if np.size(times) else np.empty(0),
+        t_max=end,
+        times=_axis("times", times, high=end) if np.size(times) else np.empty(0),
         step=step,
-        own_degrees=own_degrees,
-        weights=check_weights(structure, weights),
+        # A β that is given must not change with each drawn structure's own degrees.
+        own_degrees=own_degrees and (isinstance(structure, Complex) or not given_betas),
+        weights=check_weights(structure, weights, process.sites),
         nodes=bool(nodes),
         quasi_stationary=bool(quasi_stationary),
         seed=check_count("seed", seed, low=0),
+        shares=shares,
+        by_events=by_events,
+        unit=units,
+        timeline=timeline,
+        begin=None if begin == "random" else check_number("begin", units.time("begin", begin)),
+        schedule=() if schedule is None else read_schedule(schedule, structure, process, units),
+        given_betas=given_betas,
     )
     if quasi_stationary:
         _check_quasi_stationary(plan)
-    warn_if_crowded(chosen, axes["rho0"].max())
+    warn_if_crowded(chosen, shares, axes["rho0"].max())
     return plan
+
+
+def _choose_simulator(
+    asked: str | None, needs: Mapping[str, bool], step: float | None, quasi_stationary: bool
+) -> bool:
+    """Whether to go event by event. The bit kernel runs all that it can, unless ``asked``."""
+    if asked is not None:
+        check_choice("simulator", asked, ("grid", "events"))
+    reasons = [what for what, is_needed in needs.items() if is_needed]
+    if reasons and asked == "grid":
+        raise InputError(f"The bit kernel cannot run {reasons[0]}. Drop simulator (--simulator).")
+    if step and (reasons or asked == "events"):
+        what = reasons[0] if reasons else "simulator 'events'"
+        raise InputError(f"Discrete time (--discrete) does not go with {what}. Drop one of them.")
+    if quasi_stationary and (others := [x for x in reasons if x != "a reaction in groups"]):
+        raise InputError(
+            f"Quasi-stationary sampling jumps back in time, so it cannot have {others[0]}."
+        )
+    return bool(reasons) or asked == "events"
+
+
+def _timeline(structure: Structure, unit: Unit, weights: bool) -> Timeline:
+    timeline = Timeline(structure)
+    if unit.text is None:
+        raise InputError("timed (--timed) needs a unit (--unit): how long 1/μ lasts, as 2h or 5d.")
+    if weights:
+        raise InputError("A timed contact weighs as much as it lasts. Drop weights (--weights).")
+    return timeline
 
 
 def warn_of_surprises(plan: Plan) -> None:
     rho0, n = plan.axes["rho0"], plan.structure.n
     if ((rho0 > 0) & (np.rint(rho0 * n) == 0)).any():
         message = f"ρ0 is less than one of the {n} nodes, so one node starts infected."
+        warnings.warn(message, ModelWarning, stacklevel=3)
+    if late := [x.time for x in plan.schedule if x.time > plan.t_max]:
+        message = (
+            f"The schedule's change at time {late[0]:g} has no effect, since the runs end sooner."
+        )
         warnings.warn(message, ModelWarning, stacklevel=3)
     if plan.nodes and not isinstance(plan.structure, Complex):
         message = "Each run draws a new complex, so a node's results are means over its places."
@@ -99,7 +179,7 @@ def _check_quasi_stationary(plan: Plan) -> None:
             "so a plain simulation serves."
         )
     seeded = plan.axes["rho0"].all() and (plan.chosen == FREE).any()
-    if not (seeded or has_case(plan.process, plan.chosen)):
+    if not (seeded or has_case(plan.process, plan.chosen, plan.shares)):
         raise InputError(f"{about} needs an infected node at the start. Raise rho0.")
     if plan.t_max < 2 * REVIVE_EVERY:
         raise InputError(f"{about} needs a t_max of at least {2 * REVIVE_EVERY:g}.")

@@ -6,25 +6,27 @@ from collections.abc import Mapping
 from functools import partial
 from pathlib import Path
 
-import numpy as np
 from numpy.typing import ArrayLike
 
 from ..common.checks import check_count, check_positive
 from ..common.errors import ModelWarning
 from ..common.machine import cores
 from ..process import SIS, ProcessLike
-from ..process.start import RHO0, Start
-from ..structure.memberships import Structure
+from ..process.start import RHO0, Shares, Start
+from ..structure.sites import Structure
 from .arguments import make_plan, warn_of_surprises
 from .cluster import on_cluster
 from .grid.bits import row_words
 from .grid.kernel import BLOCK
 from .limits import check_size
+from .log import open_log
 from .plan import Plan
 from .results import Ensemble
+from .schedule import ScheduleLike
 from .stops import CHECK_EVERY, REVIVE_EVERY
+from .summaries import summarise
 from .sweep import Sweep
-from .threads import on_threads
+from .threads import logged_runs, on_threads
 
 #: Up to this product of nodes and :func:`_stretch`, a run is mostly Python, which threads hinder.
 SHORT_STRETCH = 10_000
@@ -34,22 +36,31 @@ MU = 0.05
 
 def simulate(
     structure: Structure,
-    lam: ArrayLike,
-    lam_delta: ArrayLike,
+    lam: ArrayLike | None = None,
+    lam_delta: ArrayLike | None = None,
     rho0: ArrayLike = RHO0,
     *,
     process: ProcessLike = SIS,
     parameters: Mapping[str, ArrayLike] | None = None,
+    beta: ArrayLike | None = None,
+    beta_delta: ArrayLike | None = None,
     start: Start | None = None,
+    shares: Shares | None = None,
     weights: bool = False,
     runs: int = 100,
-    t_max: float = 300,
+    t_max: float | str = 300,
     times: ArrayLike = (),
+    unit: str | None = None,
+    timed: bool = False,
+    begin: float | str = 0,
+    schedule: ScheduleLike | None = None,
+    events: bool | str | Path = False,
     nodes: bool = False,
     quasi_stationary: bool = False,
     discrete: bool = False,
     mu: float = MU,
     own_degrees: bool = True,
+    simulator: str | None = None,
     seed: int = 0,
     jobs: int | None = None,
     scheduler: str | None = None,
@@ -62,28 +73,44 @@ def simulate(
     Parameters
     ----------
     structure
-        A complex, or an :class:`RSC` or :class:`Memberships`, from which each run draws its own.
+        A complex, or a recipe such as :class:`RSC`, from which each run draws its own.
     lam, lam_delta
-        The infectivities λ of links and λΔ of triangles: each a number or a list.
+        The infectivities λ of links and λΔ of triangles: each a number or a list. One that no
+        rate uses may be left out.
     rho0
         The share of nodes that are made seeds at random: a number or a list.
     process
         A :class:`Process`, or a name or file that :func:`read_process` takes.
     parameters
         Values for its parameters. A list adds an axis to the grid, after that of ``rho0``.
+    beta, beta_delta
+        The rates β and βΔ themselves, in place of ``lam`` and ``lam_delta``.
     start
         For some states, the labels of the nodes that start in them, as in ``{"I": ["Ana"]}``. If
         one is infected, there are no random seeds unless ``rho0`` is given.
+    shares
+        For some states, the share of all nodes that start in them, drawn at random, as in
+        ``{"A": 0.01, "B": 0.02}``. Infected ones take the place of ``rho0`` too.
     weights
-        Whether to multiply the rates of each link and triangle by its weight.
+        Whether to multiply the rates of each link, triangle and group by its weight.
     runs
         The number of runs at each point.
     t_max
         The length of a run, in units of 1/μ.
     times
-        When to keep the states' shares, for ``Ensemble.course`` and ``Ensemble.trajectories``.
+        When to keep the states' shares, for :meth:`Ensemble.course_table`.
+    unit
+        How long 1/μ lasts, as ``"5d"``. Any time may then be a duration, and any rate ``"0.2/h"``.
+    timed
+        Whether to play the contacts as they happened, over and over. It needs a ``unit``.
+    begin
+        How far into that record a run begins, or ``"random"`` for a new place in each run.
+    schedule
+        Interventions at set times: a TOML file, or a list of its ``[[at]]`` tables as dictionaries.
+    events
+        True keeps a log of every change in ``Ensemble.events``. A path writes it there as CSV.
     nodes
-        Whether to keep each node's state at the end, for ``Ensemble.nodes``.
+        Whether to keep each node's state at the end, for :meth:`Ensemble.node_table`.
     quasi_stationary
         If true, a run that dies out goes on from one of its earlier states, and ρ* is the mean
         over its second half. This gives ``Ensemble.susceptibility``.
@@ -94,6 +121,9 @@ def simulate(
         unit, and another value gets a warning.
     own_degrees
         If false, β and βΔ follow from the recipe's mean degrees, not each drawn complex's own.
+    simulator
+        ``"grid"`` for the bit kernel, or ``"events"``. By default the bit kernel runs all that it
+        can: all but reactions in groups, ``timed``, a ``schedule`` and ``events``.
     seed
         Decides the result, wherever the runs are done.
     jobs
@@ -121,12 +151,12 @@ def simulate(
     mu = check_positive("mu", mu)
     plan = make_plan(
         structure,
-        lam=lam,
-        lam_delta=lam_delta,
+        strengths={"lam": lam, "lam_delta": lam_delta, "beta": beta, "beta_delta": beta_delta},
         rho0=rho0,
         process=process,
         parameters=parameters,
         start=start,
+        shares=shares,
         weights=weights,
         t_max=t_max,
         times=times,
@@ -134,65 +164,38 @@ def simulate(
         own_degrees=own_degrees,
         nodes=nodes,
         quasi_stationary=quasi_stationary,
+        unit=unit,
+        timed=timed,
+        begin=begin,
+        schedule=schedule,
+        logged=bool(events),
+        simulator=simulator,
         seed=seed,
     )
     runs = check_count("runs", runs)
+    if events and (scheduler or jobs not in (None, 1)):
+        message = "jobs and scheduler have no effect, since a log is written by one run at a time."
+        warnings.warn(message, ModelWarning, stacklevel=2)
     if jobs is None:
-        jobs = cores() if structure.n * _stretch(plan) > SHORT_STRETCH else 1
+        jobs = cores() if timed or structure.n * _stretch(plan) > SHORT_STRETCH else 1
     jobs = min(runs, check_count("jobs", jobs))
     wait = check_positive("wait", wait)
     check_size(plan, runs, jobs=0 if scheduler else jobs)
     warn_of_surprises(plan)
 
-    if scheduler:
-        begin = partial(on_cluster, plan, address=scheduler, wait=wait)
-    else:
-        begin = partial(on_threads, plan, jobs=jobs)
     sweep = Sweep(plan, runs)
-    sweep.collect(begin, Path(checkpoint) if checkpoint else None, progress)
-    return _ensemble(plan, sweep.results)
+    with open_log(plan, runs, events or False) as log:
+        if log:
+            work = partial(logged_runs, plan, runs=runs, log=log)
+        elif scheduler:
+            work = partial(on_cluster, plan, address=scheduler, wait=wait)
+        else:
+            work = partial(on_threads, plan, jobs=jobs)
+        sweep.collect(work, Path(checkpoint) if checkpoint else None, progress)
+    return summarise(plan, sweep.results, events=log.table() if log else None)
 
 
 def _stretch(plan: Plan) -> float:
     """The time that a run stays in the compiled loop, counted once for each block of its points."""
     between_stops = REVIVE_EVERY if plan.quasi_stationary else CHECK_EVERY
     return min(plan.t_max, between_stops) * math.ceil(row_words(plan.points) / BLOCK)
-
-
-def _ensemble(plan: Plan, results: np.ndarray) -> Ensemble:
-    """Give the results the grid's axes, and the first state the nodes that are in no other."""
-    process, n, shape = plan.process, plan.structure.n, (len(results), *plan.shape)
-    # Axes: state, run, those of the grid, and last the end and the times.
-    others = np.rint(results["shares"] * n).transpose(1, 0, 3, 2)
-    others = others.reshape(len(others), *shape, 1 + len(plan.times))
-    counts = np.concatenate([n - others.sum(axis=0, keepdims=True), others])
-    prevalence = counts[process.infected_numbers].sum(axis=0) / n
-    means = dict(zip(process.states, counts.mean(axis=1) / n))
-    lam, lam_delta, rho0, *_ = plan.axes.values()
-    return Ensemble(
-        lam=lam,
-        lam_delta=lam_delta,
-        rho0=rho0,
-        times=plan.times,
-        stationary=results["stationary"].reshape(shape),
-        final=prevalence[..., 0],
-        trajectories=prevalence[..., 1:],
-        parameters={name: axis for name, axis in plan.axes.items() if name in process.parameters},
-        shares={state: mean[..., 0] for state, mean in means.items()},
-        course={state: mean[..., 1:] for state, mean in means.items()},
-        nodes=_node_chances(plan, results["nodes"]) if plan.nodes else {},
-        squares=results["square"].reshape(shape) if plan.quasi_stationary else None,
-        labels=plan.structure.labels,
-        attributes=getattr(plan.structure, "attributes", None),
-    )
-
-
-def _node_chances(plan: Plan, packed: np.ndarray) -> dict[str, np.ndarray]:
-    n, states = plan.structure.n, plan.process.states
-    counts = np.zeros((len(states), n, plan.points))
-    for run in packed:
-        digits = np.unpackbits(run, axis=1, count=n)
-        final = sum(bits << digit for digit, bits in enumerate(digits))
-        for number, count in enumerate(counts):
-            count += final == number
-    return dict(zip(states, counts.swapaxes(1, 2).reshape(-1, *plan.shape, n) / len(packed)))

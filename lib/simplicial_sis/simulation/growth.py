@@ -7,10 +7,11 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..common.checks import check_count
+from ..common.checks import check_count, check_number
 from ..common.errors import ConvergenceError, InputError
 from ..common.tables import Tabular
-from ..structure.memberships import Structure
+from ..process import read_process
+from ..structure.sites import Structure
 from .ensemble import simulate
 from .grid.kernel import BLOCK, WORD_BITS
 
@@ -21,7 +22,7 @@ EARLY, LATE = 4.0, 10.0
 BITS_TO_FILL, MIN_SEEDS = WORD_BITS * BLOCK, 8
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False)
 class ThresholdEstimate(Tabular):
     """``threshold`` and ``stderr`` for each ``lam_delta``, and ``growth`` with axes (λ, λΔ).
 
@@ -47,7 +48,7 @@ class ThresholdEstimate(Tabular):
 def estimate_threshold(
     structure: Structure,
     lam: ArrayLike,
-    lam_delta: ArrayLike,
+    lam_delta: ArrayLike | None = None,
     rho0: float = 0.0005,
     *,
     runs: int = 10,
@@ -79,16 +80,25 @@ def estimate_threshold(
     >>> estimate.threshold.round(1)
     array([1.])
     """
-    lam = np.atleast_1d(np.asarray(lam, float))
+    lam = np.array([check_number("lam", value) for value in np.ravel(lam)])
     if len(lam) < 2 or (np.diff(lam) <= 0).any():
         raise InputError("lam must be an ascending list of at least two values.")
     check_count("runs", runs, low=2)
-    for name in "start", "nodes", "quasi_stationary":
+    process = read_process(options.get("process", "sis"), options.get("unit"))
+    start: dict = {}
+    for name in "start", "shares":
+        start |= options.get(name) or {}
+    if seeded := start.keys() & process.infected:
+        raise InputError(
+            f"The threshold comes from seeds of its own. Drop the start in {min(seeded)}."
+        )
+    for name in "nodes", "quasi_stationary", "events", "schedule":
         if options.get(name):
             raise InputError(f"The threshold comes from the free growth of seeds. Drop {name}.")
-    axes = lam, lam_delta, *(options.get("parameters") or {}).values()
+    axes: tuple = lam, lam_delta, *(options.get("parameters") or {}).values()
     points = math.prod(max(np.size(axis), 1) for axis in axes)
-    seeds = [rho0] * max(MIN_SEEDS, BITS_TO_FILL // points)
+    by_events = process.in_groups or options.get("timed") or options.get("simulator") == "events"
+    seeds = [rho0] * max(MIN_SEEDS, 0 if by_events else BITS_TO_FILL // points)
     ensemble = simulate(
         structure, lam, lam_delta, seeds, runs=runs, t_max=LATE, times=[EARLY, LATE], **options
     )

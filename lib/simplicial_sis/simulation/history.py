@@ -8,34 +8,33 @@ import math
 
 import numpy as np
 
-from .grid import bit_planes
-from .grid.bits import WORD_BYTES, anywhere, pack
+from .events.population import EventPopulation
 from .grid.population import GridPopulation
+
+Population = EventPopulation | GridPopulation
 
 #: As many states are stored as fit into BUDGET bytes, within these bounds. With M of them the
 #: bias is of order 1/M. The budget is fixed, so that the machine does not decide the result.
 BUDGET, MIN_SLOTS, MAX_SLOTS = 2**28, 100, 2000
 
 
-def slots(words: int, checks: int) -> int:
-    """How many states are stored, if each has this many words."""
-    affordable = max(BUDGET // (WORD_BYTES * words), MIN_SLOTS)
+def slots(size: int, checks: int) -> int:
+    """How many states are stored, if each has a ``size`` of so many bytes."""
+    affordable = max(BUDGET // size, MIN_SLOTS)
     return min(affordable, MAX_SLOTS, checks // 2 + 2)
 
 
 class History:
     """The later half of a population's past. Leaving out the earlier half forgets the start."""
 
-    def __init__(self, population: GridPopulation, checks: int, rng: np.random.Generator) -> None:
+    def __init__(self, population: Population, checks: int, rng: np.random.Generator) -> None:
         self._population = population
-        self._infected = population.process.infected_numbers
         self._rng = rng
-        shape = np.shape(population.state)
-        self._past = np.empty((slots(math.prod(shape), checks), *shape), np.uint64)
+        state = np.asarray(population.state)
+        self._past = np.empty((slots(state.nbytes, checks), *state.shape), state.dtype)
         #: Only every so many checks are stored, so that the slots span half of the run.
         self._stride = math.ceil(checks / 2 / len(self._past))
         self._checks = self._stored = 0
-        self._everywhere = pack(np.ones((1, population.size), bool))[0]
         self.store()
 
     def store(self) -> None:
@@ -46,14 +45,6 @@ class History:
 
     def revive(self) -> bool:
         """Returns whether any point had died out."""
-        state = self._population.state
         oldest = max(self._stored // 2, self._stored - len(self._past))
         earlier = self._past[self._rng.integers(oldest, self._stored) % len(self._past)]
-        dead = self._everywhere
-        for infected in self._infected:
-            dead = dead & ~anywhere(bit_planes.in_state(state, infected))
-        if not np.count_nonzero(dead):
-            return False
-        revived = (now & ~dead | then & dead for now, then in zip(state, earlier))
-        self._population.assign(tuple(revived))
-        return True
+        return self._population.revive(earlier)

@@ -6,8 +6,8 @@ import numpy as np
 
 from ..common.errors import InputError
 from ..common.machine import require_memory
-from ..structure.memberships import Structure
 from ..structure.random import BYTES_PER_MEMBERSHIP, memberships
+from ..structure.sites import Structure, group_sizes, sites_at_a_node
 from .grid.bit_planes import digits
 from .grid.bits import TILE, WORD_BYTES, row_words
 from .history import slots
@@ -15,6 +15,8 @@ from .plan import Plan
 from .stops import CHECK_EVERY, RECORDS, REVIVE_EVERY
 
 MAX_EVENTS = 1e14
+#: How often a record of contacts may repeat in a run, and how many contacts that may come to.
+MAX_REPEATS, MAX_PLAYED = 1_000_000, 1e11
 #: The kernel numbers the sites with 32 bits, and NumPy the bytes of a run's result.
 MAX_SITES = MAX_RESULT = 2e9
 #: What Python's own objects take: to keep track of a run or a stop, and for a row of the table.
@@ -23,9 +25,9 @@ BYTES_PER_RUN, BYTES_PER_STOP, BYTES_PER_POINT = 100, 300, 1000
 BYTES_PER_STATE = 24
 
 
-def check_structure(structure: Structure) -> None:
+def check_structure(structure: Structure, by_events: bool) -> None:
     """This comes before the plan, which takes memory for each node."""
-    if (sites := memberships(structure)) > MAX_SITES:
+    if (sites := structure.n if by_events else memberships(structure)) > MAX_SITES:
         require_memory(BYTES_PER_MEMBERSHIP * sites, "This simulation", "Lower n.")
         raise InputError(f"n·(1 + k + k_delta) is past the limit of {MAX_SITES:g}. Lower n.")
     require_memory(structure.n, "This simulation", "Lower n.")
@@ -47,19 +49,41 @@ def check_size(plan: Plan, runs: int, jobs: int) -> None:
 
 def check_events(plan: Plan) -> None:
     """This also finds a rate that is unsound at some point, before any run starts."""
-    structure = plan.structure
-    places = np.array([1, structure.k, structure.k_delta])
-    kinds = [len(reaction.partners) for reaction in plan.process.reactions]
-    for first in range(0, plan.points, TILE):
-        rates = plan.rates(structure, np.arange(first, min(first + TILE, plan.points)))
-        if structure.n * plan.t_max * float(places[kinds] @ rates.max(axis=1)) > MAX_EVENTS:
+    structure, process = plan.structure, plan.process
+    places = [
+        sites_at_a_node(structure, x.site) if x.site in plan.sites else 0 for x in process.reactions
+    ]
+    sizes = group_sizes(structure) if process.in_groups else {}
+    for points in range(plan.points) if plan.by_events else [slice(None)]:
+        values = plan.values(structure, points)
+        for factors in {}, *(x.factors for x in plan.schedule):
+            peaks = process.peak_rates({x: y * factors.get(x, 1) for x, y in values.items()}, sizes)
+            if structure.n * plan.t_max * np.dot(places, peaks) > MAX_EVENTS:
+                raise InputError(
+                    f"One run could pass the limit of {MAX_EVENTS:g} events. Lower t_max, n "
+                    f"or the rates."
+                )
+    if plan.timeline:
+        repeats = plan.t_max * plan.unit.seconds / plan.timeline.period
+        spans = sum(len(plan.timeline.spans(site).sites) for site in plan.sites - {"nodes"})
+        if repeats > MAX_REPEATS or repeats * spans > MAX_PLAYED:
             raise InputError(
-                f"One run would pass the limit of {MAX_EVENTS:g} events. "
-                "Lower t_max, n or the rates."
+                f"The record would repeat {repeats:,.0f} times in a run. The limits are "
+                f"{MAX_REPEATS:,} repeats and {MAX_PLAYED:g} contacts in all. Lower t_max or the "
+                "unit. So long a run is close to one on the merged contacts with --weights."
             )
 
 
 def _while_running(plan: Plan, result: int) -> float:
+    if plan.by_events:
+        sites = 1 + sum(
+            sites_at_a_node(plan.structure, x.site)
+            for x in plan.process.reactions
+            if x.site in plan.sites
+        )
+        past = plan.quasi_stationary * slots(plan.structure.n, int(plan.t_max))
+        stops = BYTES_PER_STOP * plan.t_max / (REVIVE_EVERY if past else CHECK_EVERY)
+        return plan.structure.n * (BYTES_PER_MEMBERSHIP * sites + past) + stops + 2 * result
     states, points = len(plan.process.states), min(plan.points, TILE)
     plane = plan.structure.n * row_words(points)
     sites = BYTES_PER_MEMBERSHIP * memberships(plan.structure) * (1 + plan.weights)
@@ -69,6 +93,6 @@ def _while_running(plan: Plan, result: int) -> float:
     if plan.quasi_stationary:
         checks = plan.t_max / REVIVE_EVERY
         records += checks / 2
-        planes += digits(states) * slots(digits(states) * plane, int(checks))
+        planes += digits(states) * slots(WORD_BYTES * digits(states) * plane, int(checks))
     counts = 3 * WORD_BYTES * states * points * records  # they are copied as they are summed up
     return sites + WORD_BYTES * plane * planes + counts + BYTES_PER_STOP * checks + 2 * result

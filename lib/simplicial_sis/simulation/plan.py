@@ -2,16 +2,22 @@
 
 import hashlib
 import math
+import zlib
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
+from ..common.units import Unit
 from ..process import SIS, Process
-from ..process.start import FREE
+from ..process.start import FREE, named_states
 from ..structure.complex import Complex
-from ..structure.memberships import Memberships, Structure
-from .grid.bit_planes import digits
+from ..structure.memberships import Memberships
+from ..structure.random import RSC
+from ..structure.sites import Structure, betas, site_weights, sites_of
+from ..structure.timeline import Timeline
+from .schedule import Intervention
 
 #: Results are little-endian doubles, since checkpoints hold their bytes.
 FLOAT = np.dtype("<f8")
@@ -22,7 +28,7 @@ class Plan:
     """The arguments of :func:`simulate`, checked.
 
     ``axes`` has λ, λΔ, ρ0 and any parameters that vary. ``step`` is μ in discrete time, and
-    ``chosen`` the first state of each node.
+    ``chosen`` the first state of each node. ``begin`` is None for a random place in the record.
     """
 
     structure: Structure
@@ -37,6 +43,14 @@ class Plan:
     nodes: bool
     quasi_stationary: bool
     seed: int
+    shares: dict[str, float]
+    by_events: bool
+    unit: Unit
+    timeline: Timeline | None
+    begin: float | None
+    schedule: tuple[Intervention, ...]
+    #: Where β or βΔ was given in place of λ or λΔ, its values.
+    given_betas: dict[str, np.ndarray]
 
     @property
     def shape(self) -> tuple[int, ...]:
@@ -46,12 +60,37 @@ class Plan:
     def points(self) -> int:
         return math.prod(self.shape)
 
-    def rates(self, degrees_from: Structure, points: np.ndarray) -> np.ndarray:
-        """The rate of each reaction at these points of the flattened grid."""
-        indices = np.unravel_index(points, self.shape)
-        values = {name: axis[index] for (name, axis), index in zip(self.axes.items(), indices)}
-        beta, beta_delta = degrees_from.rates(values.pop("lam"), values.pop("lam_delta"))
-        return self.process.rates(beta, beta_delta, **values)
+    @cached_property
+    def grid(self) -> dict[str, np.ndarray]:
+        """The value of each axis at each point."""
+        grids = np.meshgrid(*self.axes.values(), indexing="ij")
+        return {name: grid.ravel() for name, grid in zip(self.axes, grids)}
+
+    @cached_property
+    def sites(self) -> set[str]:
+        """Where the process can act. Triangles are costly, so they are left out if they cannot."""
+        if self.axes["lam_delta"].any() or self.schedule:
+            return self.process.sites
+        values = self.values(self.structure, slice(None))
+        return {
+            x.site
+            for x in self.process.reactions
+            if x.site != "triangles" or x.rate_at(values).any()
+        }
+
+    def values(self, drawn: Structure, points: Any) -> dict[str, Any]:
+        """The value of each name in the rates at these points, on the structure of one run."""
+        values = {name: grid[points] for name, grid in self.grid.items()}
+        lams, in_groups = (values.pop("lam"), values.pop("lam_delta")), self.process.in_groups
+        if self.timeline:
+            return self.process.values(*self.timeline.betas(*lams, in_groups), **values)
+        structure = drawn if self.own_degrees else self.structure
+        return self.process.values(*betas(structure, *lams, in_groups), **values)
+
+    def rates(self, drawn: Structure, points: np.ndarray) -> np.ndarray:
+        """The rate of each reaction at these points, for a process that has none in groups."""
+        values = self.values(drawn, points)
+        return self.process.rates(values["beta"], values["beta_delta"], **values)
 
     @property
     def result_parts(self) -> list[tuple[str, np.dtype, tuple[int, ...]]]:
@@ -65,7 +104,13 @@ class Plan:
             # The mean of ρ² over the window.
             ("square", FLOAT, (self.points * self.quasi_stationary,)),
             # For each binary digit of the states at t_max, eight nodes to a byte.
-            ("nodes", np.dtype("u1"), (digits(states) * self.nodes, -(-n // 8), self.points)),
+            (
+                "nodes",
+                np.dtype("u1"),
+                ((states - 1).bit_length() * self.nodes, -(-n // 8), self.points),
+            ),
+            # The share of the nodes that were ever infected.
+            ("cases", FLOAT, (self.points * self.by_events,)),
         ]
 
     @cached_property
@@ -77,12 +122,16 @@ class Plan:
         structure = self.structure
         lam, lam_delta, rho0, *others = self.axes.values()
         parts: list = [lam, lam_delta, rho0, self.times]
-        if isinstance(structure, Complex):
+        if isinstance(structure, Complex) and self.by_events:
+            parts += self._arrays_of(structure)
+        elif isinstance(structure, Complex):
             parts += [structure.links, structure.triangles]
         elif isinstance(structure, Memberships):
             parts += [structure.counts, structure.shares, []]  # one part more than a complex
-        else:
+        elif isinstance(structure, RSC):
             parts.append([structure.k, structure.k_delta, structure.hypergraph])
+        else:
+            parts.append(list(repr(structure).encode()))
         parts.append([structure.n, self.t_max, self.step or 0, self.own_degrees])
         words = [str(self.seed), *map(_digest, parts)]
 
@@ -91,10 +140,47 @@ class Plan:
             words += [repr(self.process), *self.axes, *map(_digest, others)]
         if (self.chosen != FREE).any():
             words += ["start", _digest(self.chosen)]
-        if self.weights and isinstance(structure, Complex):
+        if self.weights and isinstance(structure, Complex) and not self.by_events:
             words += ["weights", *map(_digest, structure.weights())]
         words += ["nodes"] * self.nodes + ["quasi-stationary"] * self.quasi_stationary
+        if self.shares:
+            words += [repr(self.shares)]
+        if self.by_events:
+            words += [repr((self.schedule, self.begin, self.timeline and self.unit.seconds))]
         return hashlib.sha256(" ".join(words).encode()).hexdigest()
+
+    def _arrays_of(self, structure: Complex) -> list:
+        """What a run event by event depends on. Large groups are not split for it."""
+        arrays: list = [structure.hypergraph]
+        for site in sorted(self.sites - {"nodes"} | ({"groups"} if self.schedule else set())):
+            sites = sites_of(structure, site)
+            kinds = zlib.crc32(b"" if sites.kinds is None else sites.kinds.tobytes())
+            arrays += [sites.members, sites.offsets, kinds]
+            arrays += [site_weights(structure, site)] if self.weights else []
+            arrays += [*self.timeline.spans(site), self.timeline.period] if self.timeline else []
+        return arrays
+
+    def description(self) -> dict[str, Any]:
+        """What a result must hold to explain itself, in the plain types of JSON."""
+        settings = {
+            x: getattr(self, x)
+            for x in ("t_max", "weights", "quasi_stationary", "own_degrees", "shares")
+        }
+        settings |= {
+            "start": named_states(self.process, self.structure.labels, self.chosen),
+            "discrete_step": self.step,
+            "unit": self.unit.text,
+            "timed": bool(self.timeline),
+            "begin": "random" if self.begin is None else self.begin,
+            "schedule": list(map(repr, self.schedule)),
+        }
+        return {
+            "seed": self.seed,
+            "simulator": "events" if self.by_events else "grid",
+            "process": repr(self.process),
+            "structure": repr(self.structure),
+            "settings": settings,
+        }
 
 
 def _digest(numbers: object) -> str:

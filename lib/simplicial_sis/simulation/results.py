@@ -9,23 +9,27 @@ import numpy as np
 
 from ..common.errors import InputError
 from ..common.tables import Tabular, node_table
+from ..common.units import Unit
+from ..process.infectivity import RATE_OF
 from .binomial_interval import binomial_interval
 
 if TYPE_CHECKING:
     import pandas as pd
+    import xarray as xr
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False)
 class Ensemble(Tabular):
-    """The result of :func:`simulate`. Summaries are arrays with axes (λ, λΔ, ρ0).
+    """The result of :func:`simulate`. :meth:`to_xarray` gives all of it, with named dimensions.
 
-    Each of ``parameters`` that was given as a list adds an axis. ``shares`` has each state's mean
-    share at ``t_max``, ``course`` the same with ``times`` as a last axis, and ``nodes`` the same
-    with the nodes as a last axis.
+    Its table has a row for each point. :meth:`run_table`, :meth:`course_table` and
+    :meth:`node_table` go into detail, and ``events`` is the log, if one was kept. The points of one
+    run share some of their noise, so errors are taken across runs.
 
-    ``stationary`` and ``final`` hold each run's ρ* and its prevalence at ``t_max``, with the run as
-    a first axis. ``trajectories`` has ``times`` as a further, last axis. The points of one run
-    share their noise, so errors are taken across runs. The table has a row for each point.
+    The plain arrays have the axes (λ, λΔ, ρ0), and one for each of ``parameters``. ``shares`` has
+    each state's mean share at ``t_max``, ``course`` the same at ``times``, and ``nodes`` for each
+    node. ``stationary``, ``final`` and ``trajectories`` have the run as a first axis, and hold ρ*,
+    the prevalence at ``t_max``, and the prevalence at ``times``.
     """
 
     lam: np.ndarray
@@ -41,8 +45,23 @@ class Ensemble(Tabular):
     nodes: dict[str, np.ndarray] = field(default_factory=dict)
     #: Each quasi-stationary run's mean of ρ².
     squares: np.ndarray | None = None
-    labels: Sequence[Hashable] = field(default=(), repr=False)
-    attributes: Mapping[str, Sequence] | None = field(default=None, repr=False)
+    labels: Sequence[Hashable] = ()
+    attributes: Mapping[str, Sequence] | None = None
+    #: Each state's share in each run. The last axis has the end, and then the times.
+    run_shares: dict[str, np.ndarray] = field(default_factory=dict)
+    #: In an outbreak, each run's share of nodes that were ever infected.
+    final_sizes: np.ndarray | None = None
+    events: "pd.DataFrame | None" = None
+    #: β and βΔ, where they were given in place of λ and λΔ.
+    betas: dict[str, np.ndarray] = field(default_factory=dict)
+    unit: Unit = Unit()
+    #: The seed, the simulator, the process, the structure and the settings.
+    description: dict[str, Any] = field(default_factory=dict)
+
+    @property
+    def axes(self) -> dict[str, np.ndarray]:
+        """The grid's axes, by name."""
+        return {"lam": self.lam, "lam_delta": self.lam_delta, "rho0": self.rho0, **self.parameters}
 
     @property
     def survivors(self) -> np.ndarray:
@@ -119,6 +138,42 @@ class Ensemble(Tabular):
                     }
         return records
 
+    def to_xarray(self) -> "xr.Dataset":
+        """The runs as a dataset, whose attributes say how they were made. It goes to netCDF.
+
+        ``shares`` has each state's share at the end of each run, and ``stationary`` its ρ*. Where
+        there are any, ``final_size`` has each outbreak's size, ``course`` the shares over ``time``,
+        and ``nodes`` each node's chance to end in each state.
+        """
+        from .dataset import to_dataset  # here, because xarray is slow to load
+
+        return to_dataset(self)
+
+    def run_table(self) -> "pd.DataFrame":
+        """A row for each run and point, with its ρ* or its final size, and each state's share."""
+        import pandas as pd
+
+        runs, points = len(self.final), self.final[0].size
+        columns = {"run": np.arange(runs).repeat(points)}
+        columns |= {name: np.tile(values, runs) for name, values in self._grid().items()}
+        lead = (
+            {"rho": self.stationary}
+            if self.final_sizes is None
+            else {"final_size": self.final_sizes}
+        )
+        ends = {f"final_{state}": shares[..., 0] for state, shares in self.run_shares.items()}
+        return pd.DataFrame(columns | {name: x.ravel() for name, x in (lead | ends).items()})
+
+    def course_table(self) -> "pd.DataFrame":
+        """A row for each point and time, with each state's mean share."""
+        import pandas as pd
+
+        if not len(self.times):
+            raise InputError("For the course, simulate with times (--times).")
+        columns = {name: x.repeat(len(self.times)) for name, x in self._grid().items()}
+        columns |= self.unit.columns(np.tile(self.times, self.final[0].size))
+        return pd.DataFrame(columns | {state: x.ravel() for state, x in self.course.items()})
+
     def node_table(self) -> "pd.DataFrame":
         """A row for each point and node, with the node's chance to end in each state."""
         if not self.nodes:
@@ -126,16 +181,33 @@ class Ensemble(Tabular):
         return node_table(self.labels, self.attributes, self._grid(), self.nodes)
 
     def _headline(self) -> str:
-        return f"{len(self.final):,} runs at each of {self.final[0].size:,} points"
+        return self.summary
+
+    @property
+    def summary(self) -> str:
+        """How many runs it has, and which simulator made them."""
+        how = (
+            "event by event"
+            if self.description.get("simulator") == "events"
+            else "by the bit kernel"
+        )
+        return f"{len(self.final):,} runs at each of {self.final[0].size:,} points, {how}"
 
     def _grid(self) -> dict[str, np.ndarray]:
-        axes = {"lam": self.lam, "lam_delta": self.lam_delta, "rho0": self.rho0, **self.parameters}
-        grids = np.meshgrid(*axes.values(), indexing="ij")
-        return {name: grid.ravel() for name, grid in zip(axes, grids)}
+        places = dict(zip(self.axes, np.indices(self.final.shape[1:]).reshape(len(self.axes), -1)))
+        betas = {y: self.betas[y][places[x]] for x, y in RATE_OF.items() if y in self.betas}
+        return {name: axis[places[name]] for name, axis in self.axes.items()} | betas
 
     def _summaries(self) -> dict[str, np.ndarray]:
         survival_low, survival_high = self.survival_interval()
-        grids = {
+        grids = {}
+        if (sizes := self.final_sizes) is not None:
+            spread = sizes.std(axis=0, ddof=1) if len(sizes) > 1 else sizes[0] * np.nan
+            grids = {
+                "final_size": sizes.mean(axis=0),
+                "final_size_stderr": spread / len(sizes) ** 0.5,
+            }
+        grids |= {
             "rho": self.rho,
             "rho_stderr": self.rho_stderr,
             "rho_all": self.rho_all,
@@ -150,7 +222,9 @@ class Ensemble(Tabular):
         return self._grid() | {name: grid.ravel() for name, grid in grids.items()}
 
     def _columns(self) -> dict[str, np.ndarray]:
-        columns = self._summaries()
+        columns = list(self._summaries().items())
         if len(self.shares) > 2:  # with two states, rho_final says it all
-            columns |= {f"final_{state}": share.ravel() for state, share in self.shares.items()}
-        return columns
+            # In an outbreak they come before the prevalence, which is mostly 0 by the end.
+            place = len(columns) if self.final_sizes is None else len(self._grid()) + 2
+            columns[place:place] = ((f"final_{x}", y.ravel()) for x, y in self.shares.items())
+        return dict(columns)

@@ -1,17 +1,19 @@
-"""One run: a complex, a start and a stream of events, shared by all the points of a grid."""
+"""One run: a structure and an order of seeding, which all the points of a grid share."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
+from functools import partial
 from threading import Event
+from typing import Any
 
 import numpy as np
 
 from ..structure.complex import Complex
-from .grid.bits import TILE
-from .grid.population import GridPopulation
-from .grid.reaction_sites import list_reaction_sites
-from .grid.stream import EventStream
+from .events.population import EventPopulation
+from .events.simulator import EventSimulator
+from .grid.simulator import GridSimulator
+from .history import Population
+from .log import EventLog
 from .plan import Plan
-from .seeding import Seeding
 from .stops import Stops
 
 
@@ -26,41 +28,34 @@ class Runner:
     def __init__(self, plan: Plan) -> None:
         self._plan = plan
         self._stops = Stops(plan)
-        self._tiles = np.split(np.arange(plan.points), range(TILE, plan.points, TILE))
-        self._seedings = [Seeding(plan, points) for points in self._tiles]
+        self._simulator: Any = EventSimulator(plan) if plan.by_events else GridSimulator(plan)
         if isinstance(plan.structure, Complex):
-            self._shared_events = list(self._events_on(plan.structure))
+            self._prepared = self._simulator.prepare(plan.structure)
 
-    def _events_on(self, structure: Complex) -> Iterator[EventStream]:
-        """Those of each tile."""
-        plan = self._plan
-        sites = list_reaction_sites(structure, plan.weights)
-        for points in self._tiles:
-            rates = plan.rates(structure if plan.own_degrees else plan.structure, points)
-            yield EventStream(plan.process, sites, rates, plan.step)
+    def populations(self, rng: np.random.Generator) -> Iterator[tuple[slice, Population]]:
+        """Some points of the grid at a time, with their population at the start of a run."""
+        structure = self._plan.structure
+        is_given = isinstance(structure, Complex)
+        prepared = self._prepared if is_given else self._simulator.prepare(structure.sample(rng))  # type: ignore[union-attr]
+        return self._simulator.populations(prepared, rng.permutation(structure.n), rng)
 
-    def run(self, number: int, cancelled: Event | None = None) -> np.ndarray:
-        """As :func:`run_once`. Several threads may call it at a time."""
+    def run(
+        self, number: int, cancelled: Event | None = None, log: EventLog | None = None
+    ) -> np.ndarray:
+        """The result of run ``number``. Several threads may ask at a time."""
         plan = self._plan
         rng = np.random.default_rng(np.random.SeedSequence(plan.seed, spawn_key=(number,)))
-        by_tile: Iterable[EventStream]
-        if isinstance(plan.structure, Complex):
-            by_tile = self._shared_events
-        else:
-            by_tile = self._events_on(plan.structure.sample(rng))
-        order = rng.permutation(plan.structure.n)
-
         result = np.zeros((), plan.result_type)
-        for points, seeding, events in zip(self._tiles, self._seedings, by_tile):
-            population = GridPopulation(seeding.state(order), events, rng)
+        for points, population in self.populations(rng):
+            if log and isinstance(population, EventPopulation):
+                population.log_to(partial(log.write, number, points.start, population.begin))
             if plan.nodes:
                 population.nodes()
-            counts = self._stops.follow(population, rng, cancelled)
-            self._record(result, slice(points[0], points[-1] + 1), counts, population)
+            self._record(result, points, self._stops.follow(population, rng, cancelled), population)
         return result
 
     def _record(
-        self, result: np.ndarray, tile: slice, counts: np.ndarray, population: GridPopulation
+        self, result: np.ndarray, tile: slice, counts: np.ndarray, population: Population
     ) -> None:
         plan, n = self._plan, self._plan.structure.n
         # Counts leave out the first state.
@@ -70,6 +65,8 @@ class Runner:
         result["shares"][..., tile] = counts.take(self._stops.kept, axis=0).swapaxes(0, 1) / n
         if plan.quasi_stationary:
             result["square"][tile] = np.mean((window / n) ** 2, axis=0)
+        if isinstance(population, EventPopulation):
+            result["cases"][tile] = population.cases() / n
         if plan.nodes:
             final = population.nodes()
             for digit, packed in enumerate(result["nodes"]):

@@ -1,41 +1,24 @@
-"""How a run starts: with the nodes that were chosen, and with random seeds among the others."""
+"""How a run starts: with the chosen nodes, and with shares of states and seeds among the others."""
 
 import numpy as np
 
 from ..process.start import FREE
-from .grid import bit_planes
-from .grid.bits import pack
-from .grid.kernel import Planes
 from .plan import Plan
 
 
-class Seeding:
-    """The start at these ``points`` of a plan. Each ρ0 has one seed or more, unless it is 0."""
+def first_states(plan: Plan, order: np.ndarray) -> tuple[np.ndarray, list[np.ndarray]]:
+    """Each node's state before seeding, and the seeds of each ρ0, by a random ``order`` of nodes.
 
-    def __init__(self, plan: Plan, points: np.ndarray) -> None:
-        self._process = plan.process
-        self._points = len(points)
-        self._is_free = plan.chosen == FREE
-        self._chosen = [np.flatnonzero(plan.chosen == x) for x in range(len(plan.process.states))]
-        self._everywhere = pack(np.ones((1, len(points)), bool))[0]
-
-        rho0, (_, _, index, *_) = plan.axes["rho0"], np.unravel_index(points, plan.shape)
-        seeds = np.maximum(np.rint(rho0 * plan.structure.n), rho0 > 0).astype(int)
-        seeds = seeds.clip(max=self._is_free.sum())
-        # Each ρ0 takes the next free nodes of one order, so equal values start apart.
-        ends, used = seeds.cumsum(), np.unique(index)
-        #: For each ρ0: its places in that order, and its points as a row of bits.
-        self._seeds = list(zip((ends - seeds)[used], ends[used], pack(index == used[:, None])))
-
-    def state(self, order: np.ndarray) -> Planes:
-        """The seeds are the first free nodes in a random ``order`` of them all."""
-        digits = bit_planes.digits(len(self._process.states))
-        state = bit_planes.empty_planes(digits, len(order), self._points)
-        for number, nodes in enumerate(self._chosen):
-            if len(nodes):
-                bit_planes.place(state, number, nodes, self._everywhere)
-        free = order[self._is_free[order]]
-        for first, end, points in self._seeds:
-            nodes = free.take(np.arange(first, end), mode="wrap")
-            bit_planes.place(state, self._process.infected_numbers[0], nodes, points)
-        return state
+    Each ρ0 and each share gets one node or more, unless it is 0.
+    """
+    states, free = plan.chosen.clip(0).astype(np.uint8), order[plan.chosen[order] == FREE]
+    shares, total = np.array(list(plan.shares.values())), 0
+    for state, share in zip(plan.shares, shares.cumsum()):
+        count = max(round(share * len(order)) - total, 1)
+        states[free[-count:]] = plan.process.states.index(state)
+        free, total = free[:-count], total + count
+    rho0 = plan.axes["rho0"]
+    counts = np.maximum(np.rint(rho0 * len(order)), rho0 > 0).astype(int).clip(max=len(free))
+    # Each ρ0 takes the next free nodes, so equal values start apart.
+    places = (np.arange(end - count, end) for count, end in zip(counts, counts.cumsum()))
+    return states, [free.take(place, mode="wrap") for place in places]

@@ -1,5 +1,7 @@
 """One run in which the state of every node is kept, where an ensemble keeps only their sums."""
 
+from collections.abc import Mapping
+
 import numpy as np
 from numpy.typing import ArrayLike
 
@@ -7,14 +9,11 @@ from ..common.checks import check_number, check_share, check_times
 from ..common.errors import InputError
 from ..common.machine import require_memory
 from ..process import SIS, ProcessLike
-from ..process.start import Start
+from ..process.start import Shares, Start
 from ..structure.complex import Complex
 from .arguments import make_plan
-from .grid.population import GridPopulation
-from .grid.reaction_sites import list_reaction_sites
-from .grid.stream import EventStream
 from .limits import check_events
-from .seeding import Seeding
+from .run import Runner
 
 
 def snapshots(
@@ -25,7 +24,9 @@ def snapshots(
     times: ArrayLike,
     *,
     process: ProcessLike = SIS,
+    parameters: Mapping[str, float] | None = None,
     start: Start | None = None,
+    shares: Shares | None = None,
     weights: bool = False,
     seed: int = 0,
 ) -> np.ndarray:
@@ -41,8 +42,8 @@ def snapshots(
         The share of nodes that start infected.
     times
         Ascending, in units of 1/μ.
-    process, start, weights
-        As for :func:`simulate`.
+    process, parameters, start, shares, weights
+        As for :func:`simulate`, with one value for each parameter.
     seed
         Decides the run.
 
@@ -62,11 +63,15 @@ def snapshots(
     times = check_times(times)
     plan = make_plan(
         structure,
-        lam=check_number("lam", lam),
-        lam_delta=check_number("lam_delta", lam_delta),
+        strengths={
+            "lam": check_number("lam", lam),
+            "lam_delta": check_number("lam_delta", lam_delta),
+        },
         rho0=check_share("rho0", rho0),
         process=process,
+        parameters={name: check_number(name, x) for name, x in (parameters or {}).items()},
         start=start,
+        shares=shares,
         weights=weights,
         t_max=times[-1],
         seed=seed,
@@ -75,16 +80,7 @@ def snapshots(
     names = np.array(plan.process.states)
     size = names.itemsize * structure.n * len(times)
     require_memory(size, "These snapshots", "Ask for fewer times.")
-    rng = np.random.default_rng(plan.seed)
-
-    # The kernel runs a grid of points, and ours has one.
-    point = np.array([0])
-    state = Seeding(plan, point).state(rng.permutation(structure.n))
-    sites = list_reaction_sites(structure, plan.weights)
-    population = GridPopulation(
-        state, EventStream(plan.process, sites, plan.rates(structure, point)), rng
-    )
-
+    ((_, population),) = Runner(plan).populations(np.random.default_rng(plan.seed))
     rows = np.empty((len(times), structure.n), names.dtype)
     for row, gap in zip(rows, np.diff(times, prepend=0)):
         population.advance(gap)

@@ -8,8 +8,7 @@ import numpy as np
 
 from .grid.bits import TILE
 from .grid.kernel import WORD_BITS
-from .grid.population import GridPopulation
-from .history import History
+from .history import History, Population
 from .plan import Plan
 
 #: ρ* is the mean of the last RECORDS values, INTERVAL/μ apart, or a step apart in discrete time.
@@ -58,7 +57,7 @@ class Stops:
         return np.floor(times / step + NUDGE) if step else times
 
     def follow(
-        self, population: GridPopulation, rng: np.random.Generator, cancelled: Event | None
+        self, population: Population, rng: np.random.Generator, cancelled: Event | None
     ) -> np.ndarray:
         """The population's counts, with a row for each stop that is in the window or is kept."""
         if self._plan.quasi_stationary:
@@ -73,14 +72,14 @@ class Stops:
                 raise InterruptedError
         return np.concatenate(found)
 
-    def _until_rest(self, population: GridPopulation) -> Iterator[np.ndarray]:
+    def _until_rest(self, population: Population) -> Iterator[np.ndarray]:
         for first, end in pairwise(self._bounds):
             yield population.advance(self._lengths[first:end], self._is_counted[first:end])
             if self._is_checked[end - 1] and not population.drop_resting_points():
                 yield population.counts()[None].repeat(self._is_counted[end:].sum(), axis=0)
                 return
 
-    def _with_revival(self, population: GridPopulation, history: History) -> Iterator[np.ndarray]:
+    def _with_revival(self, population: Population, history: History) -> Iterator[np.ndarray]:
         stops = zip(self._lengths, self._is_counted, self._is_checked)
         for length, is_counted, is_checked in stops:
             counts = population.advance([length], counted=[is_counted])

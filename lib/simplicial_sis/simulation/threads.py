@@ -7,6 +7,7 @@ from threading import Event
 
 import numpy as np
 
+from .log import EventLog
 from .plan import Plan
 from .run import Runner
 
@@ -35,3 +36,12 @@ def on_threads(plan: Plan, numbers: list[int], jobs: int) -> Finished:
                     yield running.pop(future), future.result()
         finally:
             cancelled.set()
+
+
+def logged_runs(plan: Plan, numbers: list[int], runs: int, log: EventLog) -> Finished:
+    """All ``runs`` in order. Those not among the ``numbers`` are done again, for the log alone."""
+    runner, wanted = Runner(plan), set(numbers)
+    for number in range(runs):
+        result = runner.run(number, log=log)
+        if number in wanted:
+            yield number, result

@@ -7,7 +7,7 @@ import numpy as np
 from ..common.tables import Tabular
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False)
 class Branch(Tabular):
     """The endemic steady states, from high prevalence down: ``lam``, ``rho`` and ``stable``."""
 

@@ -10,7 +10,7 @@ from ..common.errors import InputError, ModelWarning
 
 if TYPE_CHECKING:
     from ..process import ProcessLike
-    from ..structure.memberships import Structure
+    from ..structure.sites import Structure
     from .model import Model
 
 #: Each model's name, and its file and class. As text, so that `--help` need not load them.
@@ -22,6 +22,7 @@ MODELS = {
 }
 #: These options change what is asked, so a model without them would answer another question.
 OF_THE_QUESTION = "start", "weights"
+OF_EVERY_MODEL = "parameters", "shares", "unit"
 
 
 def model_class(name: str) -> "type[Model]":
@@ -51,9 +52,9 @@ def models(
     seed
         Decides the complex that is drawn from a recipe, for a model that needs every link.
     **options
-        Each goes to the models that take it. The pair model takes ``motifs``, ``phi`` and
-        ``closure``. The group model takes ``start`` and ``weights``, and a model that cannot
-        follow those is left out.
+        Each goes to the models that take it. All take ``parameters``, ``shares`` and ``unit``. The
+        pair model takes ``motifs``, ``phi`` and ``closure``. The group model takes ``start`` and
+        ``weights``, and a model that cannot follow those is left out.
 
     Examples
     --------
@@ -63,12 +64,20 @@ def models(
     pair 0.911
     """
     from ..process import read_process
-    from ..structure.complex import Complex, check_weights
-    from ..structure.memberships import NO_STRUCTURE, Structure
+    from ..structure.complex import Complex
+    from ..structure.memberships import NO_STRUCTURE
+    from ..structure.sites import Structure, check_weights
 
     if not isinstance(structure, Structure):
         raise InputError(NO_STRUCTURE)
-    process, seed = read_process(process), check_count("seed", seed, low=0)
+    if options.pop("timed", False):
+        raise InputError(
+            "The models assume that every contact acts all the time, so none takes timed "
+            "(--timed). "
+            "Simulate, or weigh the merged contacts with --weights and the group model."
+        )
+    process, seed = read_process(process, options.get("unit")), check_count("seed", seed, low=0)
+    common = {x: value for x in OF_EVERY_MODEL if (value := options.pop(x, None))}
     asked = [option for option in OF_THE_QUESTION if options.get(option)]
     options = {x: value for x, value in options.items() if x in asked or x not in OF_THE_QUESTION}
     if "weights" in asked and not isinstance(structure, Complex):
@@ -80,7 +89,7 @@ def models(
         if option not in asked and not any(option in kind.options for kind in classes.values()):
             raise InputError(f"{option} is no option of the model {' or '.join(classes)}.")
 
-    found = {}
+    found, left_out = {}, {}
     for name, kind in classes.items():
         own_options = {key: value for key, value in options.items() if key in kind.options}
         try:
@@ -89,13 +98,19 @@ def models(
                     f"The {name} model cannot use --{option}, since it does not tell nodes apart. "
                     "The group model can."
                 )
+            if not kind.takes_groups:  # before it asks the structure for its triangles
+                process.refuse_groups(f"The {name} model")
             described = structure
             if kind.needs_complex and not isinstance(structure, Complex):
                 kind._check_fits(structure, process)
                 described = structure.sample(seed)
-            found[name] = kind.for_structure(described, process=process, **own_options)
+            found[name] = kind.for_structure(described, process=process, **common, **own_options)
         except InputError as error:
             if names is not None or own_options:
                 raise
-            warnings.warn(f"The {name} model is left out. {error}", ModelWarning, stacklevel=2)
+            left_out[name] = error
+    if left_out and not found:  # then the fault is in what was given
+        raise left_out.popitem()[1]
+    for name, reason in left_out.items():
+        warnings.warn(f"The {name} model is left out. {reason}", ModelWarning, stacklevel=2)
     return found

@@ -2,24 +2,38 @@
 
 import warnings
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from functools import cache
 from typing import Any, ClassVar, Self
 
+import numpy as np
 from numpy.typing import ArrayLike
 from scipy.optimize import brentq
 
-from ..common.checks import check_number, check_share
-from ..common.errors import ConvergenceError, ModelWarning
-from ..process import SIS, Process
+from ..common.checks import check_number, check_share, check_times
+from ..common.errors import ConvergenceError, InputError, ModelWarning
+from ..common.units import Unit
+from ..process import SIS, Process, ProcessLike, read_process
 from ..process.fate import starts_by_itself
+from ..process.infectivity import infectivities
 from ..process.rates import BETA
-from ..process.start import RHO0, check_default
+from ..process.reactions import GroupSizes
+from ..process.start import (
+    FREE,
+    RHO0,
+    Shares,
+    Start,
+    check_shares,
+    chosen_states,
+    first_chances,
+    seed_share,
+)
 from ..structure.complex import rescale
-from ..structure.memberships import Structure
+from ..structure.sites import Structure
 from .long_run import Course, Rest, long_run
 from .trajectory import Trajectory
 
+Numbers = float | Sequence[float] | np.ndarray
 #: A threshold below this range counts as 0, and one above it as none.
 LAM_MIN, LAM_MAX = 1e-4, 1e3
 #: Below this prevalence the closure bends the branch, so a turn there is no fold.
@@ -33,6 +47,9 @@ class NoGrowthRate(ConvergenceError):
 class Model(ABC):
     """A model of one ``process``. All answer the same questions, with time in units of 1/μ.
 
+    Where a question has one number for an answer, arrays of λ, λΔ and ρ0 give an array of answers.
+    They broadcast as in NumPy. An infectivity that no rate uses may be left out.
+
     Examples
     --------
     >>> model = sis.IndividualModel()
@@ -45,10 +62,35 @@ class Model(ABC):
     options: ClassVar[tuple[str, ...]] = ()
     #: Whether it needs every link, so that a complex must be drawn from an :class:`RSC`.
     needs_complex: ClassVar[bool] = False
+    #: Whether it takes reactions in groups of any size.
+    takes_groups: ClassVar[bool] = False
     #: The mean numbers of links and of triangles at a node.
     _degrees: tuple[float, float]
     #: The decimal places to which the model can find its threshold.
     _digits = 10
+    #: The sizes of the structure's groups, for a process that acts in them.
+    _sizes: GroupSizes | None = None
+    #: The state that is chosen for each node, if the model tells nodes apart.
+    _chosen = np.array(FREE)
+    _shares: Shares = {}
+    _unit = Unit()
+
+    def _set_up(
+        self,
+        process: ProcessLike,
+        parameters: Mapping[str, Any] | None,
+        shares: Shares | None,
+        unit: str | None,
+        start: Start | None = None,
+        labels: Sequence = (),
+    ) -> None:
+        """Take the arguments that all models share."""
+        self._unit = Unit(unit)
+        values = {name: self._unit.rate(name, x) for name, x in (parameters or {}).items()}
+        self.process = read_process(process, unit).with_parameters(**values)
+        if start:
+            self._chosen = chosen_states(self.process, labels, start)
+        self._shares = check_shares(self.process, self._chosen, shares)
 
     @classmethod
     def for_structure(cls, structure: Structure, **options: Any) -> Self:
@@ -58,6 +100,13 @@ class Model(ABC):
     @classmethod  # noqa: B027
     def _check_fits(cls, structure: Structure, process: Process) -> None:
         """Refuse a structure that would not fit in memory, before a complex is drawn from it."""
+
+    def infectivities(
+        self, lam: Any = None, lam_delta: Any = None, *, beta: Any = None, beta_delta: Any = None
+    ) -> list[Any]:
+        """λ and λΔ, from ``lam`` or the rate ``beta``, and from ``lam_delta`` or ``beta_delta``."""
+        given = {"lam": lam, "lam_delta": lam_delta, "beta": beta, "beta_delta": beta_delta}
+        return infectivities(self.process, given, self._true_betas, self._unit)
 
     @abstractmethod
     def trajectory(self, lam: float, lam_delta: float, rho0: float, times: ArrayLike) -> Trajectory:
@@ -70,10 +119,18 @@ class Model(ABC):
         rho0
             The share of nodes that start infected, independently of one another.
         times
-            Ascending, and at least 0.
+            Ascending, and at least 0. They may be durations, if the model has a ``unit``.
         """
 
-    def final(self, lam: float, lam_delta: float, rho0: float = RHO0) -> dict[str, float]:
+    def final(
+        self,
+        lam: Numbers | None = None,
+        lam_delta: Numbers | None = None,
+        rho0: Numbers = RHO0,
+        *,
+        beta: Any = None,
+        beta_delta: Any = None,
+    ) -> dict[str, Any]:
         """Each state's share in the long run: the state of rest to which the course leads.
 
         If the course comes to no rest, or cannot be followed that far, this raises a
@@ -85,16 +142,28 @@ class Model(ABC):
             The infectivities λ of links and λΔ of triangles.
         rho0
             The share of nodes that start infected.
+        beta, beta_delta
+            The rates themselves, in place of ``lam`` and ``lam_delta``.
         """
-        shares = self._rest(lam, lam_delta, self._start(rho0)).shares
-        return {state: shares.get(state, 0.0) for state in self.process.states}
+        lams = self.infectivities(lam, lam_delta, beta=beta, beta_delta=beta_delta)
+        shares = _at_each(lambda *point: list(self._final(*point).values()), *lams, rho0)
+        return dict(zip(self.process.states, shares))
 
-    def stationary(self, lam: float, lam_delta: float, rho0: float = RHO0) -> float:
-        """The prevalence ρ* in :meth:`final`, at the same ``lam``, ``lam_delta`` and ``rho0``."""
-        shares = self.final(lam, lam_delta, rho0)
+    def stationary(
+        self,
+        lam: Numbers | None = None,
+        lam_delta: Numbers | None = None,
+        rho0: Numbers = RHO0,
+        **betas: Any,
+    ) -> Any:
+        """The prevalence ρ* in :meth:`final`, at the same ``lam``, ``lam_delta`` and ``rho0``.
+
+        ``betas`` may be ``beta`` and ``beta_delta``, as there.
+        """
+        shares = self.final(lam, lam_delta, rho0, **betas)
         return sum(shares[state] for state in self.process.infected)
 
-    def threshold(self, lam_delta: float) -> float | None:
+    def threshold(self, lam_delta: Numbers | None = None) -> Any:
         """λ*, above which a vanishing seed grows. It is 0 if triangles suffice, None if no λ does.
 
         The seed meets the long run of a population in which everybody starts in the first state.
@@ -103,8 +172,13 @@ class Model(ABC):
         Parameters
         ----------
         lam_delta
-            The infectivity λΔ of triangles.
+            The infectivity λΔ of triangles. In an array of answers, NaN stands for None.
         """
+        if self._shares.keys() - {self.process.states[0], *self.process.infected}:
+            self._none("The threshold is that of a population without the shares that are given.")
+        return _at_each(self._threshold, self.infectivities(0, lam_delta)[1])
+
+    def _threshold(self, lam_delta: float) -> float | None:
         process = self._acting(lam_delta)
         if process is None:
             return self._none("There is no threshold, since λ acts nowhere.")
@@ -123,7 +197,7 @@ class Model(ABC):
             return self._none(f"No threshold is found. {reason}")
         return 0.0 if grows else None
 
-    def fold(self, lam_delta: float) -> float | None:
+    def fold(self, lam_delta: Numbers | None = None) -> Any:
         """λc, the highest local minimum of λ along the endemic branch with ρ ≥ 0.01, or None.
 
         It is 0 or less where the endemic state survives down to λ = 0. If the process can have no
@@ -132,8 +206,11 @@ class Model(ABC):
         Parameters
         ----------
         lam_delta
-            The infectivity λΔ of triangles.
+            The infectivity λΔ of triangles. In an array of answers, NaN stands for None.
         """
+        return _at_each(self._checked_fold, self.infectivities(0, lam_delta)[1])
+
+    def _checked_fold(self, lam_delta: float) -> float | None:
         process = self._acting(lam_delta)
         if process is None:
             return self._none("There is no fold, since λ acts nowhere.")
@@ -143,17 +220,27 @@ class Model(ABC):
         # Where infection starts by itself, it is no news that it lasts down to λ = 0.
         return None if fold is not None and fold <= 0 and starts_by_itself(process) else fold
 
-    @abstractmethod
+    def _final(self, lam: float, lam_delta: float, rho0: float) -> dict[str, float]:
+        shares = self._rest(lam, lam_delta, self._start(rho0)).shares
+        return {state: shares.get(state, 0.0) for state in self.process.states}
+
+    # A model of a user's own may answer the public questions directly, and so do without these.
+
     def _course(self, lam: float, lam_delta: float, start: Mapping[str, Any]) -> Course:
         """The course that the long run follows, from each state's share or each node's chance."""
+        raise NotImplementedError
 
-    @abstractmethod
     def _growth_curve(self, process: Process, lam_delta: float) -> Callable[[float], float]:
         """A function of λ that is positive where a vanishing seed of the acting part grows."""
+        raise NotImplementedError
 
-    @abstractmethod
     def _fold(self, process: Process, lam_delta: float) -> float | None:
         """The fold of the acting part of the process."""
+        raise NotImplementedError
+
+    def _true_betas(self, lam: float, lam_delta: float) -> tuple[float, float]:
+        """β/μ and βΔ/μ of the structure, which a model may not know."""
+        return self._betas(lam, lam_delta)
 
     def _betas(self, lam: float, lam_delta: float) -> tuple[float, float]:
         """β/μ and βΔ/μ."""
@@ -161,16 +248,24 @@ class Model(ABC):
             check_number("lam", lam), check_number("lam_delta", lam_delta), *self._degrees
         )
 
+    def _seeds(self, rho0: float) -> float:
+        return check_share("rho0", seed_share(self.process, self._chosen, self._shares, rho0))
+
     def _start(self, rho0: float) -> Mapping[str, Any]:
-        rho0 = check_share("rho0", check_default(self.process, rho0))
-        return {self.process.infected[0]: rho0, self.process.states[0]: 1 - rho0}
+        return first_chances(self.process, self._chosen, self._shares, self._seeds(rho0))
+
+    def _times(self, times: ArrayLike) -> np.ndarray:
+        return check_times(self._unit.time("times", times))
 
     def _rest(self, lam: float, lam_delta: float, start: Mapping[str, Any]) -> Rest:
         course = self._course(lam, lam_delta, start)
-        rates = course.process.rates(*self._betas(lam, lam_delta))
-        places = [(1, *self._degrees)[len(r.partners)] for r in course.process.reactions]
+        process, (k, k_delta) = course.process, self._degrees
+        peaks = process.peak_rates(process.values(*self._betas(lam, lam_delta)), self._sizes or {})
+        places = [{"links": k, "triangles": k_delta}.get(r.site, 1) for r in process.reactions]
         try:
-            return long_run(course, slowest=min(filter(None, rates * places), default=1))
+            return long_run(
+                course, slowest=min(filter(None, np.multiply(peaks, places)), default=1)
+            )
         except ConvergenceError as error:
             point = f"λ = {lam:g}, λΔ = {lam_delta:g}"
             raise ConvergenceError(f"No long run is found at {point}. {error}") from None
@@ -182,7 +277,7 @@ class Model(ABC):
     def _warn_of_other_backgrounds(self, process: Process, lam: float, lam_delta: float) -> None:
         healthy = [state for state in process.states if state not in process.infected]
         spreading = {
-            x for r in process.only(healthy, process.reactions).reactions for x in r.partners
+            x for r in process.only(healthy, process.reactions).reactions for x in r.drivers
         }
         if not spreading:
             return
@@ -202,7 +297,7 @@ class Model(ABC):
         """The part of the process that a seed can set going, or None if λ plays no part in it."""
         if not self._degrees[0]:
             return None
-        process = self.process.acting(*self._betas(1, check_number("lam_delta", lam_delta)))
+        process = self.process.acting(*self._betas(1, lam_delta), self._sizes)
         process = process.reachable_from([process.states[0], process.infected[0]])
         return process if BETA in process.names else None
 
@@ -212,3 +307,18 @@ class Model(ABC):
 
     def _process_in_words(self) -> str:
         return "" if self.process == SIS else f", process={self.process}"
+
+
+def _at_each(answer: Callable, *arguments: Any) -> Any:
+    """The answer itself at numbers, and at arrays an array. An answer's own axis comes first."""
+    if not any(map(np.ndim, arguments)):
+        return answer(*(x.item() if isinstance(x, np.ndarray) else x for x in arguments))
+    try:
+        # As objects, a ρ0 that is the default still shows that.
+        points = np.broadcast(*(np.array(x, object) for x in arguments))
+    except ValueError:
+        raise InputError("These arrays do not broadcast. For a grid, use numpy.meshgrid.") from None
+    if not points.size:
+        raise InputError("An array of values must not be empty.")
+    answers = np.array([answer(*point) for point in zip(*points.iters)], float)
+    return answers.T.reshape(answers.shape[1:] + points.shape)

@@ -7,10 +7,11 @@ import sympy as sp
 
 from ..common.errors import InputError
 from ..common.tables import Tabular
+from ..common.units import Unit
 from ..derivation.symbols import density
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False)
 class Trajectory(Tabular):
     """Densities over time: ``trajectory["I"]`` for a state, ``trajectory["S", "I"]`` for a pair.
 
@@ -19,6 +20,7 @@ class Trajectory(Tabular):
 
     times: np.ndarray
     densities: dict[sp.Symbol, np.ndarray]
+    unit: Unit = Unit()
 
     def __getitem__(self, states: str | tuple[str, str]) -> np.ndarray:
         symbol = density(states) if isinstance(states, str) else density(*states)
@@ -31,4 +33,4 @@ class Trajectory(Tabular):
 
     def _columns(self) -> dict[str, np.ndarray]:
         series = {symbol.name: values for symbol, values in self.densities.items()}
-        return {"μt" if "time" in series else "time": self.times} | series
+        return self.unit.columns(self.times, "μt" if "time" in series else "time") | series

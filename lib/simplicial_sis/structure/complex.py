@@ -13,6 +13,7 @@ from ..common.checks import check_count, check_share, positions_of
 from ..common.errors import InputError, ModelWarning
 from ..common.tables import Tabular, with_attributes
 from .evidence import Evidence
+from .faces import faces_in
 from .graph import closed_triples, link_keys, sides, unique_groups, with_sides
 from .groups import Groups, from_rows, joined, renumbered, selected
 from .listing import VIEWS, Listing
@@ -220,6 +221,13 @@ class Complex(Tabular):
             return 2 * self.listing.link_count / self.n
         return self.links.size / self.n
 
+    @cached_property
+    def neighbours(self) -> float:
+        """The mean number of others with whom a node shares a group. In a complex, that is k."""
+        if not self.hypergraph:
+            return self.k
+        return 2 * sum(len(batch.keys) for batch in faces_in(self.groups, self.n, 2)) / self.n
+
     @property
     def k_delta(self) -> float:
         """The mean number of triangles at a node."""
@@ -233,8 +241,8 @@ class Complex(Tabular):
 
     def weights(self) -> tuple[np.ndarray, np.ndarray]:
         """The weights of the links, and of the triangles, with each kind scaled to a mean of 1."""
-        links = _scaled(self.link_weights, self.links)
-        return links, _scaled(self.triangle_weights, self.triangles)
+        links = scaled(self.link_weights, len(self.links))
+        return links, scaled(self.triangle_weights, len(self.triangles))
 
     @cached_property
     def phi(self) -> float:
@@ -323,27 +331,15 @@ def _warn(message: str) -> None:
     warnings.warn(message, ModelWarning, stacklevel=5)
 
 
-def _scaled(weights: ArrayLike | None, groups: np.ndarray) -> np.ndarray:
-    if weights is None or not len(groups):
-        return np.ones(len(groups))
+def scaled(weights: ArrayLike | None, count: int) -> np.ndarray:
+    """The weights of so many links, triangles or groups, with a mean of 1."""
+    if weights is None or not count:
+        return np.ones(count)
     values = np.asarray(weights, float)
-    if values.shape != (len(groups),) or not (values.min() >= 0 and 0 < values.max() < np.inf):
+    if values.shape != (count,) or not (values.min() >= 0 and 0 < values.max() < np.inf):
         raise InputError("Each link and triangle needs one finite weight of at least 0, not all 0.")
     values = values / values.max()  # so that their sum cannot overflow
     return values / values.mean()
-
-
-def check_weights(structure: object, asked: bool) -> bool:
-    """Whether weights are asked for, and make a difference."""
-    if not asked:
-        return False
-    if not isinstance(structure, Complex):
-        raise InputError("A random complex has no weights. Drop --weights, or give a file.")
-    if all(np.allclose(weights, 1, rtol=1e-12, atol=0) for weights in structure.weights()):
-        message = "--weights has no effect, since all links weigh the same, and all triangles."
-        warnings.warn(message, ModelWarning, stacklevel=3)
-        return False
-    return True
 
 
 def rescale(

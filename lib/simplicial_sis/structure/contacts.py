@@ -26,9 +26,7 @@ class Slices:
 
     def __init__(self, contacts: Groups, window: float | None) -> None:
         assert contacts.starts is not None
-        self._pairs, starts, ends = contacts.members.reshape(-1, 2), contacts.starts, contacts.ends
-        #: Whether a slice weighs as much as it lasts, and not 1.
-        self._by_duration = ends is not None and not window
+        self._members, starts, ends = contacts.members, contacts.starts, contacts.ends
         if window:
             origin = starts.min()
             starts = origin + window * np.floor((starts - origin) / window + NUDGE)
@@ -44,6 +42,17 @@ class Slices:
         self.weights = np.ones(len(self.starts)) if ends is None else gaps / (window or 1)
         self._first = self.starts.searchsorted(starts)
         self._stop = None if ends is None else self.starts.searchsorted(ends)
+
+    @property
+    def _pairs(self) -> np.ndarray:
+        return self._members.reshape(-1, 2)
+
+    def spans(self) -> tuple[np.ndarray, np.ndarray]:
+        """When each contact begins to act, and when it stops."""
+        if self._stop is None:
+            return self.starts[self._first], self.ends[self._first]
+        edges = np.append(self.starts, self.ends[-1:])
+        return edges[self._first], edges[self._stop]
 
     def links_and_triangles(
         self, triangles: bool = True

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from ..common.errors import InputError
 from .graph import distinct, membership_in
 from .kinds import KINDS, pair_keys
 
@@ -16,10 +17,7 @@ def match(counts: np.ndarray, rng: np.random.Generator) -> list[np.ndarray]:
     groups, and the one or two that are left over are dropped.
     """
     n = len(counts)
-    groups = []
-    for kind, held in zip(KINDS, counts.T):
-        cards = rng.permutation(np.repeat(np.arange(n, dtype=np.int32), held))
-        groups.append(cards[len(cards) % kind.members :].reshape(-1, kind.members))
+    groups = [_dealt(held, kind.members, rng) for kind, held in zip(KINDS, counts.T)]
     for _ in range(MAX_ROUNDS):
         clashes = _clashes(groups, n)
         if not any(map(len, clashes)):
@@ -29,6 +27,26 @@ def match(counts: np.ndarray, rng: np.random.Generator) -> list[np.ndarray]:
             rows = np.union1d(rows, rng.choice(len(of_kind), len(rows)))
             of_kind[rows] = rng.permutation(of_kind[rows].ravel()).reshape(-1, of_kind.shape[1])
     return groups
+
+
+def deal(held: np.ndarray, size: int, rng: np.random.Generator) -> np.ndarray:
+    """Groups of one ``size``, for nodes that hold so many cards. Two may share several nodes."""
+    groups = _dealt(held, size, rng)
+    cards, rows = groups.reshape(-1), np.arange(len(groups))
+    for _ in range(MAX_ROUNDS):
+        groups[rows] = np.sort(groups[rows])
+        row, column = np.nonzero(np.diff(groups[rows]) == 0)
+        if not len(row):
+            return groups
+        # Each second card of a node in a group swaps with any other card.
+        places = np.union1d(rows[row] * size + column, rng.choice(len(cards), len(row)))
+        cards[places], rows = rng.permutation(cards[places]), np.unique(places // size)
+    raise InputError(f"{len(held)} nodes are too few to fill these groups of {size}. Raise n.")
+
+
+def _dealt(held: np.ndarray, size: int, rng: np.random.Generator) -> np.ndarray:
+    cards = rng.permutation(np.repeat(np.arange(len(held), dtype=np.int32), held))
+    return cards[len(cards) % size :].reshape(-1, size)
 
 
 def _clashes(groups: list[np.ndarray], n: int) -> list[np.ndarray]:

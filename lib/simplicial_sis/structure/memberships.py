@@ -1,7 +1,7 @@
 """Nodes classed by their memberships: their numbers of lone links, simplices and bare triangles."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from functools import cached_property
 from itertools import product
 from typing import Any, Self
@@ -24,6 +24,8 @@ RAREST = 1e-14
 REACH = 12
 #: A heavy tail is made of this many levels of sociability, evenly spaced in their logarithm.
 LEVELS = 64
+#: How the memberships of nodes can vary.
+DISTRIBUTIONS = "poisson", "fixed", "heavy-tailed"
 #: How far from 1 the shares may sum.
 ROUNDING = 1e-6
 
@@ -65,7 +67,7 @@ class Memberships(Tabular):
         The share ``bare`` of the triangles is bare. A membership that is no whole number is
         rounded up for some nodes and down for the others.
         """
-        return cls(_rounded(_means(k, k_delta, bare), sociabilities={1: 1}), n)
+        return cls(_rounded(_means(k, k_delta, bare), levels={1: 1}), n)
 
     @classmethod
     def poisson(cls, n: int = 2000, k: float = 20, k_delta: float = 6, bare: float = 0) -> Self:
@@ -74,11 +76,7 @@ class Memberships(Tabular):
         A node has ``k`` links and ``k_delta`` triangles on average, and the share ``bare`` of the
         triangles is bare.
         """
-        shares: dict[Any, float] = {(): 1}
-        for mean in _means(k, k_delta, bare):
-            joined = product(shares.items(), _poisson(mean).items())
-            shares = {(*known, m): p * q for (known, p), (m, q) in joined if p * q > RAREST}
-        return cls(shares, n)
+        return cls(joint_chances(map(poisson_chances, _means(k, k_delta, bare))), n)
 
     @classmethod
     def heavy_tailed(
@@ -96,17 +94,12 @@ class Memberships(Tabular):
         its density, which falls with ``exponent``, and is ``spread`` times as large at the top
         as at the bottom.
         """
-        levels = np.geomspace(1, check_number("spread", spread, low=1, high=n), LEVELS)
-        # A level stands for a range in proportion to its size.
-        shares = levels ** (1 - check_number("exponent", exponent))
-        shares /= shares.sum()
-        sociabilities: dict[float, float] = {}
-        for level, share in zip(levels / (levels @ shares), shares):
-            sociabilities[level] = sociabilities.get(level, 0) + share
-        return cls(_rounded(_means(k, k_delta, bare), sociabilities), n)
+        check_number("spread", spread, low=1, high=n)
+        levels = sociabilities(check_number("exponent", exponent), spread)
+        return cls(_rounded(_means(k, k_delta, bare), levels), n)
 
     @classmethod
-    def of(cls, structure: "RSC | Complex | Memberships") -> "Memberships":
+    def of(cls, structure: object) -> "Memberships":
         """The memberships of a ``structure``: counted on a complex, and Poisson for an RSC."""
         if isinstance(structure, Memberships):
             return structure
@@ -187,8 +180,6 @@ class Memberships(Tabular):
         return columns | {"share": self.shares}
 
 
-#: A complex, or the recipe for a random one.
-Structure = RSC | Memberships | Complex
 NO_STRUCTURE = "The structure must be an RSC or a Complex, or Memberships. read() makes a Complex."
 
 
@@ -222,7 +213,25 @@ def _means(k: float, k_delta: float, bare: float) -> tuple[float, float, float]:
     return max(k - 2 * simplices, 0), simplices, k_delta * bare
 
 
-def _poisson(mean: float) -> dict[int, float]:
+def sociabilities(exponent: float = 3, spread: float = 20) -> dict[float, float]:
+    """The levels of a heavy tail, whose mean is 1, and the share of the nodes at each."""
+    levels = np.geomspace(1, spread, LEVELS)
+    # A level stands for a range in proportion to its size.
+    shares = levels ** (1 - exponent)
+    shares /= shares.sum()
+    found: dict[float, float] = {}
+    for level, share in zip(levels / (levels @ shares), shares):
+        found[level] = found.get(level, 0) + share
+    return found
+
+
+def rounded_chances(mean: float) -> dict[int, float]:
+    """The whole numbers below and above, with the chances that keep the mean."""
+    whole, rest = divmod(mean, 1)
+    return {int(whole): 1 - rest, int(whole) + 1: rest}
+
+
+def poisson_chances(mean: float) -> dict[int, float]:
     if mean == 0:
         return {0: 1}
     reach = REACH * (math.sqrt(mean) + 1)
@@ -230,16 +239,19 @@ def _poisson(mean: float) -> dict[int, float]:
     return {m: math.exp(m * math.log(mean) - mean - math.lgamma(m + 1)) for m in counts}
 
 
-def _rounded(means: tuple[float, ...], sociabilities: Mapping[float, float]) -> dict[Any, float]:
-    """Each mean times each sociability, rounded down or up with the chances that keep the mean."""
+def joint_chances(independent: Iterable[Mapping[int, float]]) -> dict[Any, float]:
+    """The chance of each combination of independent numbers, without the rarest."""
+    shares: dict[Any, float] = {(): 1}
+    for chances in independent:
+        joined = product(shares.items(), chances.items())
+        shares = {(*known, m): p * q for (known, p), (m, q) in joined if p * q > RAREST}
+    return shares
+
+
+def _rounded(means: tuple[float, ...], levels: Mapping[float, float]) -> dict[Any, float]:
+    """Each mean times each sociability, rounded down or up."""
     shares: dict[Any, float] = {}
-    for sociability, share in sociabilities.items():
-        choices = []
-        for mean in means:
-            whole, rest = divmod(mean * sociability, 1)
-            choices.append([(int(whole), 1 - rest), (int(whole) + 1, rest)])
-        for choice in product(*choices):
-            counts, chances = zip(*choice)
-            if math.prod(chances) > RAREST:
-                shares[counts] = shares.get(counts, 0) + share * math.prod(chances)
+    for level, share in levels.items():
+        for counts, chance in joint_chances(rounded_chances(x * level) for x in means).items():
+            shares[counts] = shares.get(counts, 0) + share * chance
     return shares

@@ -63,6 +63,7 @@ def constants_of(process: Process) -> dict[sp.Symbol, float]:
 
 def process_script(process: Process) -> str:
     """The process as a JavaScript object. States are numbers, and rates functions of β and βΔ."""
+    process.refuse_groups("A live page")
     number = process.states.index
     names = {symbols.beta: sp.Symbol("beta"), symbols.beta_delta: sp.Symbol("betaDelta")}
     reactions = []

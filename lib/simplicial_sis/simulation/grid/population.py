@@ -1,10 +1,12 @@
 """Who is in which state at each point of a grid, as time goes on."""
 
+from functools import cached_property
+
 import numpy as np
 from numpy.typing import ArrayLike
 
 from . import bit_planes
-from .bits import anywhere, only_bits, row_words, set_bits
+from .bits import anywhere, only_bits, pack, row_words, set_bits
 from .kernel import CACHED_WORDS, WORD_BITS, Planes, advance
 from .stream import Channel, EventStream
 
@@ -37,12 +39,26 @@ class GridPopulation:
         self._next: Planes | None = None
         if events.step:
             self._next = bit_planes.empty_planes(len(state), len(state[0]), self.size)
-            self.assign(state)
+            self._assign(state)
         #: The last that was seen of each point, which stays true of those that were dropped.
         self._counts = np.zeros((len(self.process.states) - 1, self.size), np.int32)
         self._nodes: np.ndarray | None = None
 
-    def assign(self, state: Planes) -> None:
+    def revive(self, earlier: np.ndarray) -> bool:
+        """Give the points that have died out an ``earlier`` state. Returns whether any had."""
+        dead = self._everywhere
+        for infected in self.process.infected_numbers:
+            dead = dead & ~anywhere(bit_planes.in_state(self.state, infected))
+        if not np.count_nonzero(dead):
+            return False
+        self._assign(tuple(now & ~dead | then & dead for now, then in zip(self.state, earlier)))
+        return True
+
+    @cached_property
+    def _everywhere(self) -> np.ndarray:
+        return pack(np.ones((1, self.size), bool))[0]
+
+    def _assign(self, state: Planes) -> None:
         for copy in filter(None, (self.state, self._next)):
             for plane, given in zip(copy, state):
                 plane[:] = given

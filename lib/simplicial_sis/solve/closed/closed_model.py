@@ -1,19 +1,22 @@
 """What follows from a closure of the derived equations: trajectories, the long run, transitions."""
 
 from collections.abc import Callable, Mapping
+from dataclasses import replace
 from functools import partial
+from typing import Any
 
 import sympy as sp
 from numpy.typing import ArrayLike
 
 from ...common.checks import check_number
-from ...common.errors import ConvergenceError
+from ...common.errors import ConvergenceError, InputError
 from ...derivation import symbols
 from ...derivation.closure import individual_closure
 from ...derivation.motifs import Closure
-from ...process import SIS, Process, ProcessLike, read_process
+from ...process import SIS, Process, ProcessLike
 from ...process.fate import among_lone_cases
 from ...process.rates import symbol
+from ...process.start import Shares
 from ..branch import Branch
 from ..model import LAM_MAX, Model
 from ..trajectory import Trajectory
@@ -38,8 +41,12 @@ class ClosedModel(Model):
         values: Mapping[sp.Symbol, float],
         pairs: bool,
         process: ProcessLike = SIS,
+        parameters: Mapping[str, Any] | None = None,
+        shares: Shares | None = None,
+        unit: str | None = None,
     ) -> None:
-        self.process = read_process(process)
+        self._set_up(process, parameters, shares, unit)
+        self.process.refuse_groups(f"The {'pair' if pairs else 'individual'} model")
         self._closure = closure
         #: The one that gives a vanishing seed its growth rate.
         self._seed_closure = closure
@@ -47,6 +54,11 @@ class ClosedModel(Model):
         self._pairs = pairs
         # Where a degree is not given, it cancels from the equations.
         self._degrees = values.get(symbols.k, 1), values.get(symbols.k_delta, 1)
+
+    def _true_betas(self, lam: float, lam_delta: float) -> tuple[float, float]:
+        if (symbols.k if lam else symbols.k_delta) not in self._structure:
+            raise InputError("To turn a rate into an infectivity, give the model k and k_delta.")
+        return self._betas(lam, lam_delta)
 
     def _values(self, lam: float, lam_delta: float) -> dict[sp.Symbol, float]:
         self.process.rates(*self._betas(lam, lam_delta))  # refuses a rate that is unsound here
@@ -56,7 +68,10 @@ class ClosedModel(Model):
 
     def trajectory(self, lam: float, lam_delta: float, rho0: float, times: ArrayLike) -> Trajectory:
         values, start = self._values(lam, lam_delta), self._start(rho0)
-        return integrate(self.process, values, start, times, self._closure, pairs=self._pairs)
+        path = integrate(
+            self.process, values, start, self._times(times), self._closure, pairs=self._pairs
+        )
+        return replace(path, unit=self._unit)
 
     def _course(self, lam: float, lam_delta: float, start: Mapping[str, float]) -> ClosedCourse:
         values = self._values(lam, lam_delta)

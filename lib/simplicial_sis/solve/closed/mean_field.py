@@ -1,6 +1,7 @@
 """The paper's two models, for any process. Time is in units of 1/μ."""
 
 import warnings
+from collections.abc import Mapping
 from typing import Any, Self
 
 from ...common.checks import check_number, check_share
@@ -11,8 +12,8 @@ from ...derivation.motifs import Closure
 from ...process import SIS, ProcessLike
 from ...process.built_in import is_sis
 from ...process.fate import starts_by_itself
-from ...process.start import RHO0
-from ...structure.memberships import Structure
+from ...process.start import Shares
+from ...structure.sites import Structure
 from ..branch import Branch
 from . import fast
 from .closed_model import ClosedModel
@@ -42,6 +43,12 @@ class IndividualModel(ClosedModel):
     k, k_delta
         The mean numbers of links and triangles at a node. They cancel from a reaction along a link
         whose rate is a multiple of β, and from one in a triangle with βΔ. Any other needs them.
+    parameters
+        A value for some of the process's parameters.
+    shares
+        For some states, the share of the nodes that start in them, as for :func:`simulate`.
+    unit
+        How long 1/μ lasts, as ``"5d"``. Times may then be durations, and rates ``"0.2/h"``.
 
     Examples
     --------
@@ -51,9 +58,18 @@ class IndividualModel(ClosedModel):
     """
 
     def __init__(
-        self, process: ProcessLike = SIS, *, k: float | None = None, k_delta: float | None = None
+        self,
+        process: ProcessLike = SIS,
+        *,
+        k: float | None = None,
+        k_delta: float | None = None,
+        parameters: Mapping[str, Any] | None = None,
+        shares: Shares | None = None,
+        unit: str | None = None,
     ) -> None:
-        super().__init__(individual_closure, _degrees(k, k_delta), pairs=False, process=process)
+        super().__init__(
+            individual_closure, _degrees(k, k_delta), False, process, parameters, shares, unit
+        )
 
     def __repr__(self) -> str:
         return f"IndividualModel({self._process_in_words().removeprefix(', ')})"
@@ -84,6 +100,12 @@ class PairModel(ClosedModel):
         is a multiple of βΔ. Any other needs it.
     closure
         Your own, in place of the paper's: a function from a :class:`Motif` to its density.
+    parameters
+        A value for some of the process's parameters.
+    shares
+        For some states, the share of the nodes that start in them, as for :func:`simulate`.
+    unit
+        How long 1/μ lasts, as ``"5d"``. Times may then be durations, and rates ``"0.2/h"``.
 
     Examples
     --------
@@ -103,6 +125,9 @@ class PairModel(ClosedModel):
         *,
         k_delta: float | None = None,
         closure: Closure | None = None,
+        parameters: Mapping[str, Any] | None = None,
+        shares: Shares | None = None,
+        unit: str | None = None,
     ) -> None:
         self.k = check_number("The pair model's mean degree k", k)
         if self.k < 2:  # it counts the k − 2 links outside a triangle
@@ -114,7 +139,9 @@ class PairModel(ClosedModel):
                 "motifs belong to the paper's closure. Drop them, or your own closure."
             )
         values = _degrees(self.k, k_delta) | {symbols.phi: self.phi}
-        super().__init__(closure or pair_closure(motifs), values, pairs=True, process=process)
+        super().__init__(
+            closure or pair_closure(motifs), values, True, process, parameters, shares, unit
+        )
         if motifs == "conserving" and not is_sis(self.process):
             raise InputError(
                 "The conserving closure is for SIS only. Drop --motifs, or try the degree model."
@@ -156,9 +183,9 @@ class PairModel(ClosedModel):
             raise InputError("A seed has no growth rate where the infection can start by itself.")
         return self._growth(lam, lam_delta)
 
-    def final(self, lam: float, lam_delta: float, rho0: float = RHO0) -> dict[str, float]:
-        shares = super().final(lam, lam_delta, rho0)
-        if lam * rho0 > 0 and self._was_smothered(shares, lam, lam_delta):
+    def _final(self, lam: float, lam_delta: float, rho0: float) -> dict[str, float]:
+        shares = super()._final(lam, lam_delta, rho0)
+        if lam * rho0 > 0 and not self._shares and self._was_smothered(shares, lam, lam_delta):
             cause = (
                 f"With '{self.motifs}' motif weights, one four-node motif does not vanish with ρ "
                 "and smothers small seeds. Use a larger ρ0, or for SIS 'conserving' weights. "
@@ -178,7 +205,7 @@ class PairModel(ClosedModel):
         """Whether the contagion has gone and left no mark, although a seed should grow."""
         if any(shares[state] for state in self.process.infected):
             return False
-        untouched = super().final(lam, lam_delta, rho0=0)
+        untouched = super()._final(lam, lam_delta, rho0=0)
         if any(abs(shares[state] - untouched[state]) > NO_OUTBREAK for state in shares):
             return False
         try:

@@ -1,107 +1,109 @@
-"""The degree model's equations: a distribution for each class of nodes and each kind of group."""
+"""The group-based master equations: a distribution for each class of nodes and kind of group."""
 
-from functools import cached_property
+from collections.abc import Collection
+from typing import NamedTuple
 
 import numpy as np
+from scipy.sparse import issparse
 
 from ...process import Process
-from ...structure.kinds import KINDS
-from ...structure.memberships import Memberships
-from .equations import FOREVER, Chances, Coupled
+from .chains import Chains
+from .equations import FOREVER, Betas, Chances, Coupled
 from .group_moves import TINY, GroupMoves
-from .master import Tables, relax
+from .groupings import Groupings
+
+
+class Rates(NamedTuple):
+    """Each arrow's spontaneous rate, and the rate at which a group itself causes each move."""
+
+    alone: np.ndarray
+    own: np.ndarray
 
 
 class Classes(Coupled):
-    """The equations of one process, for nodes with these ``memberships``."""
+    """The equations of one process, for these ``groupings``."""
 
-    name = "The degree model"
+    name = "This model"
 
-    def __init__(self, memberships: Memberships, process: Process) -> None:
+    def __init__(self, groupings: Groupings, process: Process) -> None:
         super().__init__(process)
-        present = np.flatnonzero(memberships.counts.any(axis=0))
-        self._shares = memberships.shares
-        #: A row for each kind of group that there is, and a column for each class.
-        self._counts = memberships.counts.T[present].astype(float)
-        self._groups = GroupMoves([KINDS[kind] for kind in present], self.scheme)
-        self._sources, self._targets = np.array(self.scheme.arrows, int).reshape(-1, 2).T
-        #: What each arrow, a column, does to each state.
-        one_of = np.eye(self.scheme.states)
-        self._effects = one_of[:, self._targets] - one_of[:, self._sources]
-        #: A solver asks with the same tables many times over, so their own rates are kept.
-        self._last: tuple[Tables | None, np.ndarray] = None, np.empty(0)
+        self._shares, self._counts, self._bias = groupings.shares, groupings.counts, groupings.bias
+        self._by_class = self._counts.T.tocsr() if issparse(self._counts) else self._counts.T
+        self._groups = GroupMoves(groupings, process, self.scheme)
+        self._sources, targets = np.array(self.scheme.arrows, int).reshape(-1, 2).T
+        states, classes = self.scheme.states, len(self._shares)
+        first = states * np.arange(classes)[:, None]
+        self._nodes = Chains(
+            np.full(classes, states), (first + self._sources).ravel(), (first + targets).ravel()
+        )
 
     def _parts(self, flat: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        """The classes' distributions, with a row for each state, and the groups' shares."""
+        """The shares of the classes' states, class by class, and those of the groups."""
         end = self.scheme.states * len(self._shares)
-        return flat[:end].reshape(self.scheme.states, -1), flat[end:]
+        return flat[:end], flat[end:]
+
+    def tables(self, betas: Betas) -> Rates:
+        values = self.process.values(*betas)
+        alone = [0 if x.drivers else x.rate_at(values) for x in self.process.reactions]
+        return Rates(self.scheme.alone(np.array(alone, float)), self._groups.own_rates(values))
 
     def independent(self, chances: Chances) -> np.ndarray:
-        shares = np.array([np.mean(chances.get(state, 0)) for state in self.process.states])
-        return np.append(np.repeat(shares, len(self._shares)), self._groups.independent(shares))
+        nodes = np.array(
+            [np.broadcast_to(chances.get(x, 0), self._shares.shape) for x in self.process.states],
+            float,
+        )
+        members = self._counts.indices if issparse(self._counts) else None
+        return np.append(nodes.T, self._groups.independent(nodes, members))
+
+    def involving(self, states: Collection[str]) -> np.ndarray:
+        chosen = np.array([state in states for state in self.process.states])
+        return np.append(
+            np.tile(chosen, len(self._shares)), self._groups.compositions[:, chosen].any(axis=1)
+        )
 
     def chances(self, flat: np.ndarray) -> Chances:
-        return dict(zip(self.process.states, self._parts(flat)[0].clip(0, 1)))
+        nodes = self._parts(flat)[0].reshape(-1, self.scheme.states)
+        return dict(zip(self.process.states, nodes.T.clip(0, 1)))
 
     def mean(self, by_node: np.ndarray) -> float:
         return float(by_node @ self._shares)
 
-    def derivative(self, flat: np.ndarray, tables: Tables) -> np.ndarray:
-        nodes, groups = self._parts(flat)
-        of_arrows, of_moves = self._rates(nodes, groups, tables)
-        change = self._effects.dot(of_arrows * nodes.take(self._sources, axis=0))
-        return np.concatenate([change.ravel(), self._groups.derivative(groups, of_moves)])
+    def derivative(self, flat: np.ndarray, tables: Rates) -> np.ndarray:
+        parts = zip(
+            (self._nodes, self._groups.chains), self._parts(flat), self._rates(flat, tables)
+        )
+        return np.concatenate([chains.derivative(now, rates) for chains, now, rates in parts])
 
     def relaxed(
-        self, flat: np.ndarray, tables: Tables, start: np.ndarray, time: float
+        self, flat: np.ndarray, tables: Rates, start: np.ndarray, time: float
     ) -> np.ndarray:
-        of_arrows, of_moves = self._rates(*self._parts(flat), tables)
-        nodes, groups = self._parts(start)
-        return np.append(
-            self._relaxed_nodes(of_arrows, nodes, time),
-            self._groups.relaxed(of_moves, groups, time),
+        parts = zip(
+            (self._nodes, self._groups.chains), self._parts(start), self._rates(flat, tables)
+        )
+        return np.concatenate(
+            [chains.relaxed(rates, first, time) for chains, first, rates in parts]
         )
 
     def exposure(self, flat: np.ndarray) -> np.ndarray:
-        _, groups = self._parts(flat)
-        forces = [
-            self._groups.mean_forces(groups, own_rates)[arrow]
-            for own_rates, arrow in zip(self._unit_rates, self.scheme.arrow_of)
-        ]
-        return np.array(forces) @ self._counts
+        """The groups' shares. A rate in groups need not be linear in β, so nothing less will do."""
+        return self._parts(flat)[1]
 
-    def prevalence_at_rest(self, exposure: np.ndarray, rates: np.ndarray) -> float:
-        forces = (self.scheme.of_arrow * rates) @ exposure
-        of_arrows = self.scheme.alone(rates)[:, None] + forces
-        nodes = self._relaxed_nodes(of_arrows, self._parts(self.all_at_home)[0], FOREVER)
-        return nodes[self.process.infected_numbers].sum(axis=0) @ self._shares
+    def prevalence_at_rest(self, exposure: np.ndarray, betas: Betas) -> float:
+        tables = self.tables(betas)
+        rates = tables.alone + self._by_class @ self._groups.mean_forces(exposure, tables.own)
+        nodes = self._nodes.relaxed(rates.ravel(), self._parts(self.all_at_home)[0], FOREVER)
+        return self.mean(self.risk(nodes))
 
-    def _relaxed_nodes(self, of_arrows: np.ndarray, start: np.ndarray, time: float) -> np.ndarray:
-        rates = np.zeros((self.scheme.states, self.scheme.states, len(self._shares)))
-        rates[self._sources, self._targets] = of_arrows
-        return relax(rates, start, time)
-
-    @cached_property
-    def _unit_rates(self) -> list[np.ndarray]:
-        """The moves' own rates under each reaction alone. A course never asks for them."""
-        return [self._groups.own_rates(unit) for unit in self.scheme.units]
-
-    def _own_rates(self, tables: Tables) -> np.ndarray:
-        asked, rates = self._last
-        if asked is not tables:
-            rates = self._groups.own_rates(tables)
-            self._last = tables, rates
-        return rates
-
-    def _rates(
-        self, nodes: np.ndarray, groups: np.ndarray, tables: Tables
-    ) -> tuple[np.ndarray, np.ndarray]:
-        """That of each arrow in each class, and that of each move of the groups."""
-        own_rates, alone = self._own_rates(tables), tables.alone[:, None]
-        from_one_group = self._groups.mean_forces(groups, own_rates)
-        on_class = from_one_group.dot(self._counts)
+    def _rates(self, flat: np.ndarray, tables: Rates) -> tuple[np.ndarray, np.ndarray]:
+        """The rate of each arrow in each class, and that of each move of the groups."""
+        nodes, groups = self._parts(flat)
+        from_one_group = self._groups.mean_forces(groups, tables.own)
+        on_class = self._by_class @ from_one_group
         # A group meets a class in proportion to its memberships, and to its nodes in the source.
-        movers = np.maximum(nodes.take(self._sources, axis=0), 0) * self._shares
-        on_member = (movers * on_class).dot(self._counts.T) / (movers.dot(self._counts.T) + TINY)
-        from_outside = alone + np.maximum(on_member - from_one_group, 0)
-        return alone + on_class, self._groups.rates(own_rates, from_outside)
+        movers = np.maximum(nodes.reshape(-1, self.scheme.states).take(self._sources, axis=1), 0)
+        movers *= self._shares[:, None]
+        on_member = self._counts @ (movers * on_class) / (self._counts @ movers + TINY)
+        if self._bias is not None:
+            on_member -= self._bias.T @ from_one_group
+        from_outside = tables.alone + np.maximum(on_member - from_one_group, 0)
+        return (tables.alone + on_class).ravel(), self._groups.rates(tables.own, from_outside)

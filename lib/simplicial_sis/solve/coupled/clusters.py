@@ -9,7 +9,7 @@ import numpy as np
 
 from ...process import Process
 from . import loops
-from .equations import FOREVER, Chances, Coupled
+from .equations import FOREVER, Betas, Chances, Coupled
 from .loops import ClusterArrays, Drive
 from .master import Scheme, Tables
 
@@ -54,6 +54,9 @@ class Clusters(Coupled):
     def _parts(self, flat: np.ndarray) -> list[np.ndarray]:
         ends = pairwise(self._bounds)
         return [flat[a:b].reshape(shape) for (a, b), shape in zip(ends, self._shapes)]
+
+    def tables(self, betas: Betas) -> Tables:
+        return self.scheme.tables(self.process.rates(*betas))
 
     def independent(self, chances: Chances) -> np.ndarray:
         nodes = np.zeros(self._shapes[0])
@@ -101,6 +104,7 @@ class Clusters(Coupled):
         return end
 
     def exposure(self, flat: np.ndarray) -> np.ndarray:
+        """For each reaction, the force that it would exert on each node at a rate of 1."""
         reactions = self.process.reactions
         forces = np.zeros((len(reactions), self._shapes[0][1]))
         for index, (unit, arrow) in enumerate(zip(self.scheme.units, self.scheme.arrow_of)):
@@ -108,7 +112,8 @@ class Clusters(Coupled):
                 forces[index] = self._gather(flat, unit, arrow).force
         return forces
 
-    def prevalence_at_rest(self, exposure: np.ndarray, rates: np.ndarray) -> float:
+    def prevalence_at_rest(self, exposure: np.ndarray, betas: Betas) -> float:
+        rates = self.process.rates(*betas)
         forces = (self.scheme.of_arrow[: self.scheme.driven] * rates) @ exposure
         home, nodes = self._parts(self.all_at_home)[0], np.empty(self._shapes[0])
         loops.relax(home, self._moves[0], self.scheme.alone(rates), forces, FOREVER, nodes)

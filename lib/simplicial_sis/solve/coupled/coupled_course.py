@@ -9,7 +9,7 @@ from scipy.integrate import RK23, RK45
 from ...common.errors import ConvergenceError
 from ...common.machine import free_memory
 from ..long_run import NEGLIGIBLE, Course, Rest
-from .equations import FOREVER, Chances, Coupled
+from .equations import FOREVER, Betas, Chances, Coupled
 from .implicit import COPIES, implicit_step
 from .invasion import reproduction_number
 from .settle import settle
@@ -29,16 +29,16 @@ FIRST_TRY, MAX_STEPS = 100, 20_000
 
 
 class CoupledCourse(Course):
-    """The ``equations`` under the reactions' ``rates``, from independent nodes at time 0."""
+    """The ``equations`` at β and βΔ, from independent nodes at time 0."""
 
     #: The count of explicit steps at which an implicit one is tried next.
     _next_try: int
     #: When we last asked whether the lost states could grow.
     _checked: float
 
-    def __init__(self, equations: Coupled, rates: np.ndarray, start: Chances, rough: bool) -> None:
+    def __init__(self, equations: Coupled, betas: Betas, start: Chances, rough: bool) -> None:
         self.equations, self.process = equations, equations.process
-        self._tables = equations.scheme.tables(rates)
+        self._tables = equations.tables(betas)
         accuracy = ROUGH if rough and equations.home else PRECISE
         self._method, self._tolerance, self._implicit_tolerance = accuracy
         self._short_step = 0.0
@@ -177,7 +177,7 @@ class CoupledCourse(Course):
     ) -> bool:
         """Whether these ``states`` would grow in ``flat``, from where they were last ``seen``."""
         rare = self.equations.involving(states)
-        partners = {state for reaction in self.process.reactions for state in reaction.partners}
+        partners = {state for reaction in self.process.reactions for state in reaction.drivers}
         seeds, flat = (
             self.equations.involving(states & partners),
             np.where(rare, seen, flat).clip(0),

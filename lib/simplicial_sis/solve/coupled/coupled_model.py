@@ -2,17 +2,18 @@
 
 from abc import abstractmethod
 from collections.abc import Callable, Mapping
-from functools import partial
+from functools import cached_property, partial
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ...common.checks import check_number, check_times
+from ...common.checks import check_number
 from ...common.errors import InputError
 from ...derivation.symbols import density
 from ...process import Process
-from ...structure.memberships import Structure
+from ...process.reactions import GroupSizes
+from ...structure.sites import Structure, betas, group_sizes, neighbours
 from ..branch import Branch
 from ..long_run import NEGLIGIBLE
 from ..model import Model
@@ -32,6 +33,7 @@ class CoupledModel(Model):
     """A model whose equations are :class:`Coupled`, on one ``structure``."""
 
     structure: Structure
+    takes_groups = True
     _digits = 7
 
     @abstractmethod
@@ -40,27 +42,34 @@ class CoupledModel(Model):
 
     @property
     def _degrees(self) -> tuple[float, float]:  # type: ignore[override]
-        return self.structure.k, self.structure.k_delta
+        structure, sites = self.structure, self.process.sites
+        k = neighbours(structure) if "groups" in sites else structure.k
+        return k, structure.k_delta if "triangles" in sites else 0
+
+    @cached_property
+    def _sizes(self) -> GroupSizes | None:  # type: ignore[override]
+        return group_sizes(self.structure) if self.process.in_groups else None
 
     def _betas(self, lam: float, lam_delta: float) -> tuple[float, float]:
-        return self.structure.rates(check_number("lam", lam), check_number("lam_delta", lam_delta))
+        lams = check_number("lam", lam), check_number("lam_delta", lam_delta)
+        return betas(self.structure, *lams, self.process.in_groups)
 
     def _course(
         self, lam: float, lam_delta: float, start: Mapping[str, Any], rough: bool = True
     ) -> CoupledCourse:
-        betas = self._betas(lam, lam_delta)
+        rates = self._betas(lam, lam_delta)
         present = {state: np.array(chance) for state, chance in start.items() if np.any(chance)}
         if rough:  # such a seed only takes longer to the same end
             present = {state: x + SMALLEST_SEED * (x > 0) for state, x in present.items()}
-        process = self.process.acting(*betas).reachable_from(present)
-        return CoupledCourse(self._equations(process), process.rates(*betas), present, rough)
+        process = self.process.acting(*rates, self._sizes).reachable_from(present)
+        return CoupledCourse(self._equations(process), rates, present, rough)
 
     def trajectory(self, lam: float, lam_delta: float, rho0: float, times: ArrayLike) -> Trajectory:
-        times = check_times(times)
+        times = self._times(times)
         course = self._course(lam, lam_delta, self._start(rho0), rough=False)
         shares = dict(zip(course.process.states, np.transpose([*map(course.shares, times)])))
         series = {density(x): shares.get(x, np.zeros(len(times))) for x in self.process.states}
-        return Trajectory(times, series)
+        return Trajectory(times, series, self._unit)
 
     def _growth_curve(self, process: Process, lam_delta: float) -> Callable[[float], float]:
         equations = self._equations(process)
@@ -75,7 +84,7 @@ class CoupledModel(Model):
             seeded = flat + NEGLIGIBLE * SEED / len(flat)
             flat[~absent] = background
             flat[rare] = seeded[rare]
-            tables = equations.scheme.tables(process.rates(*self._betas(lam, lam_delta)))
+            tables = equations.tables(self._betas(lam, lam_delta))
             return reproduction_number(equations, tables, flat, seeds, rare) - 1
 
         return growth
@@ -90,7 +99,9 @@ class CoupledModel(Model):
             return self._none(f"{equations.name} finds a fold only if lone nodes all end alike.")
         return self._pinned(process, lam_delta).fold()
 
-    def branch(self, lam_delta: float, lam_max: float = 2.0, rho_min: float = 1e-3) -> Branch:
+    def branch(
+        self, lam_delta: float | None = None, lam_max: float = 2.0, rho_min: float = 1e-3
+    ) -> Branch:
         """The endemic branch. It counts as stable where ρ rises with λ.
 
         That misses a state that is unstable by oscillation, which a process with immunity can have.
@@ -106,6 +117,7 @@ class CoupledModel(Model):
         """
         lam_max = check_number("lam_max", lam_max)
         rho_min = check_number("rho_min", rho_min, low=VANISHING, high=1)
+        _, lam_delta = self.infectivities(0, lam_delta)
         process = self._acting(lam_delta)
         if not (process and process.recurs and self._equations(process).home):
             raise InputError(

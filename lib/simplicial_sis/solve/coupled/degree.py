@@ -1,19 +1,24 @@
 """The degree model, which classes nodes by their memberships and keeps each kind of group whole."""
 
 import warnings
+from collections.abc import Mapping
+from functools import cached_property
 from typing import Any, Self
 
 from ...common.errors import ModelWarning
 from ...common.machine import require_memory
-from ...process import SIS, Process, ProcessLike, read_process
+from ...process import SIS, Process, ProcessLike
+from ...process.start import Shares
 from ...structure.complex import Complex
+from ...structure.faces import held_by_each
 from ...structure.kinds import overlap
-from ...structure.memberships import Memberships, Structure
+from ...structure.memberships import Memberships
+from ...structure.random_groups import RandomGroups
+from ...structure.sites import Structure
 from .classes import Classes
 from .coupled_model import CoupledModel
+from .groupings import MUCH_OVERLAP, by_size, of_each_group, of_memberships, of_recipe
 
-#: The share of overlapping triangles from which the model warns. Chance alone makes a few.
-MUCH_OVERLAP = 0.1
 #: The memory that the solvers take, for each class and each pair of states.
 BYTES_PER_RATE = 100
 
@@ -24,13 +29,20 @@ class DegreeModel(CoupledModel):
     These are the group-based equations of St-Onge et al. (2021). If all nodes have the same
     memberships, they are the triadic approximation of Burgio et al. (2024). They assume that two
     groups share at most one node, and the model warns if over a tenth of the triangles break that.
+    With a reaction in groups, each size and name of group is a kind.
 
     Parameters
     ----------
     structure
-        An :class:`RSC`, :class:`Memberships`, or a :class:`Complex`, on which they are counted.
+        A recipe, or a :class:`Complex`, on which the memberships are counted.
     process
         A :class:`Process`, or a name or file that :func:`read_process` takes.
+    parameters
+        A value for some of the process's parameters.
+    shares
+        For some states, the share of the nodes that start in them, as for :func:`simulate`.
+    unit
+        How long 1/μ lasts, as ``"5d"``. Times may then be durations, and rates ``"0.2/h"``.
 
     Examples
     --------
@@ -39,24 +51,48 @@ class DegreeModel(CoupledModel):
     (0.851, 0.62)
     """
 
-    def __init__(self, structure: Structure, process: ProcessLike = SIS) -> None:
-        #: The classes of nodes, and their shares.
-        self.memberships = Memberships.of(structure)
+    def __init__(
+        self,
+        structure: Structure,
+        process: ProcessLike = SIS,
+        *,
+        parameters: Mapping[str, Any] | None = None,
+        shares: Shares | None = None,
+        unit: str | None = None,
+    ) -> None:
         self.structure = structure
-        self.process = read_process(process)
-        size = BYTES_PER_RATE * len(self.memberships.shares) * len(self.process.states) ** 2
+        self._set_up(process, parameters, shares, unit)
+        #: The share of triangles, or with reactions in groups of pairs, that another group
+        #: overlaps.
+        self.overlap = 0.0
+        overlapping = (
+            "triangles share two with another group. It counts a shared link once for each of its "
+            "triangles, and so overrates the contagion"
+        )
+        if isinstance(structure, RandomGroups):
+            self._groupings = of_recipe(structure)
+        elif isinstance(structure, Complex) and self.process.in_groups:
+            self._groupings = by_size(of_each_group(structure, self.process, weighted=False))
+            pairs = held_by_each(structure.groups, 2).sum()
+            self.overlap = 1 - structure.neighbours * structure.n / 2 / pairs if pairs else 0.0
+            overlapping = "pairs in a group are repeats from another"
+        else:
+            self._groupings = of_memberships(self.memberships)
+            self.overlap = overlap(structure) if isinstance(structure, Complex) else 0.0
+        size = BYTES_PER_RATE * len(self._groupings.shares) * len(self.process.states) ** 2
         require_memory(size, "The degree model", "Use the pair model.")
-        #: The share of triangles that have two nodes in common with another group.
-        self.overlap = overlap(structure) if isinstance(structure, Complex) else 0.0
         if self.overlap > MUCH_OVERLAP:
             warnings.warn(
                 f"The degree model assumes that groups share at most one node, but here "
-                f"{self.overlap:.0%} of the triangles share two with another group. It counts a "
-                "shared link once for each of its triangles, and so overrates the contagion. Use "
-                "the group model.",
+                f"{self.overlap:.0%} of the {overlapping}. Use the group model.",
                 ModelWarning,
                 stacklevel=2,
             )
+
+    @cached_property
+    def memberships(self) -> Memberships:
+        """The classes of nodes by their links and triangles, and their shares."""
+        return Memberships.of(self.structure)
 
     def __repr__(self) -> str:
         return f"DegreeModel({self.structure}{self._process_in_words()})"
@@ -66,4 +102,4 @@ class DegreeModel(CoupledModel):
         return cls(structure, **options)
 
     def _equations(self, process: Process) -> Classes:
-        return Classes(self.memberships, process)
+        return Classes(self._groupings, process)

@@ -6,16 +6,17 @@ All their distributions lie in one flat array, and rates are in units of μ.
 from abc import ABC, abstractmethod
 from collections.abc import Collection
 from functools import cached_property
-from typing import ClassVar
+from typing import Any, ClassVar
 
 import numpy as np
 
 from ...process import Process
 from ...process.fate import home_state
-from .master import Scheme, Tables
+from .master import Scheme
 
 #: For each state, its chance at each node, or in each class of nodes.
 Chances = dict[str, np.ndarray]
+Betas = tuple[float, float]
 #: A time after which every node has forgotten its start.
 FOREVER = 1e20
 
@@ -33,6 +34,10 @@ class Coupled(ABC):
         self.scheme = Scheme(process)
 
     @abstractmethod
+    def tables(self, betas: Betas) -> Any:
+        """The reactions' rates at β and βΔ, in the form that the other methods take."""
+
+    @abstractmethod
     def independent(self, chances: Chances) -> np.ndarray:
         """The distributions if each node is in each state with these chances, apart from others."""
 
@@ -45,13 +50,11 @@ class Coupled(ABC):
         """The mean over the population."""
 
     @abstractmethod
-    def derivative(self, flat: np.ndarray, tables: Tables) -> np.ndarray:
+    def derivative(self, flat: np.ndarray, tables: Any) -> np.ndarray:
         """The right-hand side of the equations."""
 
     @abstractmethod
-    def relaxed(
-        self, flat: np.ndarray, tables: Tables, start: np.ndarray, time: float
-    ) -> np.ndarray:
+    def relaxed(self, flat: np.ndarray, tables: Any, start: np.ndarray, time: float) -> np.ndarray:
         """Where every part gets from ``start``, in the forces that ``flat`` exerts.
 
         It is a backward Euler step: the mean over an exponential wait of mean ``time``.
@@ -59,11 +62,11 @@ class Coupled(ABC):
 
     @abstractmethod
     def exposure(self, flat: np.ndarray) -> np.ndarray:
-        """For each reaction, the force that it would exert on each node at a rate of 1."""
+        """What lone nodes need to know of ``flat``, to tell the forces on them at any rates."""
 
     @abstractmethod
-    def prevalence_at_rest(self, exposure: np.ndarray, rates: np.ndarray) -> float:
-        """That of lone nodes, with this ``exposure`` and these ``rates`` of the reactions."""
+    def prevalence_at_rest(self, exposure: np.ndarray, betas: Betas) -> float:
+        """The prevalence at which lone nodes would rest, with this ``exposure``."""
 
     def risk(self, flat: np.ndarray) -> np.ndarray:
         """Each node's chance to be infected."""
@@ -82,6 +85,6 @@ class Coupled(ABC):
     def all_at_home(self) -> np.ndarray:
         return self.independent({str(self.home): np.array(1)})
 
-    def at_rest(self, flat: np.ndarray, tables: Tables) -> np.ndarray:
+    def at_rest(self, flat: np.ndarray, tables: Any) -> np.ndarray:
         """Where every part would come to rest, in the forces that the others exert now."""
         return self.relaxed(flat, tables, self.all_at_home, FOREVER)

@@ -1,24 +1,27 @@
 """The group model, which follows every node, link and triangle of one complex."""
 
 import warnings
+from collections.abc import Callable, Mapping
+from functools import partial
 from typing import TYPE_CHECKING, Any, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ...common.checks import check_share, check_times
 from ...common.errors import InputError, ModelWarning
 from ...common.machine import require_memory
 from ...common.tables import node_table
-from ...process import SIS, Process, ProcessLike, read_process
+from ...process import SIS, Process, ProcessLike
 from ...process.built_in import is_sis
-from ...process.start import FREE, RHO0, Start, chosen_states, seed_share, warn_if_crowded
-from ...structure.complex import Complex, check_weights
-from ...structure.memberships import Structure
+from ...process.start import FREE, RHO0, Shares, Start
+from ...structure.complex import Complex
+from ...structure.sites import Structure, check_weights
+from .classes import Classes
 from .cluster_arrays import lay_out
 from .clusters import Clusters, bytes_needed
 from .coupled_model import CoupledModel
-from .equations import Chances
+from .equations import Coupled
+from .groupings import of_each_group
 from .pinned import PinnedBranch
 from .survival import FEWEST_NODES, ROUGHLY, Chain, Survival, reduce_to_chain
 
@@ -28,6 +31,9 @@ if TYPE_CHECKING:
 
 class GroupModel(CoupledModel):
     """A joint distribution for each node, link and triangle of one complex or hypergraph.
+
+    With a reaction in groups it has one for each node and each whole group instead. These are the
+    degree model's equations, with every node a class and every group a kind.
 
     Parameters
     ----------
@@ -39,7 +45,13 @@ class GroupModel(CoupledModel):
         For some states, the labels of the nodes that start in them, as for :func:`simulate`.
         The threshold and the fold do not depend on a start.
     weights
-        Whether to multiply the rates of each link and triangle by its weight.
+        Whether to multiply the rates of each link, triangle and group by its weight.
+    parameters
+        A value for some of the process's parameters.
+    shares
+        For some states, the share of the nodes that start in them, as for :func:`simulate`.
+    unit
+        How long 1/μ lasts, as ``"5d"``. Times may then be durations, and rates ``"0.2/h"``.
 
     Examples
     --------
@@ -59,14 +71,23 @@ class GroupModel(CoupledModel):
         *,
         start: Start | None = None,
         weights: bool = False,
+        parameters: Mapping[str, Any] | None = None,
+        shares: Shares | None = None,
+        unit: str | None = None,
     ) -> None:
         if not isinstance(structure, Complex):
             raise InputError("The group model needs a Complex. RSC.sample() and read() make one.")
         self.structure = structure
-        self.process = read_process(process)
+        self._set_up(process, parameters, shares, unit, start, structure.labels)
         self._check_fits(structure, self.process)
-        self._chosen = chosen_states(self.process, structure.labels, start)
-        self._layout = lay_out(structure, check_weights(structure, weights))
+        weighted = check_weights(structure, weights, self.process.sites)
+        self._make_equations: Callable[[Process], Coupled]
+        if self.process.in_groups:
+            self._make_equations = partial(
+                Classes, of_each_group(structure, self.process, weighted)
+            )
+        else:
+            self._make_equations = partial(Clusters, lay_out(structure, weighted), structure.n)
         #: It serves every start, so it is kept until the infectivities change.
         self._last_chain: dict[tuple[float, float], Chain] = {}
 
@@ -79,46 +100,39 @@ class GroupModel(CoupledModel):
 
     @classmethod
     def _check_fits(cls, structure: Structure, process: Process) -> None:
+        if process.in_groups:  # its equations see to that
+            return
         links, triangles = structure.n * structure.k / 2, structure.n * structure.k_delta / 3
         pairs = links + 3 * triangles * structure.hypergraph
         size = bytes_needed(process, (structure.n, pairs, triangles))
         require_memory(size, "The group model", "Use the pair model, or a part of the data.")
 
-    def _start(self, rho0: float) -> Chances:
-        """ρ0·N seeds are spread evenly over the nodes whose state is not chosen."""
-        rho0 = self._seeds(rho0)
-        warn_if_crowded(self._chosen, rho0)
-        free = self._chosen == FREE
-        seeded = min(rho0 / free.mean(), 1) if free.any() else 0
-        chances = {state: 1.0 * (self._chosen == i) for i, state in enumerate(self.process.states)}
-        chances[self.process.states[0]] += free * (1 - seeded)
-        chances[self.process.infected[0]] += free * seeded
-        return chances
+    def _equations(self, process: Process) -> Coupled:
+        return self._make_equations(process)
 
-    def _seeds(self, rho0: float) -> float:
-        return check_share("rho0", seed_share(self.process, self._chosen, rho0))
-
-    def _equations(self, process: Process) -> Clusters:
-        return Clusters(self._layout, self.structure.n, process)
-
-    def nodes(self, lam: float, lam_delta: float, rho0: float = RHO0) -> dict[str, np.ndarray]:
+    def nodes(
+        self, lam: float, lam_delta: float | None = None, rho0: float = RHO0
+    ) -> dict[str, np.ndarray]:
         """For each state, each node's chance to be in it in the long run, in the labels' order.
 
         Their means are :meth:`final`, which takes the same ``lam``, ``lam_delta`` and ``rho0``.
         """
+        lam, lam_delta = self.infectivities(lam, lam_delta)
         shares, (equations, flat) = self._rest(lam, lam_delta, self._start(rho0))
         chances = equations.chances(flat)
         nodes = {state: np.zeros(self.structure.n) for state in self.process.states}
         # The shares may have been extrapolated a little past the last chances.
         return nodes | {x: (chances[x] * shares[x] / chances[x].mean()).clip(0, 1) for x in shares}
 
-    def node_table(self, lam: float, lam_delta: float, rho0: float = RHO0) -> "pd.DataFrame":
+    def node_table(
+        self, lam: float, lam_delta: float | None = None, rho0: float = RHO0
+    ) -> "pd.DataFrame":
         """:meth:`nodes` at ``lam``, ``lam_delta`` and ``rho0``, with a row for each node."""
-        point = {"lam": lam, "lam_delta": lam_delta, "rho0": self._seeds(rho0)}
+        point = {"lam": lam, "lam_delta": lam_delta or 0, "rho0": self._seeds(rho0)}
         chances = self.nodes(lam, lam_delta, rho0)
         return node_table(self.structure.labels, self.structure.attributes, point, chances)
 
-    def risk(self, lam: float, lam_delta: float, rho0: float = RHO0) -> np.ndarray:
+    def risk(self, lam: float, lam_delta: float | None = None, rho0: float = RHO0) -> np.ndarray:
         """Each node's stationary chance to be infected, in the order of the labels.
 
         Its mean is :meth:`stationary`, which takes the same ``lam``, ``lam_delta`` and ``rho0``.
@@ -143,8 +157,8 @@ class GroupModel(CoupledModel):
         """
         if not is_sis(self.process):
             raise InputError("The chance of survival (--t-max) is known for SIS only. Simulate.")
-        times, rho0 = check_times(times), self._seeds(rho0)
-        cases = max(round(self._start(rho0)["I"].sum()), int(rho0 > 0))
+        times, rho0 = self._times(times), self._seeds(rho0)
+        cases = max(round(self._start(rho0)["I"].mean() * self.structure.n), int(rho0 > 0))
         if (self._chosen != FREE).any():
             message = "The chance of survival knows how many nodes start infected, but not which."
             warnings.warn(message, ModelWarning, stacklevel=2)

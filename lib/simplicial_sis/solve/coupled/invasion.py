@@ -1,9 +1,10 @@
 """Whether rare states can grow in coupled equations, by the number that one case leaves behind."""
 
+from typing import Any
+
 import numpy as np
 
 from .equations import FOREVER, Coupled
-from .master import Tables
 from .settle import TOLERANCE, settle
 
 #: The seeds are held at this size, and the other rare states below that. Rounding hides both.
@@ -16,7 +17,7 @@ HELD = 1e-6
 
 def reproduction_number(
     equations: Coupled,
-    tables: Tables,
+    tables: Any,
     flat: np.ndarray,
     seeds: np.ndarray,
     rare: np.ndarray,

@@ -1,4 +1,4 @@
-"""The master equation of a node, a link or a triangle: its moves, and where it comes to rest."""
+"""The master equation of a node, a link or a triangle: its arrows, their rates, and its moves."""
 
 from functools import cache, cached_property
 from typing import NamedTuple
@@ -29,14 +29,14 @@ class Scheme:
         self.states = len(process.states)
         self._partners = [tuple(map(number, r.partners)) for r in process.reactions]
         each = [(number(r.source), number(r.target)) for r in process.reactions]
-        driven = dict.fromkeys(arrow for arrow, others in zip(each, self._partners) if others)
+        driven = dict.fromkeys(arrow for arrow, r in zip(each, process.reactions) if r.drivers)
         self.driven = len(driven)
         self.arrows = tuple(driven | dict.fromkeys(each))
         #: For each reaction, the place of its arrow.
         self.arrow_of = [self.arrows.index(arrow) for arrow in each]
         #: A row for each arrow, with a one for each of its reactions.
         self.of_arrow = 1.0 * (np.arange(len(self.arrows))[:, None] == self.arrow_of)
-        self._alone = self.of_arrow * [not partners for partners in self._partners]
+        self._alone = self.of_arrow * [not r.drivers for r in process.reactions]
 
     @cached_property
     def units(self) -> list[Tables]:
@@ -75,21 +75,3 @@ def _moves(states: int, arrows: tuple[Arrow, ...], driven: int, members: int) ->
                 row = len(rows) if arrow < driven else UNDRIVEN
                 rows.append((rest + source * here, rest + target * here, arrow, row))
     return np.array(rows, np.int64).reshape(-1, 4)
-
-
-def relax(rates: np.ndarray, start: np.ndarray, time: float) -> np.ndarray:
-    """Where Markov chains get from ``start``, in an exponential wait of mean ``time``.
-
-    Further axes count the chains. We add a state outside, to which every state leaks and which
-    feeds the start, and find the equilibrium by the elimination of Grassmann, Taksar and Heyman.
-    That never subtracts, so the chance of a rare state keeps all its digits.
-    """
-    inside, rates = rates, np.empty((len(start) + 1, len(start) + 1, *start.shape[1:]))
-    rates[1:, 1:], rates[0, 1:], rates[:, 0] = inside, start / time, 1 / time
-    for last in range(len(rates) - 1, 0, -1):
-        rates[:last, last] /= rates[last, :last].sum(axis=0)
-        rates[:last, :last] += rates[:last, last, None] * rates[None, last, :last]
-    shares = np.ones(rates.shape[1:])
-    for state in range(1, len(rates)):
-        shares[state] = (shares[:state] * rates[:state, state]).sum(axis=0)
-    return shares[1:]

@@ -61,7 +61,7 @@ class PinnedBranch:
         """The prevalence at the largest λ. The next search starts from a state close to it."""
         self._state = self._seeded(float(SHARES[0]))
         exposure = self._equations.exposure(self._state)
-        return self._equations.prevalence_at_rest(exposure, self._rates(LAM_MAX))
+        return self._equations.prevalence_at_rest(exposure, self._betas_at(LAM_MAX))
 
     def branch(self, lam_max: float, rho_min: float) -> Branch:
         highest = self.highest()
@@ -92,9 +92,6 @@ class PinnedBranch:
             lowest = lam
         return None
 
-    def _rates(self, lam: float) -> np.ndarray:
-        return self._equations.process.rates(*self._betas_at(lam))
-
     def _seeded(self, rho: float) -> np.ndarray:
         """Every state gets a part, so that every reaction has its partners."""
         infected = self._equations.process.infected
@@ -121,17 +118,17 @@ class PinnedBranch:
     def _sweep(self, state: np.ndarray, rho: float) -> np.ndarray:
         exposure = self._equations.exposure(state)
         self._lam = self._lam_for(rho, exposure)
-        rates = self._rates(self._lam or SMALLEST_LAM)
-        if self._lam == 0 and self._equations.prevalence_at_rest(exposure, rates) > RUNAWAY * rho:
+        betas = self._betas_at(self._lam or SMALLEST_LAM)
+        if self._lam == 0 and self._equations.prevalence_at_rest(exposure, betas) > RUNAWAY * rho:
             return state  # unchanged, which ends the search at λ = 0
-        return self._equations.at_rest(state, self._equations.scheme.tables(rates))
+        return self._equations.at_rest(state, self._equations.tables(betas))
 
     def _lam_for(self, rho: float, exposure: np.ndarray) -> float:
         """The λ at which nodes with this exposure have the prevalence ``rho``."""
 
         @cache
         def excess(lam: float) -> float:
-            return self._equations.prevalence_at_rest(exposure, self._rates(lam)) / rho - 1
+            return self._equations.prevalence_at_rest(exposure, self._betas_at(lam)) / rho - 1
 
         # λ seldom moves far in a sweep, so the secant method gets there in a few steps.
         last, lam = self._lam, (1 + FIRST_STEP) * self._lam

@@ -26,7 +26,7 @@ FEWEST_NODES = 30
 TOLERANCE, MAX_STEPS = 1e-8, 100_000
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False)
 class Survival(Tabular):
     """At each of ``times``, the chance of ``survival``, and the mean ``rho_survivors`` given it."""
 

@@ -1,0 +1,37 @@
+"""The strength of a contagion, given as λ and λΔ or as the rates β and βΔ themselves."""
+
+from collections.abc import Callable, Mapping
+from typing import Any
+
+import numpy as np
+
+from ..common.checks import check_number
+from ..common.errors import InputError
+from ..common.units import Unit
+from .reactions import Process
+
+#: Each infectivity, and the rate that it sets.
+RATE_OF = {"lam": "beta", "lam_delta": "beta_delta"}
+
+
+def infectivities(
+    process: Process, given: Mapping[str, Any], betas: Callable, unit: Unit
+) -> list[Any]:
+    """λ and λΔ, from those of the four names that are ``given``. ``betas`` turns λs into βs."""
+    found = []
+    for (name, rate), one in zip(RATE_OF.items(), np.eye(2)):
+        lam, beta = given.get(name), unit.rate(rate, given.get(rate))
+        of_lam, of_rate = (f"--{x.replace('_', '-')}" for x in (name, rate))
+        if lam is not None and beta is not None:
+            raise InputError(f"Give {name} ({of_lam}) or {rate} ({of_rate}), but not both.")
+        if lam is None and beta is None and rate in process.names:
+            raise InputError(
+                f"{name} or {of_lam} is required, since a rate has {rate}. Or give {rate} "
+                f"({of_rate})."
+            )
+        if beta is not None:
+            for value in np.ravel(beta):
+                check_number(rate, value)
+            lam = np.divide(beta, sum(betas(*one)) if np.any(beta) else 1)
+        found.append(0.0 if lam is None else lam)
+    return found

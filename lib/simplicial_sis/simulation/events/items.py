@@ -1,0 +1,133 @@
+"""A process on a structure, as one list of *items*. An item is one reaction at one site.
+
+Every site is a group: a lone node, a link, a triangle or any other. An item counts its *sources*,
+the members that could change. It also keeps a *score*, to which each member adds the points of its
+state. The rate for one source then follows from the site's size and its score, by a table.
+"""
+
+from collections.abc import Collection, Mapping
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ...process import Process, Reaction
+from ...structure.complex import Complex
+from ...structure.groups import NO_GROUPS, Groups, incidence, joined
+from ...structure.shutdowns import NO_SHUTDOWN, Shutdown, open_sites
+from ...structure.sites import site_weights, sites_of
+
+#: With these points for two unlike partners, only one of each gives the sum of both.
+PARTNER_POINTS = 1, 3
+
+
+class Wiring(NamedTuple):
+    """What the compiled loops read. States, reactions, sites and items go by their numbers."""
+
+    #: Site s has the nodes ``members[offsets[s] : offsets[s + 1]]``.
+    members: np.ndarray
+    offsets: np.ndarray
+    #: A layer is all the sites of one sort. At its places from ``starts[layer, node]`` to the next
+    #: node's, ``places`` says which of them hold that node.
+    starts: np.ndarray
+    places: np.ndarray
+    #: For each reaction: its layer, that layer's first site, and its own first item.
+    layer: np.ndarray
+    first_site: np.ndarray
+    first_item: np.ndarray
+    #: For each reaction: the states that a node leaves and enters, and each state's points.
+    source: np.ndarray
+    target: np.ndarray
+    points: np.ndarray
+    #: For each item, where its rates begin in the table. Its score is added to that.
+    rows: np.ndarray
+
+
+class Items:
+    """The items of a ``process`` on a ``structure``. Sites of the ``unused`` sorts are left out."""
+
+    def __init__(
+        self, structure: Complex, process: Process, weighted: bool, unused: Collection[str] = ()
+    ) -> None:
+        self.structure, self.process, self._weighted = structure, process, weighted
+        reactions, number = process.reactions, process.states.index
+        sorts = sorted(process.sites)
+        layers = [NO_GROUPS if x in unused else sites_of(structure, x) for x in sorts]
+        layer = np.array([sorts.index(reaction.site) for reaction in reactions])
+        #: Each reaction's sites, and its part of the items.
+        self._sites = [layers[x] for x in layer]
+        first_item = np.cumsum([0, *map(len, self._sites)])
+        self.parts = [slice(*ends) for ends in zip(first_item, first_item[1:])]
+
+        points = np.array([_points(reaction, process.states) for reaction in reactions])
+        #: For each reaction: the cells of the table at which it acts, and their n and i.
+        self.cells: list[np.ndarray] = []
+        rows, self.table_size = [], 0
+        for reaction, sites, its_points in zip(reactions, self._sites, points):
+            rows.append(self._add_rows(reaction, sites, its_points))
+
+        holding = [incidence(sites, structure.n).tocsc() for sites in layers]
+        before = np.cumsum([0, *(x.nnz for x in holding)])
+        every_site = joined([Groups(x.members, x.offsets) for x in layers])
+        self.wiring = Wiring(
+            members=every_site.members,
+            offsets=every_site.offsets,
+            starts=np.array([x.indptr + first for x, first in zip(holding, before)]),
+            places=np.concatenate([x.indices for x in holding], dtype=np.int32),
+            layer=layer,
+            first_site=np.cumsum([0, *map(len, layers)])[layer],
+            first_item=first_item,
+            source=np.array([number(reaction.source) for reaction in reactions]),
+            target=np.array([number(reaction.target) for reaction in reactions]),
+            points=points,
+            rows=np.concatenate(rows, dtype=np.int32),
+        )
+
+    def _add_rows(self, reaction: Reaction, sites: Groups, points: np.ndarray) -> np.ndarray:
+        """Give the table a row for each size, and return where each site's row begins."""
+        sizes, which = np.unique(sites.sizes, return_inverse=True)
+        ends = self.table_size + np.cumsum([0, *(sizes * points.max() + 1)])
+        number = self.process.states.index
+        own, needed = (
+            points[number(reaction.source)],
+            sum(points[number(x)] for x in reaction.partners),
+        )
+        acting = np.unique(sites.sizes[_is_of_kind(sites, reaction.kind)])
+        cells = [
+            (row + own + i, n, i)
+            for row, n in zip(ends, sizes)
+            if n in acting
+            for i in (range(1, n) if reaction.counted else [needed])
+        ]
+        self.cells.append(np.array(cells, int).reshape(-1, 3).T)
+        self.table_size = int(ends[-1])
+        return ends[which]
+
+    def table(self, values: Mapping[str, Any]) -> np.ndarray:
+        """The rate for one source in each cell, at these ``values`` of the names in the rates."""
+        table = np.zeros(self.table_size)
+        for reaction, (cells, n, i) in zip(self.process.reactions, self.cells):
+            if len(cells):
+                table[cells] = reaction.rate_at(values, n, i)
+        return table
+
+    def weights(self, shutdown: Shutdown = NO_SHUTDOWN) -> np.ndarray:
+        """Each item's weight. It is 0 if its site is closed, or is of another kind."""
+        weights = np.zeros(len(self.wiring.rows))
+        for reaction, sites, part in zip(self.process.reactions, self._sites, self.parts):
+            if len(sites):
+                acts = _is_of_kind(sites, reaction.kind) & open_sites(
+                    self.structure, reaction.site, shutdown
+                )
+                weights[part] = acts * (
+                    site_weights(self.structure, reaction.site) if self._weighted else 1
+                )
+        return weights
+
+
+def _points(reaction: Reaction, states: tuple[str, ...]) -> list[int]:
+    of_partners = dict(zip(dict.fromkeys(reaction.partners), PARTNER_POINTS))
+    return [of_partners.get(state, int(state in reaction.counted)) for state in states]
+
+
+def _is_of_kind(sites: Groups, kind: str | None) -> np.ndarray:
+    return np.full(len(sites), True if kind is None else sites.kinds == kind)

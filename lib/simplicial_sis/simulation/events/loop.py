@@ -1,0 +1,232 @@
+"""The compiled loop: Gillespie's algorithm, with composition and rejection (Slepoy et al., 2008).
+
+Items lie in *bags*. Each bag has a bound, a power of two, that no rate in it passes. We draw a bag,
+then an item in it, and accept that with the chance rate/bound. An item moves up as soon as its rate
+passes its bound, but down only when it is rejected. So most changes cost one addition and one
+comparison for each site of the node.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+from numba import njit
+
+from ...common.compiling import Compiled
+from .activity import Activity
+from .items import Wiring
+
+#: One record, so that an item takes half a cache line. ``place`` is that in its bag.
+ITEM = np.dtype(
+    {
+        "names": ["weight", "sources", "score", "row", "reaction", "bag", "place"],
+        "formats": [np.float64, *[np.int32] * 6],
+    },
+    align=True,
+)
+#: The places in a run's ``clock``: the time, the rate still to be summed until the next try, and
+#: the time at which the record last began.
+NOW, WAIT, LAP = range(3)
+#: The places in its ``cursors``: the record's next switch, and the number of logged events.
+SWITCH, LOGGED = range(2)
+Part = njit(error_model="numpy", forceinline=True)
+
+
+class Run(NamedTuple):
+    """All that changes in a run."""
+
+    states: np.ndarray
+    #: The number of nodes in each state, and for each node a bit for each state that it has had.
+    counts: np.ndarray
+    visited: np.ndarray
+    items: np.ndarray
+    clock: np.ndarray
+    cursors: np.ndarray
+
+
+class Bags(NamedTuple):
+    """Bag b holds the items ``contents[b, : sizes[b]]``. Bag 0, of bound 0, keeps no list."""
+
+    bounds: np.ndarray
+    sizes: np.ndarray
+    contents: np.ndarray
+
+
+class Log(NamedTuple):
+    """Room for some events. Those who caused event e are ``by[ends[e] : ends[e + 1]]``."""
+
+    times: np.ndarray
+    nodes: np.ndarray
+    reactions: np.ndarray
+    ends: np.ndarray
+    by: np.ndarray
+
+
+@Compiled
+def set_up(wiring: Wiring, run: Run, bags: Bags, table: np.ndarray, weights: np.ndarray) -> None:
+    """Count each item's sources and score from the nodes' states, and put it in its bag."""
+    members, offsets, _, _, _, first_site, first_item, source, _, points, rows = wiring
+    states, items, (bounds, sizes, contents) = run.states, run.items, bags
+    sizes[:] = 0
+    for reaction in range(len(source)):
+        for number in range(first_item[reaction], first_item[reaction + 1]):
+            item, site = items[number], first_site[reaction] + number - first_item[reaction]
+            item.weight, item.row, item.reaction = weights[number], rows[number], reaction
+            item.sources = item.score = item.bag = 0
+            for place in range(offsets[site], offsets[site + 1]):
+                item.sources += states[members[place]] == source[reaction]
+                item.score += points[reaction, states[members[place]]]
+            if _rate(item, table) > 0:
+                _rebag(items, bounds, sizes, contents, number, _rate(item, table))
+
+
+@Compiled
+def advance(
+    wiring: Wiring,
+    run: Run,
+    bags: Bags,
+    table: np.ndarray,
+    activity: Activity,
+    stops: np.ndarray,
+    seen: np.ndarray,
+    log: Log,
+    rng: np.random.Generator,
+) -> int:
+    """Go on through the ``stops``, and note the counts at each in ``seen``.
+
+    Returns the number of stops that were passed, which is less than all if the log is full.
+    """
+    # Taken out of their tuples here, the arrays need no counting of references in the loop.
+    members, offsets, starts, places, layer, first_site, first_item, source, target, points, _ = wiring
+    states, counts, visited, items, clock, cursors = run
+    (bounds, sizes, contents), (_, switch_times, switches, period) = bags, activity
+    is_logged = len(log.times) > 0
+
+    now, wait, lap = clock[NOW], clock[WAIT], clock[LAP]
+    switch, stop, total = cursors[SWITCH], 0, _total(bounds, sizes)
+    while stop < len(stops):
+        # 1. Go on to the next try or stop, or to a switch before it that raises a bound.
+        try_time = now + wait / total if total else np.inf
+        then, is_raised = min(try_time, stops[stop]), False
+        while len(switches) and lap + switch_times[switch] <= then and not is_raised:
+            number = max(switches[switch], ~switches[switch])
+            items[number].weight = switches[switch] >= 0
+            if _rate(items[number], table) > bounds[items[number].bag]:
+                _rebag(items, bounds, sizes, contents, number, _rate(items[number], table))
+                then, is_raised = max(lap + switch_times[switch], now), True
+            switch += 1
+            if switch == len(switches):
+                switch, lap = 0, lap + period if _can_act(items, table) else np.inf
+        now, wait = then, max(wait - total * (then - now), 0)
+        if is_raised:
+            total = _total(bounds, sizes)
+            continue
+        if now < try_time:
+            for state in range(len(counts)):
+                seen[stop, state] = counts[state]
+            stop += 1
+            continue
+
+        # 2. Try an item.
+        wait = -np.log(1 - rng.random())
+        bag, left = len(bounds) - 1, rng.random() * total
+        while bag > 0 and left >= bounds[bag] * sizes[bag]:
+            left -= bounds[bag] * sizes[bag]
+            bag -= 1
+        if bag == 0:  # only by rounding
+            continue
+        number = contents[bag, int(left / bounds[bag])]
+        rate = _rate(items[number], table)
+        if rng.random() * bounds[bag] >= rate:
+            if rate <= bounds[bag - 1]:
+                _rebag(items, bounds, sizes, contents, number, rate)
+                total = _total(bounds, sizes)
+            continue
+
+        # 3. Draw one of its sources.
+        reaction = items[number].reaction
+        site = first_site[reaction] + number - first_item[reaction]
+        first, size = offsets[site], offsets[site + 1] - offsets[site]
+        node = members[first]
+        while size > 1:
+            node = members[first + int(rng.random() * size)]
+            if states[node] == source[reaction]:
+                break
+
+        # 4. It changes, and the items at its sites follow.
+        old, new = source[reaction], target[reaction]
+        states[node], visited[node] = new, visited[node] | 1 << new
+        counts[old] -= 1
+        counts[new] += 1
+        for other in range(len(source)):
+            sources = int(new == source[other]) - int(old == source[other])
+            score = points[other, new] - points[other, old]
+            if sources or score:
+                for place in range(starts[layer[other], node], starts[layer[other], node + 1]):
+                    number = first_item[other] + places[place]
+                    item = items[number]
+                    item.sources += sources
+                    item.score += score
+                    if _rate(item, table) > bounds[item.bag]:
+                        _rebag(items, bounds, sizes, contents, number, _rate(item, table))
+        total = _total(bounds, sizes)
+        if is_logged and not _note(wiring, run, log, now, node, reaction, site):
+            break
+    clock[NOW], clock[WAIT], clock[LAP], cursors[SWITCH] = now, wait, lap, switch
+    return stop
+
+
+@Part
+def _rate(item: np.record, table: np.ndarray) -> float:
+    return item.weight * item.sources * table[item.row + item.score]
+
+
+@Part
+def _total(bounds: np.ndarray, sizes: np.ndarray) -> float:
+    """The rate of tries. It is summed anew, so that no rounding can build up."""
+    total = 0.0
+    for bag in range(len(bounds)):
+        total += bounds[bag] * sizes[bag]
+    return total
+
+
+@Part
+def _rebag(
+    items: np.ndarray, bounds: np.ndarray, sizes: np.ndarray, contents: np.ndarray, number: int, rate: float
+) -> None:
+    """Move an item to the lowest bag whose bound holds its rate."""
+    old, place, new = items[number].bag, items[number].place, 0
+    if old:  # the last item of its old bag takes its place
+        sizes[old] -= 1
+        last = contents[old, sizes[old]]
+        contents[old, place], items[last].place = last, place
+    while bounds[new] < rate:
+        new += 1
+    contents[new, sizes[new]], items[number].place = number, sizes[new]
+    items[number].bag = new
+    sizes[new] += new > 0
+
+
+@Part
+def _can_act(items: np.ndarray, table: np.ndarray) -> bool:
+    """Whether any item would have a rate if it were switched on. If not, the record can stop."""
+    for item in items:  # noqa: SIM110, since Numba has no generators
+        if item.sources and table[item.row + item.score]:
+            return True
+    return False
+
+
+@njit
+def _note(
+    wiring: Wiring, run: Run, log: Log, now: float, node: int, reaction: int, site: int
+) -> bool:
+    """Log an event, with the members that have points. Returns whether there is room for more."""
+    event = run.cursors[LOGGED]
+    log.times[event], log.nodes[event], log.reactions[event] = now, node, reaction
+    end = log.ends[event]
+    for place in range(wiring.offsets[site], wiring.offsets[site + 1]):
+        member = wiring.members[place]
+        if member != node and wiring.points[reaction, run.states[member]]:
+            log.by[end] = member
+            end += 1
+    log.ends[event + 1], run.cursors[LOGGED] = end, event + 1
+    return event + 1 < len(log.times) and end + len(run.states) <= len(log.by)

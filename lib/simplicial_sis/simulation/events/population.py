@@ -1,0 +1,205 @@
+"""Who is in which state at one point, as the loop and the schedule change it."""
+
+from collections.abc import Callable, Mapping, Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ...common.errors import InputError
+from ...structure.shutdowns import Shutdown
+from ..schedule import Intervention, Move
+from . import loop
+from .activity import Activity
+from .items import Items
+from .loop import LAP, LOGGED, NOW, SWITCH
+
+#: Rates below the largest by more than so many powers of two share the lowest bag.
+MAX_BAGS = 64
+#: The loop hands over its log after this many events.
+LOG_ROWS = 2**14
+#: An intervention comes before a look at the same time, though the look's time is a rounded sum.
+NUDGE = 1e-9
+
+
+class Rows(NamedTuple):
+    """Some rows of the log. Nodes and states go by their numbers, and −1 is none."""
+
+    times: Sequence[float]
+    nodes: Sequence[int]
+    states: Sequence[int]
+    reactions: Sequence[str]
+    by: Sequence[Sequence[int]]
+
+
+class Setting(NamedTuple):
+    """What a run is played on."""
+
+    items: Items
+    #: That of the items under each shutdown that can come.
+    activities: Mapping[Shutdown, Activity]
+    #: Each node's number of neighbours, if a move needs it.
+    degrees: np.ndarray | None
+
+
+class EventPopulation:
+    """Nodes that start in this ``state``, with these ``values`` in their rates.
+
+    Time 0 is ``begin`` into the record of contacts, if there is one.
+    """
+
+    size = 1
+
+    def __init__(
+        self,
+        setting: Setting,
+        state: np.ndarray,
+        values: Mapping[str, Any],
+        schedule: Sequence[Intervention],
+        begin: float,
+        rng: np.random.Generator,
+    ) -> None:
+        self.process, self.state, self.begin = setting.items.process, state, begin
+        self._setting, self._values, self._rng = setting, values, rng
+        self._ahead, self._in_force = list(schedule), Intervention()
+        self._run = loop.Run(
+            states=state,
+            counts=np.zeros(len(self.process.states), np.int32),
+            visited=np.zeros(len(state), np.uint8),
+            items=np.empty(len(setting.items.wiring.rows), loop.ITEM),
+            clock=np.array([0, rng.standard_exponential(), 0]),
+            cursors=np.zeros(2, int),
+        )
+        self._log = _empty_log(0, 0)
+        self._write: Callable[[Rows], None] = lambda rows: None
+        self._set_up()
+
+    def log_to(self, write: Callable[[Rows], None]) -> None:
+        """From now on hand every change to ``write``, and first the nodes' present states."""
+        self._write, self._log = write, _empty_log(LOG_ROWS, len(self.state))
+        self._log_states(np.flatnonzero(self.state), "start")
+
+    def advance(self, lengths: Any, counted: Any = False) -> np.ndarray:
+        """Let these times pass in turn, and give the :meth:`counts` after the counted ones."""
+        stops = self._run.clock[NOW] + np.cumsum(lengths)
+        seen, done = np.empty((len(stops), len(self.process.states)), np.int32), 0
+        while self._ahead and self._ahead[0].time <= stops[-1] + NUDGE:
+            time = self._ahead[0].time
+            due = int(stops.searchsorted(time - NUDGE))
+            # The look at the intervention's own time is taken again after it.
+            self._pass(np.append(stops[done:due], time), seen[done : due + 1])
+            self._intervene(self._ahead.pop(0))
+            done = due
+        self._pass(stops[done:], seen[done:])
+        return seen.compress(np.array(counted, ndmin=1), axis=0)[:, 1:, None]
+
+    def counts(self) -> np.ndarray:
+        """The number of nodes in each state but the first, as a column."""
+        return self._run.counts[1:, None].copy()
+
+    def nodes(self) -> np.ndarray:
+        """Each node's state as a number, as a column."""
+        return self.state[:, None]
+
+    def cases(self) -> int:
+        """The number of nodes that have ever been infected."""
+        infected = sum(1 << number for number in self.process.infected_numbers)
+        return int(np.count_nonzero(self._run.visited & infected))
+
+    def drop_resting_points(self) -> bool:
+        """Returns whether anything can still happen."""
+        is_playing = len(self._activity.times) and self._run.clock[LAP] < np.inf
+        return bool(self._ahead or is_playing or self._bags.sizes.any())
+
+    def revive(self, earlier: np.ndarray) -> bool:
+        """Go on from an ``earlier`` state if the contagion has died out, and say if it had."""
+        if self._run.counts[self.process.infected_numbers].any():
+            return False
+        self.state[:] = earlier
+        self._set_up()
+        return True
+
+    def _set_up(self) -> None:
+        """Make all else follow from the states and from the interventions that are in force."""
+        items, run, factors = self._setting.items, self._run, self._in_force.factors
+        self._table = items.table({x: y * factors.get(x, 1) for x, y in self._values.items()})
+        self._activity = activity = self._setting.activities[self._in_force.shutdown]
+        self._bags = _empty_bags(self._table, activity.weights, len(self.state))
+        run.counts[:] = np.bincount(self.state, minlength=len(run.counts))
+        run.visited[:] |= 1 << self.state
+        # The loop first catches up on the switches since the record's start.
+        run.clock[LAP] = run.clock[NOW] - (run.clock[NOW] + self.begin) % activity.period
+        run.cursors[SWITCH] = 0
+        loop.set_up(items.wiring, run, self._bags, self._table, activity.weights)
+
+    def _pass(self, stops: np.ndarray, seen: np.ndarray) -> None:
+        wiring, run, log = self._setting.items.wiring, self._run, self._log
+        while len(stops):
+            done = loop.advance(
+                wiring, run, self._bags, self._table, self._activity, stops, seen, log, self._rng
+            )
+            stops, seen = stops[done:], seen[done:]
+            if count := run.cursors[LOGGED]:
+                reactions, ends = log.reactions[:count], log.ends[: count + 1].tolist()
+                by = log.by[: ends[-1]].tolist()
+                self._write(
+                    Rows(
+                        times=log.times[:count].tolist(),
+                        nodes=log.nodes[:count].tolist(),
+                        states=wiring.target[reactions].tolist(),
+                        reactions=[self.process.reactions[x].text for x in reactions.tolist()],
+                        by=[by[first:end] for first, end in zip(ends, ends[1:])],
+                    )
+                )
+                run.cursors[LOGGED] = 0
+
+    def _intervene(self, intervention: Intervention) -> None:
+        self._in_force = intervention
+        if intervention.words:
+            self._write(
+                Rows([intervention.time], [-1], [-1], [f"schedule: {intervention.words}"], [[]])
+            )
+        if move := intervention.move:
+            nodes = self._chosen_by(move)
+            self.state[nodes] = move.target
+            self._log_states(nodes, "schedule")
+        self._set_up()
+
+    def _chosen_by(self, move: Move) -> np.ndarray:
+        nodes = np.flatnonzero(self.state == move.source)
+        if move.nodes is not None:
+            return np.intersect1d(nodes, np.array(move.nodes, int))
+        nodes = self._rng.permutation(nodes)  # which also draws lots among equal degrees
+        if move.by_degree and self._setting.degrees is not None:
+            nodes = nodes[np.argsort(-self._setting.degrees[nodes], kind="stable")]
+        return nodes[: round(move.share * len(nodes))]
+
+    def _log_states(self, nodes: np.ndarray, cause: str) -> None:
+        now, count = float(self._run.clock[NOW]), len(nodes)
+        self._write(
+            Rows(
+                [now] * count,
+                nodes.tolist(),
+                self.state[nodes].tolist(),
+                [cause] * count,
+                [[]] * count,
+            )
+        )
+
+
+def _empty_bags(table: np.ndarray, weights: np.ndarray, n: int) -> loop.Bags:
+    """Enough for any rate that an item can have. Memory that is never written to is never taken."""
+    highest = table.max(initial=0) * weights.max(initial=1) * min(n, len(table))
+    if not highest < 1e290:
+        raise InputError("The rates are too large to simulate.")
+    lowest = table.min(where=table > 0, initial=highest) * weights.min(where=weights > 0, initial=1)
+    bottom, top = np.frexp([lowest, highest])[1]
+    bounds = np.append(0, 2.0 ** np.arange(max(bottom - 1, top - MAX_BAGS), top + 1))
+    return loop.Bags(
+        bounds, np.zeros(len(bounds), int), np.empty((len(bounds), len(weights)), np.int32)
+    )
+
+
+def _empty_log(rows: int, n: int) -> loop.Log:
+    return loop.Log(
+        np.empty(rows), *(np.zeros(x, int) for x in (rows, rows, rows + 1, 4 * rows + n))
+    )

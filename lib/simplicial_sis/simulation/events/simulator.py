@@ -1,0 +1,54 @@
+"""How a plan is run event by event: one point after another."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from ...structure.complex import Complex
+from ...structure.faces import faces_in, rows_of
+from ...structure.shutdowns import NO_SHUTDOWN
+from ..plan import Plan
+from ..seeding import first_states
+from .activity import fixed_activity, timed_activity
+from .items import Items
+from .population import EventPopulation, Setting
+
+
+class EventSimulator:
+    def __init__(self, plan: Plan) -> None:
+        self._plan = plan
+
+    def prepare(self, structure: Complex) -> Setting:
+        """What all runs on this structure share."""
+        plan = self._plan
+        items = Items(structure, plan.process, plan.weights, plan.process.sites - plan.sites)
+        activities = {
+            shutdown: timed_activity(items, shutdown, plan.timeline, plan.unit.seconds)
+            if plan.timeline
+            else fixed_activity(items, shutdown)
+            for shutdown in {NO_SHUTDOWN, *(x.shutdown for x in plan.schedule)}
+        }
+        by_degree = any(x.move and x.move.by_degree for x in plan.schedule)
+        return Setting(items, activities, _neighbours(structure) if by_degree else None)
+
+    def populations(
+        self, setting: Setting, order: np.ndarray, rng: np.random.Generator
+    ) -> Iterator[tuple[slice, EventPopulation]]:
+        """Each point with its population. ``order`` decides who is seeded."""
+        plan, begin = self._plan, self._plan.begin
+        if begin is None:
+            begin = rng.random() * setting.activities[NO_SHUTDOWN].period
+        states, seeds = first_states(plan, order)
+        for point, (_, _, start, *_) in enumerate(np.ndindex(plan.shape)):
+            state = states.copy()
+            state[seeds[start]] = plan.process.infected_numbers[0]
+            values = plan.values(setting.items.structure, point)
+            population = EventPopulation(setting, state, values, plan.schedule, begin, rng)
+            yield slice(point, point + 1), population
+
+
+def _neighbours(structure: Complex) -> np.ndarray:
+    """For each node, the number of others with whom it shares a group."""
+    n = structure.n
+    links = (rows_of(batch.keys, 2).ravel() for batch in faces_in(structure.groups, n, 2))
+    return sum((np.bincount(ends, minlength=n) for ends in links), np.zeros(n, int))

@@ -1,0 +1,143 @@
+"""The log of events: a row for each change, written while the runs go on."""
+
+import csv
+import json
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from ..common.errors import InputError
+from ..common.files import as_cell, draft_of
+from ..common.machine import require_memory
+from .events.population import Rows
+from .plan import Plan
+
+if TYPE_CHECKING:
+    import networkx as nx
+    import pandas as pd
+
+MAX_ROWS = 50_000_000
+#: In memory, while the rows become a table.
+BYTES_PER_ROW = 500
+
+
+class EventLog:
+    """The rows of so many ``runs``. They go to a CSV ``file``, or else stay in memory."""
+
+    def __init__(self, plan: Plan, runs: int, file: Any = None) -> None:
+        self._plan, self._runs, self._count = plan, runs, 0
+        self._points = np.column_stack(list(plan.grid.values())).tolist()
+        # The last entries stand for no node and no state.
+        self._labels, self._states = [*plan.structure.labels, None], [*plan.process.states, None]
+        self._header = ["run", *plan.grid, *["begin"] * (plan.begin != 0), *plan.unit.columns(0)]
+        self._header += ["node", "state", "reaction", "by"]
+        self._kept: list[tuple] = []
+        self._writer = file and csv.writer(file, lineterminator="\n")
+        if self._writer:
+            self._writer.writerow(self._header)
+            self._in_json = [json.dumps(x, default=str, ensure_ascii=False) for x in self._labels]
+            self._labels = [as_cell(x) if isinstance(x, str) else x for x in self._labels]
+
+    def write(self, run: int, point: int, begin: float, rows: Rows) -> None:
+        self._count += len(rows.times)
+        self._check_size(runs_begun=run + 1)
+        head = run, *self._points[point], *[begin] * (self._plan.begin != 0)
+        by: list
+        if self._writer:
+            by = [f"[{', '.join(self._in_json[x] for x in nodes)}]" for nodes in rows.by]
+        else:
+            by = [[self._labels[x] for x in nodes] for nodes in rows.by]
+        columns = (
+            *(x.tolist() for x in self._plan.unit.columns(np.array(rows.times)).values()),
+            [self._labels[node] for node in rows.nodes],
+            [self._states[state] for state in rows.states],
+            rows.reactions,
+            by,
+        )
+        add = self._writer.writerows if self._writer else self._kept.extend
+        add(head + row for row in zip(*columns))
+
+    def table(self) -> "pd.DataFrame | None":
+        """The rows that were kept in memory."""
+        if self._writer:
+            return None
+        import pandas as pd
+
+        table = pd.DataFrame(self._kept, columns=self._header)
+        if table["node"].hasnans:  # or numbered people would become floats
+            table["node"] = pd.Series([row[-4] for row in self._kept], dtype=object)
+        return table
+
+    def _check_size(self, runs_begun: int) -> None:
+        """Judging by the runs so far spares the user a long wait for a refusal."""
+        expected = self._count * self._runs / runs_begun
+        advice = "Lower the runs, t_max or the number of points."
+        if expected > MAX_ROWS:
+            raise InputError(f"At this pace the log would pass {MAX_ROWS:,} rows. {advice}")
+        if not self._writer:
+            needed = BYTES_PER_ROW * (expected - self._count / 2)
+            require_memory(needed, "The log", f"{advice} Or give events the name of a file.")
+
+
+@contextmanager
+def open_log(plan: Plan, runs: int, events: bool | str | Path) -> Iterator[EventLog | None]:
+    """The log that ``events`` asks for, if any. A file appears only once it is whole."""
+    if isinstance(events, bool):
+        yield EventLog(plan, runs) if events else None
+        return
+    with (
+        draft_of(Path(events)) as draft,
+        draft.open("w", -1, "utf-8", "backslashreplace", "") as file,
+    ):
+        yield EventLog(plan, runs, file)
+
+
+def transmission_graph(events: "pd.DataFrame") -> "nx.MultiDiGraph":
+    """Who changed whom in one run: an edge from each cause of an event to the node that changed.
+
+    An edge has the event's ``time`` and ``reaction``, and a ``weight``: those who caused an event
+    share its credit equally. Its ``delay`` is the time since the cause was last changed by others,
+    or since the start. So in an outbreak it is a generation time, and a node's weighted out-degree
+    is its number of offspring.
+
+    Parameters
+    ----------
+    events
+        The rows of one run at one point, from ``Ensemble.events`` or from the file of a log.
+
+    Examples
+    --------
+    >>> trio = sis.read([["Ana", "Bo", "Cy"]])
+    >>> start = {"I": ["Ana", "Bo"]}
+    >>> run = sis.simulate(trio, 0, 1000, process="sir", start=start, runs=1, events=True)
+    >>> list(sis.transmission_graph(run.events).edges(data="weight"))
+    [('Ana', 'Cy', 0.5), ('Bo', 'Cy', 0.5)]
+    """
+    import networkx as nx
+
+    needed = ["time", "node", "reaction", "by"]
+    if not set(needed) <= set(getattr(events, "columns", ())):
+        raise InputError(f"A log has the columns {', '.join(needed)}. Simulate with events=True.")
+    which_run = events.iloc[:, : events.columns.get_loc("time")]
+    if (which_run.nunique() > 1).any() or not events["time"].is_monotonic_increasing:
+        raise InputError("Give the rows of one run at one point, as in events.query('run == 0').")
+    rows = list(events[needed].dropna().itertuples(index=False))
+    causes = [json.loads(row.by) if isinstance(row.by, str) else row.by for row in rows]
+    # A file has a node as text or as a number, whichever its label was.
+    labels = {str(as_cell(label)): label for by in causes for label in by}
+    graph = nx.MultiDiGraph()
+    caught: dict[Any, float] = {}
+    for (time, node, reaction, _), by in zip(rows, causes):
+        node = labels.get(str(as_cell(node)), node)
+        graph.add_node(node)
+        for cause in by:
+            delay = time - caught.get(cause, 0)
+            graph.add_edge(
+                cause, node, time=time, reaction=reaction, weight=1 / len(by), delay=delay
+            )
+        if by or reaction == "schedule" or node not in caught:
+            caught[node] = time
+    return graph

@@ -1,0 +1,132 @@
+"""Interventions at set times, read from a TOML file or from a list of dictionaries."""
+
+import os
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+from typing import Any, NamedTuple, TypeAlias
+
+from ..common.checks import check_choice, check_count, check_number, check_share, positions_of
+from ..common.errors import InputError
+from ..common.files import load_toml
+from ..common.units import Unit
+from ..process import Process
+from ..process.start import state_number
+from ..structure.shutdowns import NO_SHUTDOWN, Shutdown
+from ..structure.sites import Structure, group_sizes
+
+ScheduleLike: TypeAlias = str | os.PathLike | Sequence[Mapping[str, Any]]
+
+
+class Move(NamedTuple):
+    """Of those in the ``source`` state, a ``share`` or the named ``nodes`` go to the ``target``."""
+
+    source: int
+    target: int
+    share: float
+    by_degree: bool
+    nodes: tuple[int, ...] | None
+
+
+class Intervention(NamedTuple):
+    """From this ``time`` on, these ``factors`` and this ``shutdown`` hold, and no others."""
+
+    time: float = 0
+    factors: Mapping[str, float] = {}
+    shutdown: Shutdown = NO_SHUTDOWN
+    move: Move | None = None
+    #: What it changes besides states, for the log.
+    words: str = ""
+
+
+def read_schedule(
+    source: ScheduleLike, structure: Structure, process: Process, unit: Unit
+) -> tuple[Intervention, ...]:
+    """The interventions, in the order of their times."""
+    place, found = "The schedule", [Intervention()]
+    try:
+        if isinstance(source, str | os.PathLike):
+            place = str(source)
+            if not os.path.isfile(source):
+                raise InputError("There is no such file.")
+            source = _table("A schedule", load_toml(Path(source)), ["at"], needs=1)["at"]
+        if not isinstance(source, Sequence) or not source:
+            raise InputError("It must be a list of changes. In a file, each begins with [[at]].")
+        name, timed = place, []
+        entry: Any
+        for number, entry in enumerate(source, 1):
+            place = f"{name}, change {number}"
+            if len(_table("A change", entry, ["time", "scale", "close", "move"], needs=1)) == 1:
+                raise InputError("It has a time, but none of scale, close and move.")
+            timed.append((_number("time", unit.time("time", entry["time"])), number, entry))
+        for time, number, entry in sorted(timed):
+            place = f"{name}, change {number}"
+            found.append(_intervention(found[-1], time, entry, structure, process))
+    except InputError as error:
+        raise InputError(f"{place}: {error}") from None
+    return tuple(found[1:])
+
+
+def _intervention(
+    last: Intervention, time: float, entry: Any, structure: Structure, process: Process
+) -> Intervention:
+    scale = _table("scale", entry.get("scale", {}), sorted(process.names))
+    return Intervention(
+        time,
+        factors={**last.factors, **{x: _number(f"scale.{x}", y) for x, y in scale.items()}},
+        shutdown=_shutdown(entry["close"], structure) if "close" in entry else last.shutdown,
+        move=_move(entry["move"], structure, process) if "move" in entry else None,
+        words="; ".join(f"{key} {dict(entry[key])}" for key in ("scale", "close") if key in entry),
+    )
+
+
+def _shutdown(close: Any, structure: Structure) -> Shutdown:
+    given = dict(_table("close", close, ["larger_than", "kind", "nodes"]))
+    if "larger_than" in given:
+        check_count("close.larger_than", given["larger_than"])
+    if "kind" in given:
+        kinds = [kind for kind in group_sizes(structure) if kind]
+        if not kinds:
+            raise InputError("close.kind names a kind, but no group has one. See --groups-by.")
+        check_choice("close.kind", given["kind"], kinds)
+    if "nodes" in given:
+        given["nodes"] = _nodes("close.nodes", given["nodes"], structure)
+    return Shutdown(**given)
+
+
+def _move(move: Any, structure: Structure, process: Process) -> Move:
+    _table("move", move, ["from", "to", "share", "choose", "nodes"], needs=2)
+    source, target = (state_number(process, move[x], f"move.{x}") for x in ("from", "to"))
+    if source == target:
+        raise InputError("move.from and move.to are the same state.")
+    if "nodes" in move:
+        _table("A move of nodes", move, ["from", "to", "nodes"])
+        return Move(source, target, 1, False, _nodes("move.nodes", move["nodes"], structure))
+    if "share" not in move:
+        raise InputError("move needs a share, or nodes.")
+    choice = check_choice("move.choose", move.get("choose", "random"), ["random", "degree"])
+    share = check_share("move.share", _number("move.share", move["share"]))
+    return Move(source, target, share, choice == "degree", None)
+
+
+def _table(name: str, table: Any, keys: Sequence[str], needs: int = 0) -> Mapping:
+    """A table with no other ``keys`` than these. It ``needs`` so many of the first."""
+    if not isinstance(table, Mapping):
+        raise InputError(f"{name} must be a table, with keys among {', '.join(keys)}.")
+    for key in table:
+        if key not in keys:
+            raise InputError(f"{name} has no key {key!r}. Its keys are {', '.join(keys)}.")
+    for key in keys[:needs]:
+        if key not in table:
+            raise InputError(f"{name} needs the key {key!r}.")
+    return table
+
+
+def _number(key: str, value: Any) -> float:
+    return check_number(key, str(value) if isinstance(value, bool) else value)
+
+
+def _nodes(key: str, labels: Any, structure: Structure) -> tuple[int, ...]:
+    try:
+        return tuple(sorted(set(positions_of(labels, structure.labels))))
+    except InputError as error:
+        raise InputError(f"{key}: {error}") from None

@@ -1,0 +1,168 @@
+"""Contacts as they happened: when each link, triangle and group acts.
+
+Times are in seconds from the record's start. A group that has no times acts throughout.
+"""
+
+import warnings
+from collections.abc import Iterator
+from dataclasses import replace
+from functools import cached_property
+from itertools import combinations
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ..common.errors import InputError, ModelWarning
+from ..common.machine import require_memory
+from .complex import Complex, rescale
+from .contacts import Slices
+from .faces import held_by_each, keys_of
+from .groups import Groups, joined, merge_repeats, selected
+from .shutdowns import NO_SHUTDOWN, Shutdown, holders
+from .sites import sites_of
+
+BYTES_PER_SPAN = 100
+
+
+class Spans(NamedTuple):
+    """The times during which sites act, by site and then by time. Those of a site never touch."""
+
+    sites: np.ndarray
+    starts: np.ndarray
+    ends: np.ndarray
+
+
+class Timeline:
+    """The record of a ``structure`` that was read with times. It begins at ``origin``."""
+
+    def __init__(self, structure: object) -> None:
+        if not (
+            isinstance(structure, Complex) and structure.listing and structure.listing.is_timed
+        ):
+            raise InputError(
+                "This structure has no times, so it cannot be played as it happened. Drop timed "
+                "(--timed), or give a file of timed contacts."
+            )
+        self._structure, self._listing = structure, structure.listing
+        if self._listing.contacts.weights is not None:
+            message = (
+                "Played in time, each contact acts for as long as it lasts, without its weight."
+            )
+            warnings.warn(message, ModelWarning, stacklevel=2)
+        groups, slices = self._listing.groups, []
+        starts, ends = np.full((2, len(groups)), np.nan)
+        if groups.starts is not None:
+            # Some groups may have a start and an end, others a stamp, and yet others no time.
+            lasts = np.isfinite(ends if groups.ends is None else groups.ends)
+            stamped = ~lasts & np.isfinite(groups.starts)
+            for chosen, part in (lasts, groups), (stamped, replace(groups, ends=None)):
+                if chosen.any():
+                    slices.append(Slices(selected(part, chosen), self._listing.window))
+                    starts[chosen], ends[chosen] = slices[-1].spans()
+        slices += [self._listing.slices] if len(self._listing.contacts) else []
+        self.origin, end = min(x.starts[0] for x in slices), max(x.ends[-1] for x in slices)
+        #: The record repeats after this long.
+        self.period = float(end - self.origin)
+        starts, ends = np.nan_to_num(starts, nan=self.origin), np.nan_to_num(ends, nan=end)
+        self._listed = replace(groups, starts=starts, ends=ends)
+        self._known: dict[tuple, Spans] = {}
+
+    def spans(self, site: str, shutdown: Shutdown = NO_SHUTDOWN) -> Spans:
+        """When the ``"links"``, ``"triangles"`` or ``"groups"`` act under a ``shutdown``."""
+        if (site, shutdown) not in self._known:
+            sites = sites_of(self._structure, site)
+            if site == "groups":
+                numbers, starts, ends = self._union(self._of_groups(shutdown))
+            else:
+                rows = getattr(self._structure, site)
+                faces = self._of_faces(rows.shape[1], shutdown, self._structure.hypergraph)
+                keys, starts, ends = self._union(faces)
+                numbers = keys_of(rows).searchsorted(keys)
+            kept = ~shutdown.isolates(sites, self._structure.n)[numbers]
+            self._known[site, shutdown] = Spans(
+                numbers[kept].astype(np.int32), starts[kept], ends[kept]
+            )
+        return self._known[site, shutdown]
+
+    @cached_property
+    def k(self) -> float:
+        """The mean over nodes and time of the active links."""
+        return 2 * self._mean_active(self.spans("links"))
+
+    @cached_property
+    def k_delta(self) -> float:
+        """The mean over nodes and time of the active triangles."""
+        return 3 * self._mean_active(self.spans("triangles"))
+
+    @cached_property
+    def neighbours(self) -> float:
+        """The mean over nodes and time of the others with whom a node shares an active group."""
+        if not self._structure.hypergraph:
+            return self.k
+        return 2 * self._mean_active(self._union(self._of_faces(2, NO_SHUTDOWN, hypergraph=False)))
+
+    def betas(self, lam: Any, lam_delta: Any, in_groups: bool) -> tuple[Any, Any]:
+        """β/μ and βΔ/μ, from the mean degrees over time."""
+        k = self.neighbours if in_groups else self.k
+        return rescale(lam, lam_delta, k, self.k_delta if np.any(lam_delta) else 1)
+
+    def _mean_active(self, spans: Spans) -> float:
+        return float((spans.ends - spans.starts).sum() / self.period / self._structure.n)
+
+    @cached_property
+    def _cliques(self) -> Groups:
+        return joined(list(self._listing.slices.cliques()) if len(self._listing.contacts) else [])
+
+    def _of_groups(self, shutdown: Shutdown) -> Iterator[tuple]:
+        """The number of a distinct group, with the start and the end, for each time that it met."""
+        merged, places = self._listing.merged
+        of_cliques = len(merged) + merge_repeats(self._cliques)[1]
+        for groups, numbers in (self._listed, places), (self._cliques, of_cliques):
+            if (kept := ~shutdown.closes(groups)).any():
+                yield numbers[kept], *_times(groups, kept)
+
+    def _of_faces(self, size: int, shutdown: Shutdown, hypergraph: bool) -> Iterator[tuple]:
+        """The key of a link or a triangle, with a start and an end for each time that it met."""
+        listed, contacts = self._listed, self._listing.contacts
+        yield from _faces(
+            listed, holders(listed, size, hypergraph) & ~shutdown.closes(listed), size
+        )
+        if shutdown.larger_than < np.inf:
+            yield from _faces(self._cliques, ~shutdown.closes(self._cliques), size)
+        elif len(contacts) and size == 2:
+            yield keys_of(contacts.members.reshape(-1, 2)), *self._listing.slices.spans()
+        elif len(contacts):
+            slices = self._listing.slices
+            for rows, numbers in slices.links_and_triangles():
+                if rows.shape[1] == size:
+                    yield keys_of(rows), slices.starts[numbers], slices.ends[numbers]
+
+    def _union(self, batches: Iterator[tuple]) -> Spans:
+        """Join the spans of one site that overlap or touch."""
+        nothing = np.empty(0, int), np.empty(0), np.empty(0)
+        sites, starts, ends = map(np.concatenate, zip(nothing, *batches))
+        # With starts and ends each in order, a gap shows as a start after the end before it.
+        starts, ends = (times[np.lexsort((times, sites))] - self.origin for times in (starts, ends))
+        sites.sort()
+        is_first = np.ones(len(sites), bool)
+        is_first[1:] = (sites[1:] != sites[:-1]) | (starts[1:] > ends[:-1])
+        starts, ends = starts[is_first], ends[np.roll(is_first, -1)]
+        return Spans(*(part[starts < ends] for part in (sites[is_first], starts, ends)))
+
+
+def _faces(groups: Groups, chosen: np.ndarray, size: int) -> Iterator[tuple]:
+    """The keys of the chosen groups' links or triangles, each with its group's times."""
+    needed = BYTES_PER_SPAN * held_by_each(groups, size)[chosen].sum()
+    require_memory(needed, "Splitting these timed groups", "Use a reaction in groups.")
+    for members in np.unique(groups.sizes[chosen & (groups.sizes >= size)]):
+        here = chosen & (groups.sizes == members)
+        corners = np.array(list(combinations(range(members), size)))
+        rows = selected(groups, here).members.reshape(-1, members)[:, corners]
+        yield (
+            keys_of(rows.reshape(-1, size)),
+            *(x.repeat(len(corners)) for x in _times(groups, here)),
+        )
+
+
+def _times(groups: Groups, chosen: np.ndarray) -> list[np.ndarray]:
+    return [np.asarray(times)[chosen] for times in (groups.starts, groups.ends)]
