@@ -39,6 +39,8 @@ bench: $(VENV)/installed
 	$(BIN)/python tests/benchmarks/simulator.py
 	$(BIN)/python tests/benchmarks/group.py
 	$(BIN)/python tests/benchmarks/contacts.py
+	$(BIN)/python tests/benchmarks/events.py
+	$(BIN)/python tests/benchmarks/fits.py
 
 # Each use installs only what it needs, and leaves a file that says so.
 $(BIN)/python:

@@ -31,6 +31,8 @@ sphinx:
     html_theme_options:
       navbar_persistent: []
       collapse_navbar: true
+    numfig: false
+    html_show_search_summary: false
     add_module_names: false
     autodoc_typehints: none
     autodoc_member_order: bysource

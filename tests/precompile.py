@@ -21,6 +21,10 @@ def compile_simulator():
 
 
 def compile_group_model():
+    """And the loops that go event by event."""
+    log = sis.simulate(small_complex(), 2, 1, runs=1, t_max=1, events=True).events
+    sis.fit(small_complex(), log)
+    sis.DegreeModel(sis.RSC()).stationary(2, 1)
     sis.GroupModel(small_complex()).stationary(2, 1)
     for states in "SIA", "SIAB", "SIABC":
         # A state that nobody can reach would be left out.

@@ -15,6 +15,7 @@ from .derivation.equations import derive as derive
 from .derivation.ledger import ledger as ledger
 from .derivation.motifs import Motif as Motif
 from .derivation.symbols import density as density
+from .inference.fitting import fit as fit
 from .process.built_in import SEIR as SEIR
 from .process.built_in import SIR as SIR
 from .process.built_in import SIRS as SIRS
@@ -76,6 +77,7 @@ __all__ = [
     "derive",
     "estimate_threshold",
     "fetch",
+    "fit",
     "individual_closure",
     "integrate",
     "ledger",

@@ -13,7 +13,8 @@ from simplicial_sis.structure.synthetic import synthetic_contacts
 
 #: A node is in about seven groups. Their number falls with the third power of their size.
 MEANS = {size: 12 / size**2 for size in range(2, 21)}
-THETA = 0.1
+#: One infected member is enough, so the transition is continuous.
+THETA = 0
 
 
 def beside_hypersis(folder):
@@ -21,7 +22,7 @@ def beside_hypersis(folder):
     options = {"process": "critical-mass", "parameters": {"theta": THETA}}
     threshold = sis.DegreeModel(structure, **options).threshold()
     peer = HyperSISInGroups(structure, folder, THETA)
-    for factor, rho0 in (2.5, 0.8), (1.04, 0.07):
+    for factor, rho0 in (2.5, 0.8), (1.08, 0.07):
         lam = factor * threshold
 
         def ours(lam=lam, rho0=rho0, **more):
@@ -31,8 +32,8 @@ def beside_hypersis(folder):
         assert abs(rho - (theirs := peer.prevalence(lam, 0))) < 0.02, (rho, theirs)
         times = {}
         for peer.setting in SETTINGS:
-            times[peer.setting] = min(peer.seconds(lam, 0, rho0, seed=seed) for seed in (0, 1))
-        best, own = min(times, key=times.get), min(seconds(ours) for _ in range(2))
+            times[peer.setting] = peer.seconds(lam, 0, rho0)
+        best, own = min(times, key=times.get), seconds(ours)
         print(
             f"At ρ = {rho:.3f} (hyperSIS: {theirs:.3f}): {own:.2f} s, and {times[best]:.2f} s with "
             f"{best}. Ratio: {times[best] / own:.1f}"

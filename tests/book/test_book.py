@@ -8,11 +8,12 @@ import nbformat
 import pandas as pd
 import pytest
 from proofread import dead_links, raw_markup, texts
-from support import ROOT, public_callables, run_here
+from support import ROOT, public_callables, public_data, reference, run_here
 
 from simplicial_sis.building.cache import RESULT
 from simplicial_sis.building.execute import Job, execute
 from simplicial_sis.building.notebook import Notebook
+from simplicial_sis.publish.page import STORED
 
 NAMES = sorted(path.stem for path in (ROOT / "notebooks").glob("*.ipynb"))
 pytestmark = pytest.mark.site
@@ -75,7 +76,7 @@ def test_results_on_the_pages(site):
     individual, pair, group = said(site, "extend", "shares by #, the pair model by #, .*? by #")
     assert group < pair < individual < 0.05
     assert said(site, "invent", "pair model, and # in")[0] < 0.01
-    assert said(site, "new_closure", "and by # under the star") == [0]
+    assert said(site, "new_closure", "and by # under the fork") == [0]
     assert said(site, "transition", "the axis at λ = #")[0] == pytest.approx(0.972, abs=0.03)
     assert said(site, "first_cases", "correlation of #")[0] > 0.9
     *deviations, bound = said(site, "simulator", "grid is # standard.*?and # in.*?below #")
@@ -146,3 +147,30 @@ def test_the_worked_example_follows_its_parameters_in_words_too(tmp_path):
     (job,) = execute([Job(notebook, notebook.values({"lam": 0.5}, quick=False), tmp_path)])
     said = " ".join(texts(nbformat.read(job.folder / RESULT, 4)))
     assert "is disease-free" in said and "Its critical mass is" not in said
+
+
+@pytest.mark.parametrize("path", sorted(STORED.glob("*.csv")), ids=lambda path: path.stem)
+def test_stored_findings_are_current(site, path):
+    public_data()  # with which the build has computed them anew
+    pd.testing.assert_frame_equal(
+        pd.read_csv(tables(site)[path.name]), pd.read_csv(path), atol=1e-6
+    )
+
+
+def test_the_real_fits_agree_with_the_reference():
+    names = {"link": "beta", "triangle": "beta_delta"}
+    for row in reference("fits"):
+        found = pd.read_csv(STORED / f"{row['data']}.csv", index_col="name")
+        rate = found.loc[names.get(row["rate"], row["rate"].replace(" ", "_"))]
+        for column in "value", "low", "high":
+            assert rate[column] == pytest.approx(row[column], abs=1e-6)
+
+
+def test_results_on_real_outbreaks(site):
+    assert "ν = 1.9080447" in str(download(site, "any_size"))
+    assert str(download(site, "lab")).count("It passes") == 2
+    simple, reinforcing = said(site, "interventions", "is there in # of.*?one in # of")
+    assert simple > 3 * reinforcing
+    assert "at most 38%" in " ".join((site / "book" / "index.html").read_text("utf-8").split())
+    verdicts = (site / "notebooks" / "claims.html").read_text("utf-8").split('id="how-we-judge"')[0]
+    assert "<strong>holds" in verdicts and "filled in once" not in verdicts

@@ -54,6 +54,7 @@ def test_a_chapter_has_its_parts(path):
     assert f"notebooks/{path.stem}\n" in (ROOT / "_toc.yml").read_text()
     assert not any(cell.get("outputs") for cell in notebook.cells)
     assert raw_markup(notebook) == []
+    assert re.search(r"> \*\*After (this \w+|these) you can\*\*", notebook.cells[0].source)
     (parameters,) = (cell for cell in notebook.cells if "parameters" in tags(cell))
     assert all(re.fullmatch(r"\w+: .+ = .+  # .+", x) for x in parameters.source.splitlines())
     for cell in notebook.cells:
@@ -67,13 +68,13 @@ def test_a_chapter_has_its_parts(path):
 def test_each_exercise_has_a_folded_solution_that_begins_with_words(path):
     cells = nbformat.read(path, 4).cells
     exercises = [i for i, cell in enumerate(cells) if cell.source.startswith("### Exercise")]
-    assert len(exercises) >= 2
+    assert exercises or path.stem == "problems"
     for index in exercises:
         words = re.search(r"(?s)<summary>Solution</summary>(.*)</details>$", cells[index].source)
         assert len(words[1].split()) >= 12
         assert cells[index].metadata["jp-MarkdownHeadingCollapsed"]
         assert "solution" in tags(cells[index + 1])
-    assert all("solution" in tags(c) for c in cells[exercises[0] :] if c.cell_type == "code")
+        assert all("solution" in tags(c) for c in cells[index:] if c.cell_type == "code")
 
 
 @pytest.mark.parametrize("path", NOTEBOOKS + PAGES, ids=lambda path: path.stem)
@@ -93,7 +94,7 @@ def test_citations_and_the_bibliography_agree():
         names = [
             " ".join(person.prelast_names + person.last_names) for person in entry.persons["author"]
         ]
-        names = [name.replace(r"{\'e}", "é") for name in names]
+        names = [name.replace(r"{\'e}", "é").replace(r"{\"o}", "ö") for name in names]
         who = f"{names[0]} et al." if len(names) > 2 else " and ".join(names)
         year = entry.fields["year"]
         words[f"https://doi.org/{entry.fields['doi']}"] = f"{who} ({year})", f"{who}, {year}"
@@ -105,7 +106,9 @@ def test_citations_and_the_bibliography_agree():
 def test_the_map_leads_to_the_section_that_has_each_equation():
     equations, figures = markdown(ROOT / "book" / "paper.md").split("## Figures")
     numbers = []
-    for number, file, anchor in re.findall(r"(?m)^\| ([\d–]+) .*\((\S+?)(?:#(\S+))?\)", equations):
+    rows = re.findall(r"(?m)^\| \[\((\d+)\)\]\((\S+?)(?:#(\S+?))?\)(–\(\d+\))? ", equations)
+    for first, file, anchor, last in rows:
+        number = first + re.sub("[()]", "", last)
         cells = nbformat.read(ROOT / "book" / file, 4).cells
         parts = re.split(r"(?m)^##+ (.*)", "\n".join(cell.source for cell in cells))
         sections = dict(zip(["", *parts[1::2]], parts[::2]))

@@ -9,7 +9,9 @@ import re
 import warnings
 
 import matplotlib.pyplot as plt
+import numpy as np
 import pytest
+from scipy.optimize import brentq
 from support import ROOT
 
 import simplicial_sis as sis
@@ -60,6 +62,7 @@ def words_of(tmp_path, monkeypatch):
         monkeypatch.setattr(room, "display", lambda thing, **_: shown.append(thing))
     monkeypatch.setattr(plt, "show", lambda: plt.close("all"))
     monkeypatch.chdir(tmp_path)
+    monkeypatch.setenv("SIMPLICIAL_SIS_DATA", str(tmp_path))  # so that findings are the stored ones
 
     def run(name, changes, edit=str):
         notebook, names = NOTEBOOKS[name], {}
@@ -124,3 +127,35 @@ infected = ["I", "E"]
 def test_a_parameter_of_the_process_may_be_one_number(words_of):
     words = words_of("your_own_data", {"process": "sirs", "parameters": {"omega": 0.5}})
     assert "omega = 0.5" in words
+
+
+def test_without_the_data_a_chapter_says_that_its_findings_are_stored(words_of):
+    assert "are stored with the book" in words_of("merging", {"runs": 2})
+
+
+@pytest.mark.parametrize(("factor", "verdict"), [(1, "is right"), (1.01, "is not right")])
+def test_the_problems_accept_the_answers_worked_by_hand(words_of, capsys, factor, verdict):
+    answers = [
+        2 * 1.3 - 1.69,
+        1 / (1 + 3 / 2),
+        0.1**2 / 0.8 * (0.75 + 0.25 * 0.1 / 0.2**2),
+        0.75 / 1.75,
+        max(np.roots([8 / 100, 1 + 2 / 10, -1])),
+        max(np.roots([24, 24, 12, 4, -1]).real),
+        brentq(lambda s: s - 0.9 * np.exp(-2 * (1 - s)), 0, 0.5),
+        2 / (3 + 2 * 4 + 3),
+    ]
+
+    def fill_in(code):
+        return re.sub(
+            r"(\d), answer=None", lambda m: f"{m[1]}, {factor * answers[int(m[1]) - 1]}", code
+        )
+
+    words_of("problems", {}, fill_in)
+    assert capsys.readouterr().out.count(verdict) == len(answers)
+
+
+def test_the_labs_checks_catch_the_slip_that_it_names(words_of, capsys):
+    slip = "np.add.at(rates, groups[is_one_short], rate)", "rates[groups[is_one_short]] += rate"
+    words_of("lab", {"runs": 3000}, lambda code: code.replace(*slip))
+    assert capsys.readouterr().out.count("It fails") == 2

@@ -104,7 +104,7 @@ def test_in_a_clone_the_sliders_take_their_keys_and_links_reach_the_manual(lab, 
     assert all(word.startswith("--") for word in re.search("jupyter lab(.*)", plan)[1].split())
     for folder in "book", "notebooks":
         shutil.copytree(ROOT / folder, tmp_path / folder)
-    tab = lab(tmp_path / "notebooks" / "explore.ipynb", last_heading="Next")
+    tab = lab(tmp_path / "notebooks" / "explore.ipynb", last_heading="Exercises")
     expect(tab.locator(".jp-Notebook-ExecutionIndicator[data-status=idle]")).to_be_attached(
         timeout=60_000
     )

@@ -93,3 +93,37 @@ def test_the_site_under_a_sub_path(site, tab):
             tab.wait_for_load_state("networkidle")
         finally:
             server.shutdown()
+
+
+def test_the_table_of_equations_and_the_glossary_land_on_their_marks(site, tab):
+    for page, links, count in ("paper", "td:first-child a", 31), ("notation", "dt a", 34):
+        tab.goto((site / "book" / f"{page}.html").as_uri())
+        targets = tab.eval_on_selector_all(f"article {links}", "all => all.map((a) => a.href)")
+        assert len(targets) == count
+        assert [x for x in targets if "#equation-" not in x and "#term-" not in x] == []
+    tab.goto((site / "notebooks" / "section_3b.html").as_uri())
+    assert tab.locator("article a[href$='simplicial_sis.PairModel']").count()
+
+
+@pytest.mark.parametrize(
+    ("words", "place"),
+    [("Equation 16", "section_3b.html#equation-16"), ("Kirkwood", "section_2b.html#term-kirk")],
+)
+def test_the_search_lands_on_the_thing_itself(site, tab, words, place):
+    from playwright.sync_api import expect
+
+    tab.goto(f"{(site / 'search.html').as_uri()}?q={words}")
+    tab.locator("#search-results li a").first.click()
+    tab.wait_for_url(f"**/{place}*")
+    expect(tab.locator(":target")).to_be_in_viewport(timeout=20_000)
+    assert tab.locator(":target").evaluate("x => getComputedStyle(x).outlineStyle") == "solid"
+
+
+def test_on_a_phone_the_contents_close_once_a_section_is_chosen(site, tab):
+    from playwright.sync_api import expect
+
+    tab.goto((site / "notebooks" / "section_3b.html").as_uri())
+    tab.tap(".secondary-toggle >> visible=true")
+    entry = tab.locator(".bd-sidebar-secondary a[href='#close'], dialog a[href='#close']").first
+    entry.tap()
+    expect(entry).not_to_be_in_viewport()

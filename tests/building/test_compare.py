@@ -130,3 +130,17 @@ def test_a_roster_alone_is_compared_and_its_attributes_stand_beside_the_risks(tm
     result = run_here("compare", *flags, cwd=tmp_path)
     assert result.returncode == 0, result.stderr
     assert pd.read_csv(tmp_path / "_compare/risk.csv", index_col="node").house["p7"] == "h2"
+
+
+def test_a_process_in_groups_on_a_timed_file_with_a_start(tmp_path):
+    (tmp_path / "a.txt").write_text(synthetic_contacts(0, 40, 300))
+    line = (
+        "compare a.txt --quick --process power --set nu 1.5 --unit 1h --start I 1 2 --share I 0.2"
+    )
+    result = run_here(*line.split(), cwd=tmp_path)
+    assert result.returncode == 0, result.stderr
+    table = pd.read_csv(tmp_path / "_compare" / "prevalence.csv")
+    assert {"timed", "group"} <= set(table) and "pair" not in table and set(table.rho0) == {0}
+    assert "as they happened" in " ".join(
+        (tmp_path / "_compare/index.html").read_text("utf-8").split()
+    )

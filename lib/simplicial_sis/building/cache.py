@@ -12,6 +12,7 @@ from typing import Any
 
 from ..common.errors import InputError
 from ..common.files import write_whole
+from ..reading.public import DATA_SETS, fetch
 from .notebook import Notebook
 from .sources import PACKAGE
 
@@ -27,7 +28,7 @@ PACKAGES = [
     "papermill",
     "jupyter-book",
 ]
-CODE_SUFFIXES = ".py", ".pyi", ".js", ".html", ".css"
+CODE_SUFFIXES = ".py", ".pyi", ".js", ".html", ".css", ".csv"
 #: What a notebook's folder holds: the notebook with its outputs, and how it was run.
 RESULT, RUN_RECORD = "result.ipynb", "record.json"
 
@@ -60,7 +61,8 @@ class Cache:
 
     def __init__(self, folder: Path) -> None:
         self._folder = folder
-        self._library = [versions(), *map(_digest, _library_files())]
+        fetched = [name for name in DATA_SETS if fetch(name, download=False)]
+        self._library = [versions(), fetched, *map(_digest, _library_files())]
 
     def plan(self, notebook: Notebook, values: dict[str, Any], quick: bool) -> Run:
         """The run that these values call for, whether or not it has been done."""

@@ -1,5 +1,6 @@
 """Running notebooks through Papermill, several at once, each in its own kernel and folder."""
 
+import logging
 import os
 import re
 from collections.abc import Generator, Sequence
@@ -30,6 +31,10 @@ ENVIRONMENT = {
     "PYTHONUTF8": "1",
 }
 WARNING = re.compile(r"\b(?P<category>\w*Warning): (?P<text>.*)")
+
+
+# Papermill would log each kernel that we stop, and each parameter whose type it cannot read.
+logging.getLogger("papermill").addHandler(logging.NullHandler())
 
 
 @dataclass

@@ -78,12 +78,13 @@ def _keep_punctuation(_: Any, tree: Any) -> None:
 def setup(app: Any) -> dict[str, bool]:
     # It reads the docstrings' sections. Older copies of the book do not list it in _config.yml.
     app.setup_extension("sphinx.ext.napoleon")
+    app.setup_extension("simplicial_sis.building.anchors")
     register_plugin("sphinxcontrib.bibtex.style.referencing", "author_year_round", RoundAuthorYear)
     app.add_config_value("notebooks_were_run", False, "env")
     app.connect("config-inited", _require_runs)
     app.connect("doctree-read", _number_equations)
     app.connect("doctree-read", _keep_punctuation)
-    app.add_js_file(None, body=Path(__file__).with_name("download.js").read_text("utf-8"))
+    app.add_js_file(None, body=Path(__file__).with_name("site.js").read_text("utf-8"))
     app.connect("html-page-context", _drop_thebe)
     app.connect("html-page-context", _drop_back_links)
     return {"parallel_read_safe": True}

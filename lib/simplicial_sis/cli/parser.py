@@ -4,13 +4,14 @@ import argparse
 from typing import Any, NoReturn
 
 from .. import __version__
-from . import build, compare, fetch, init, inspect, simulate, solve
+from . import build, compare, fetch, fit, init, inspect, simulate, solve
 
 #: Each module has ``ABOUT``, ``add_flags(parser)`` and ``run(arguments)``.
 COMMANDS = {
     "build": build,
     "solve": solve,
     "simulate": simulate,
+    "fit": fit,
     "inspect": inspect,
     "compare": compare,
     "fetch": fetch,

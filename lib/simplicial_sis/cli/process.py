@@ -11,7 +11,10 @@ if TYPE_CHECKING:
     from ..process import Process
 
 
-def add_process(parser: ArgumentParser) -> None:
+def add_process(
+    parser: ArgumentParser,
+    sets: str = "a parameter of the process; several values add an axis to the grid",
+) -> None:
     parser.add_argument(
         "--process",
         default="sis",
@@ -24,7 +27,7 @@ def add_process(parser: ArgumentParser) -> None:
         action="append",
         default=[],
         metavar=("NAME", "VALUE"),
-        help="a parameter of the process; several values add an axis to the grid",
+        help=sets,
     )
 
 

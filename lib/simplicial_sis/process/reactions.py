@@ -141,15 +141,17 @@ class Process(Tabular):
             rates[index] = reaction.rate_at(given)
         return rates
 
+    def check_kinds(self, sizes: GroupSizes) -> None:
+        """Raise an error if a reaction names a kind of group that is not among these ``sizes``."""
+        for kind in sorted({x.kind for x in self.reactions if x.kind and x.kind not in sizes}):
+            known = ", ".join(filter(None, sizes)) or "none: see --groups-by"
+            raise InputError(f"No group is of the kind {kind!r}. The kinds are {known}.")
+
     def peak_rates(self, values: Mapping[str, Any], sizes: GroupSizes) -> list[float]:
         """Each reaction's highest rate at these ``values``, in groups of these ``sizes``."""
+        self.check_kinds(sizes)
         peaks = []
         for reaction in self.reactions:
-            if reaction.kind and reaction.kind not in sizes:
-                known = ", ".join(filter(None, sizes)) or "none: see --groups-by"
-                raise InputError(
-                    f"No group is of the kind {reaction.kind!r}. The kinds are {known}."
-                )
             present = sizes[reaction.kind] if reaction.counted else [1]
             rates = (reaction.rate_at(values, n, range(1, n)) for n in present)
             peaks.append(max((float(rate.max()) for rate in rates), default=0))

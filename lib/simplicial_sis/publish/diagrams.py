@@ -12,7 +12,7 @@ from ..common.errors import InputError
 from ..derivation.ledger import Entry, Ledger, Route
 from ..derivation.symbols import density, susceptible_first
 from ..derivation.typeset import latex
-from .style import GREEN, GREY, PURPLE, STATES
+from .style import BY_LINK, BY_TRIANGLE, GREY, STATES
 
 Point = tuple[float, float]
 NODE_RADIUS = 0.22
@@ -130,7 +130,7 @@ def entry(axes: Axes, change: Entry, shift: Point = (0, 0), *, after: bool = Fal
 
 
 #: By a reaction's number of partners: alone, along a link, in a triangle.
-ARROW_COLOURS = GREY, GREEN, PURPLE
+ARROW_COLOURS = GREY, BY_LINK, BY_TRIANGLE
 BOX_WIDTH = 0.26
 #: Each arrow has a row of height 1. It lies this high in it, and its label a little above.
 ARROW_LEVEL, LABEL_GAP = 0.2, 0.07

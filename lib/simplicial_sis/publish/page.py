@@ -2,6 +2,7 @@
 
 import math
 import re
+from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -14,30 +15,34 @@ from ..common.files import write_csv, write_whole
 from ..common.tables import as_plain_html
 from ..derivation.equations import Equations
 from ..derivation.typeset import aligned, time_derivative
+from ..reading.public import DATA_SETS, fetch
 from ..simulation.binomial_interval import binomial_interval
 from .markup import PROSE
 
 __all__ = [
     "download_path",
+    "findings",
     "formulas",
     "interval",
     "offer",
     "power",
     "quote",
     "require",
+    "reserve",
     "save",
     "say",
     "share",
     "table",
 ]
 
+STORED = Path(__file__).with_name("findings")
 GLUE_PREFIX = "application/papermill.record/"
 #: Passes through pandas, which would print a newline as a backslash and an n.
 LINE_BREAK = "\u2028"
 HYPHEN_BEFORE_NUMBER = re.compile(r"(?<=[\s(])-(?=\d)")
 
 
-def say(text: str, *, save: str = "") -> None:
+def say(text: str, *, save: str = "", into: str = "") -> None:
     """Show Markdown that holds computed results. On the site it becomes part of the prose.
 
     Show text from a user's file with :func:`table`, which takes nothing in it for markup.
@@ -48,6 +53,8 @@ def say(text: str, *, save: str = "") -> None:
         Its lines may be indented. A hyphen before a number becomes a minus sign.
     save
         If given, the text is also written to ``downloads/<save>.md``, for a page to include.
+    into
+        The name of a place that :func:`reserve` has kept further up, to show it there.
 
     Examples
     --------
@@ -55,9 +62,25 @@ def say(text: str, *, save: str = "") -> None:
     <IPython.core.display.Markdown object>
     """
     text = tidy(text)
-    display(Markdown(text), metadata={PROSE: {}})
+    display(Markdown(text), metadata={PROSE: {}}, display_id=into or None, update=bool(into))
     if save:
         write_whole(download_path(f"{save}.md"), f"{text}\n".encode())
+
+
+def reserve(name: str) -> None:
+    """Keep a place for a result that is computed later, so that a chapter can open with it.
+
+    Parameters
+    ----------
+    name
+        What :func:`say` will call the place.
+
+    Examples
+    --------
+    >>> sis.page.reserve("verdict")
+    <IPython.core.display.Markdown object>
+    """
+    display(Markdown("This is filled in once all cells have run."), display_id=name)
 
 
 def require(condition: object, message: str) -> None:
@@ -76,6 +99,40 @@ def require(condition: object, message: str) -> None:
     """
     if not condition:
         raise InputError(" ".join(message.split()))
+
+
+def findings(name: str, needs: Sequence[str], compute: Callable[..., Any]) -> pd.DataFrame:
+    """Totals from public data: computed if the data have been fetched, and else as stored.
+
+    The page says which it shows. Nothing is downloaded.
+
+    Parameters
+    ----------
+    name
+        That of the stored table. The one that is shown is saved under it in ``downloads``.
+    needs
+        The names of the data sets, as :func:`~simplicial_sis.fetch` takes them.
+    compute
+        A function from their paths to the table.
+
+    Examples
+    --------
+    >>> table = sis.page.findings("primes", needs=[], compute=lambda: {"prime": [2, 3]})
+    <IPython.core.display.Markdown object>
+    """
+    paths, stored = [fetch(data, download=False) for data in needs], STORED / f"{name}.csv"
+    commands = " and ".join(f"`simplicial-sis fetch {data}`" for data in needs)
+    if all(paths):
+        save(compute(*paths), name)
+        source = "were computed from the data when this notebook ran."
+    elif stored.is_file():
+        write_whole(download_path(stored.name), stored.read_bytes())
+        source = f"are stored with the book. To compute them anew, run {commands}."
+    else:
+        raise InputError(f"No findings are stored as {name!r}. Run {commands}.")
+    credits = " ".join(dict.fromkeys(f"Data: {DATA_SETS[data].credit}." for data in needs))
+    say(f"> [These totals](downloads/{stored.name}) {source} {credits}")
+    return pd.read_csv(download_path(stored.name))
 
 
 def tidy(text: str) -> str:

@@ -1,6 +1,7 @@
 """Figures and diagrams, in the colour-blind-safe palette of Okabe and Ito.
 
-``MODELS`` holds each model's line style, and ``STATES`` each state's colour. The colours are
+``MODELS`` holds each model's line style, and ``STATES`` each state's colour. No colour serves both.
+Runs are black or grey, and an ordered family of curves takes :func:`shades`. The colours are
 ``BLUE``, ``ORANGE``, ``GREEN``, ``RED``, ``PURPLE`` and ``GREY``. The labels of axes are ``LAM``,
 ``LAM_DELTA``, ``TIME``, ``RHO`` and ``RHO_STAR``.
 """
@@ -15,6 +16,7 @@ from IPython.display import Markdown, display
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib_inline.backend_inline import set_matplotlib_formats
+from numpy.typing import ArrayLike
 
 from ..common.errors import InputError
 from ..solve.branch import Branch
@@ -55,6 +57,7 @@ __all__ = [
     "STATES",
     "TIME",
     "branch",
+    "curve",
     "entry",
     "flows",
     "ledger",
@@ -68,6 +71,8 @@ __all__ = [
 #: The part of the colour map to use. Its ends are too pale, and too close to black.
 LIGHTEST, DARKEST = 0.72, 0.1
 SAVED_DPI = 200
+#: A step up from zero is a jump if it is this many times the next.
+JUMP = 2.5
 #: Most of a figure is runs of one colour. Looking only for those takes half the time.
 PNG = {"compress_type": zlib.Z_RLE}
 UNSTABLE: dict[str, Any] = {"linestyle": ":", "linewidth": 1.5, "label": None}
@@ -185,6 +190,32 @@ def _lay_out_once(figure: Figure) -> None:
         figure.dpi = dpi
         with plt.rc_context({"figure.constrained_layout.use": False}):
             figure.set_layout_engine(None)
+
+
+def curve(axes: Axes, x: ArrayLike, y: ArrayLike, **style: Any) -> None:
+    """Draw a model's level at some points, with a gap where it jumps up from zero.
+
+    Parameters
+    ----------
+    axes
+        The panel.
+    x, y
+        The points.
+    **style
+        For Matplotlib's ``plot``.
+
+    Examples
+    --------
+    >>> figure, axes = sis.plot.panels()
+    >>> sis.plot.curve(axes, [1, 2, 3, 4], [0, 0, 0.6, 0.7])
+    >>> axes.lines[0].get_ydata().tolist()
+    [0.0, 0.0, nan, 0.6, 0.7]
+    """
+    x, y = np.asarray(x, float), np.asarray(y, float)
+    rises = np.diff(y)
+    # A continuous transition goes on about as steeply as it began.
+    jumps = np.flatnonzero((y[:-2] == 0) & (rises[:-1] > JUMP * rises[1:]) & (y[1:-1] > 0)) + 1
+    axes.plot(np.insert(x, jumps, np.nan), np.insert(y, jumps, np.nan), **style)
 
 
 def branch(axes: Axes, states: Branch, **style: Any) -> None:

@@ -13,6 +13,7 @@ GREEN = "#009E73"
 RED = "#D55E00"
 PURPLE = "#CC79A7"
 SKY = "#56B4E9"
+INDIGO = "#5B2C9F"
 GREY = "#555555"
 
 #: The models take these in their order. Each has its own dashes, for print without colour.
@@ -20,8 +21,8 @@ LINES = [
     (ORANGE, "--"),
     (BLUE, "-"),
     (GREEN, "-."),
-    (RED, (0, (8, 2))),
-    (PURPLE, (0, (4, 1, 1, 1, 1, 1))),
+    (INDIGO, (0, (8, 2))),
+    (RED, (0, (4, 1, 1, 1, 1, 1))),
 ]
 MODELS: dict[str, dict[str, Any]] = {
     name: {"color": colour, "linestyle": dashes, "label": name}
@@ -32,7 +33,9 @@ MODELS["conserving"] = {"color": SKY, "linestyle": "--", "label": "conserving"}
 MODELS["triadic"] = {"color": GREY, "linestyle": "--", "label": "triadic"}
 MODELS["chain"] = {"color": GREEN, "linestyle": "-", "label": "chain"}
 MODELS["simulation"] = {"color": "black", "marker": "o", "linestyle": "", "label": "simulation"}
-STATES = {"S": BLUE, "I": RED, "R": GREEN, "E": ORANGE, "V": PURPLE}
+#: States and routes of infection keep away from the models' colours.
+STATES = {"S": "#7D8896", "I": "#A50F3C", "R": "#6B4C2A", "E": "#2F6F6F", "V": "#222222"}
+BY_LINK, BY_TRIANGLE = "#8A8A1F", PURPLE
 
 LAM = r"link infectivity $\lambda$"
 LAM_DELTA = r"triangle infectivity $\lambda_\Delta$"
@@ -50,7 +53,7 @@ STYLE: Any = {
     "axes.titlesize": 12,
     "axes.spines.top": False,
     "axes.spines.right": False,
-    "axes.prop_cycle": plt.cycler(color=[BLUE, ORANGE, GREEN, PURPLE, RED, GREY]),
+    "axes.prop_cycle": plt.cycler(color=["black", "0.6", "0.35", "0.8"]),
     "legend.frameon": False,
     "legend.fontsize": 11,
     "lines.markersize": 4,

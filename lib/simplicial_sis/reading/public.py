@@ -1,6 +1,7 @@
 """The public data sets that the book uses. This is the only code that downloads anything."""
 
 import os
+import warnings
 from pathlib import Path
 from typing import NamedTuple
 
@@ -98,7 +99,8 @@ def fetch(name: str, *, download: bool = True) -> Path | None:
     >>> if path := sis.fetch("conference", download=False):
     ...     conference = sis.read(path)
     """
-    import pooch  # here, because `--help` should not wait for it
+    with warnings.catch_warnings(action="ignore"):  # in Jupyter it asks for widgets
+        import pooch  # here, because `--help` should not wait for it
 
     data = DATA_SETS[check_choice("The data set", name, DATA_SETS)]
     path = Path(

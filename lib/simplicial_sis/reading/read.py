@@ -18,6 +18,7 @@ from .objects import read_object
 from .options import Options
 from .people import add_people
 from .source import Source
+from .tables.table import Table
 from .tables.text_table import TextTable
 from .unpack import DAMAGED, folder_of
 
@@ -99,14 +100,22 @@ def read(
         elif source is not None:
             found = read_object(source, options, assembly)
         options.refuse_unused(found)
-    with _naming(people, "The table of people"):
-        if _is_path(people):
-            with _opened(people, Options(), assembly) as file:
-                add_people(TextTable(file), groups_by, assembly)
-        elif people is not None:
-            add_people(as_table(people, Options(columns=["all"])), groups_by, assembly)
+    if people is not None:
+        with open_table(people, "The table of people", assembly) as table:
+            add_people(table, groups_by, assembly)
     with _naming(people if source is None else source):
         return assembly.finish(found, options.window, hypergraph, fill_triangles)
+
+
+@contextmanager
+def open_table(source: Any, name: str, assembly: Assembly) -> Iterator[Table]:
+    """The table in a file or in memory. A refusal begins with the file, or else with ``name``."""
+    with _naming(source, name):
+        if _is_path(source):
+            with _opened(source, Options(), assembly) as file:
+                yield TextTable(file)
+        else:
+            yield as_table(source, Options(columns=["all"]))
 
 
 def _is_path(source: Any) -> bool:

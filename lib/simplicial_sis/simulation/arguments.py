@@ -28,7 +28,7 @@ from ..process.start import (
 from ..structure.complex import Complex
 from ..structure.memberships import NO_STRUCTURE
 from ..structure.sites import Structure, betas, check_weights
-from ..structure.timeline import Timeline
+from ..structure.timeline import timeline_for
 from .limits import check_structure
 from .plan import Plan
 from .schedule import ScheduleLike, read_schedule
@@ -76,9 +76,7 @@ def make_plan(
     }
     by_events = _choose_simulator(simulator, needs, step, quasi_stationary)
     check_structure(structure, by_events)
-    timeline = _timeline(structure, units, weights) if timed else None
-    if begin != 0 and not timed:
-        raise InputError("begin (--begin) is a place in a record of contacts. Add timed (--timed).")
+    timeline = timeline_for(structure, timed, units, weights, begin != 0)
 
     to_betas = timeline.betas if timeline else partial(betas, structure)
     lams = infectivities(process, strengths, partial(to_betas, in_groups=process.in_groups), units)
@@ -137,15 +135,6 @@ def _choose_simulator(
             f"Quasi-stationary sampling jumps back in time, so it cannot have {others[0]}."
         )
     return bool(reasons) or asked == "events"
-
-
-def _timeline(structure: Structure, unit: Unit, weights: bool) -> Timeline:
-    timeline = Timeline(structure)
-    if unit.text is None:
-        raise InputError("timed (--timed) needs a unit (--unit): how long 1/μ lasts, as 2h or 5d.")
-    if weights:
-        raise InputError("A timed contact weighs as much as it lasts. Drop weights (--weights).")
-    return timeline
 
 
 def warn_of_surprises(plan: Plan) -> None:

@@ -14,6 +14,7 @@ import numpy as np
 
 from ..common.errors import InputError, ModelWarning
 from ..common.machine import require_memory
+from ..common.units import Unit
 from .complex import Complex, rescale
 from .contacts import Slices
 from .faces import held_by_each, keys_of
@@ -148,6 +149,26 @@ class Timeline:
         is_first[1:] = (sites[1:] != sites[:-1]) | (starts[1:] > ends[:-1])
         starts, ends = starts[is_first], ends[np.roll(is_first, -1)]
         return Spans(*(part[starts < ends] for part in (sites[is_first], starts, ends)))
+
+
+def timeline_for(
+    structure: object, timed: bool, unit: Unit, weighted: bool, has_begin: bool
+) -> Timeline | None:
+    """The structure's record if it is ``timed``, and the other arguments go with that."""
+    if not timed:
+        if has_begin:
+            raise InputError(
+                "begin (--begin) is a place in a record of contacts. Add timed (--timed)."
+            )
+        return None
+    timeline = Timeline(structure)
+    if unit.text is None:
+        raise InputError(
+            "timed (--timed) needs a unit (--unit): how long one unit of time lasts, as 2h."
+        )
+    if weighted:
+        raise InputError("A timed contact weighs as much as it lasts. Drop weights (--weights).")
+    return timeline
 
 
 def _faces(groups: Groups, chosen: np.ndarray, size: int) -> Iterator[tuple]:

@@ -65,11 +65,13 @@ def _still(structure: Complex, places: np.ndarray, seed: int) -> str:
     times, point = np.linspace(0, 15, 151), (PRESETS["lam"], PRESETS["lamDelta"])
     for start in "few", "many":
         states = snapshots(structure, *point, PRESETS[start] / PEOPLE, times, seed=seed)
-        course.plot(times, np.mean(states == "I", axis=1), color=plot.RED)
+        course.plot(times, np.mean(states == "I", axis=1), color=plot.STATES["I"])
     course.set(xlabel=plot.TIME, ylabel=plot.RHO, ylim=(-0.02, 1))
     drawing.add_collection(PolyCollection(places[structure.triangles], color="0.4", alpha=0.15))
     drawing.add_collection(LineCollection(places[structure.links], color="0.6", linewidth=0.5))
-    drawing.scatter(*places.T, s=22, c=np.where(states[-1] == "I", plot.RED, plot.BLUE), zorder=2)
+    drawing.scatter(
+        *places.T, s=22, c=np.where(states[-1] == "I", plot.STATES["I"], plot.STATES["S"]), zorder=2
+    )
     drawing.set(aspect="equal")
     drawing.axis("off")
     alt = (

@@ -1,6 +1,6 @@
 // The complex on its canvas. Cases are filled and the others hollow, so colour is not the only sign.
 
-const COLOURS = { susceptible: "#0b87cc", case: "#d55e00", link: "#009e73", triangle: "#cc79a7" };
+const COLOURS = { susceptible: "#8792a0", case: "#d12a55", link: "#8a8a1f", triangle: "#cc79a7" };
 // In units of the disc's radius: the half-width of the canvas, and the radius of a person.
 const EXTENT = 1.07, RADIUS = 0.034;
 

@@ -198,7 +198,13 @@ def _memberships(sample: Sample, is_asked: bool) -> Layout | None:
         raise refusal("Each person has one row, as in a table of attributes.", [choice])
     reason = "Its header names a group and a member."
     if all(_determines(sample, group, clock) for clock in clocks):
-        return Layout("memberships", reason, (member,), time=tuple(clocks[:1]), group=group)
+        endings = [
+            (x, i) for x in ("end", "duration") for i in roles[x] if clocks and sample[i].cells
+        ]
+        ending: dict[str, Any] = {x: i for x, i in endings[:1] if _determines(sample, group, i)}
+        return Layout(
+            "memberships", reason, (member,), time=tuple(clocks[:1]), group=group, **ending
+        )
     if not is_asked:
         timed = as_memberships(sample, group, member, clocks[0])
         raise refusal("The members of a group have different times.", [timed, choice])

@@ -106,7 +106,7 @@ def is_day_first(cells: Iterable[str], window: float | None) -> bool:
     if window and not is_sure and len({found[0] for found in dates}) > 1:
         raise InputError(
             f"In dates such as {dates[0][0]}, nothing shows whether the day or the month comes "
-            "first, and a window depends on it. Write them like 2024-03-01."
+            "first, and the result depends on it. Write them like 2024-03-01."
         )
     return True
 

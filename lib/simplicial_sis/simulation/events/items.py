@@ -103,11 +103,14 @@ class Items:
         return ends[which]
 
     def table(self, values: Mapping[str, Any]) -> np.ndarray:
-        """The rate for one source in each cell, at these ``values`` of the names in the rates."""
-        table = np.zeros(self.table_size)
+        """The rate for one source in each cell, at these ``values`` of the names in the rates.
+
+        Values that are columns give a row for each of their entries.
+        """
+        table = np.zeros((*np.broadcast(0, *values.values()).shape[:-1], self.table_size))
         for reaction, (cells, n, i) in zip(self.process.reactions, self.cells):
             if len(cells):
-                table[cells] = reaction.rate_at(values, n, i)
+                table[..., cells] = reaction.rate_at(values, n, i)
         return table
 
     def weights(self, shutdown: Shutdown = NO_SHUTDOWN) -> np.ndarray:

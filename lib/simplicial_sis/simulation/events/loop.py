@@ -96,7 +96,9 @@ def advance(
     Returns the number of stops that were passed, which is less than all if the log is full.
     """
     # Taken out of their tuples here, the arrays need no counting of references in the loop.
-    members, offsets, starts, places, layer, first_site, first_item, source, target, points, _ = wiring
+    members, offsets, starts, places, layer, first_site, first_item, source, target, points, _ = (
+        wiring
+    )
     states, counts, visited, items, clock, cursors = run
     (bounds, sizes, contents), (_, switch_times, switches, period) = bags, activity
     is_logged = len(log.times) > 0
@@ -191,7 +193,12 @@ def _total(bounds: np.ndarray, sizes: np.ndarray) -> float:
 
 @Part
 def _rebag(
-    items: np.ndarray, bounds: np.ndarray, sizes: np.ndarray, contents: np.ndarray, number: int, rate: float
+    items: np.ndarray,
+    bounds: np.ndarray,
+    sizes: np.ndarray,
+    contents: np.ndarray,
+    number: int,
+    rate: float,
 ) -> None:
     """Move an item to the lowest bag whose bound holds its rate."""
     old, place, new = items[number].bag, items[number].place, 0

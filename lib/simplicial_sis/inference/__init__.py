@@ -1,0 +1,1 @@
+"""From observed events to rates, by maximum likelihood. Start at ``likelihood.py``."""

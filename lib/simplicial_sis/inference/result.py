@@ -1,0 +1,104 @@
+"""What a fit found, as numbers and in words."""
+
+import textwrap
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from ..common.errors import InputError
+from ..common.tables import Tabular
+from .estimates import ZeroTest
+from .maximise import Estimate
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+#: The level of the tests that the summary puts into words, and its width.
+LEVEL, WIDTH = 0.05, 88
+INFECTIVITIES = {
+    "lam": "λ: beta, times a person's contacts, times the length of an infection",
+    "lam_delta": "λΔ: the same for beta_delta and a person's triangles",
+}
+
+
+@dataclass(frozen=True, repr=False)
+class Fit(Tabular):
+    """The result of :func:`fit`. Print it for a summary. Its table has a row for each estimate.
+
+    ``estimates`` has each fitted name's ``value``, and the ``low`` and ``high`` ends of its 95%
+    profile interval. It also has ``lam`` and ``lam_delta``, where they are defined. ``tests`` has
+    the ``statistic`` and ``p`` of each rate that could be zero. ``routes`` has a row for each
+    case, with the chance that each reaction caused it.
+    """
+
+    estimates: dict[str, Estimate]
+    tests: dict[str, ZeroTest]
+    log_likelihood: float
+    routes: "pd.DataFrame"
+    notes: list[str]
+    fixed: dict[str, float]
+    #: What was fitted, and for each rate the reactions that it drives.
+    about: str
+    _meanings: dict[str, str]
+    _log_likelihood_at: Callable[[dict], float]
+
+    def log_likelihood_at(self, **values: Any) -> Any:
+        """The log-likelihood at other ``values`` of some names, which may be arrays.
+
+        The rest keep their best values.
+        """
+        if unknown := values.keys() - self._meanings.keys():
+            raise InputError(
+                f"No rate has {min(unknown)}. The names are {', '.join(self._meanings)}."
+            )
+        at_one = np.vectorize(lambda *point: self._log_likelihood_at(dict(zip(values, point))))
+        return at_one(*values.values())[()] if values else self.log_likelihood
+
+    def to_dict(self) -> dict[str, Any]:
+        """All but the routes, in the plain types of JSON."""
+        return {
+            "estimates": {name: x._asdict() for name, x in self.estimates.items()},
+            "log_likelihood": self.log_likelihood,
+            "tests": {name: x._asdict() for name, x in self.tests.items()},
+            "fixed": self.fixed,
+            "notes": self.notes,
+        }
+
+    def __repr__(self) -> str:
+        lines = [self.about, ""]
+        for name, estimate in self.estimates.items():
+            lines.append(
+                f"{name} ({(INFECTIVITIES | self._meanings)[name]}) "
+                f"{self._in_words(name, estimate)}"
+            )
+        lines += [f"{name} was fixed at {value:g}." for name, value in self.fixed.items()]
+        chances = self.routes.iloc[:, self.routes.columns.get_loc("state") + 1 :]
+        if len(chances) and chances.shape[1] > 1 and chances.notna().all(axis=None):
+            shares = (f"{share:.0%} by {route}" for route, share in chances.mean().items())
+            lines += ["", f"Of the {len(chances):,} cases, the fit puts {'; '.join(shares)}."]
+        lines += ["", *self.notes]
+        return "\n".join(textwrap.fill(line, WIDTH, subsequent_indent="  ") for line in lines)
+
+    def _in_words(self, name: str, estimate: Estimate) -> str:
+        if estimate.value is None:
+            return "cannot be determined from these data."
+        high = "no upper limit" if estimate.high is None else f"{estimate.high:.3g}"
+        words = f"is about {estimate.value:.3g}. The data allow {estimate.low:.3g} to {high}."
+        if name not in self.tests:
+            return words
+        p = self.tests[name].p
+        chance = "p < 0.001" if p < 0.001 else f"p = {p:.2g}"
+        verdict = "They speak against zero" if p < LEVEL else "It could well be zero"
+        return f"{words} {verdict} ({chance})."
+
+    def _headline(self) -> str:
+        return self.about
+
+    def _columns(self) -> dict[str, list]:
+        rows = [(*x, *self.tests.get(name, (None, None))) for name, x in self.estimates.items()]
+        numbers = np.array(rows, float).reshape(-1, 5).T
+        return {"name": list(self.estimates)} | dict(
+            zip((*Estimate._fields, *ZeroTest._fields), numbers)
+        )
