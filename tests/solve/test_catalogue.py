@@ -82,7 +82,7 @@ def test_the_architecture_pages_file_and_line_add_a_model_everywhere(tmp_path):
     page = (ROOT / "book" / "manual" / "architecture.md").read_text("utf-8")
     file, line = re.findall(r"(?s)```py\n(.*?)```", page)
     room = shutil.copytree(Path(sis.__file__).parent, tmp_path / "lib/simplicial_sis") / "solve"
-    (room / "unclustered.py").write_text(file, "utf-8")
+    (room / "closed" / "unclustered.py").write_text(file, "utf-8")
     catalogue = (room / "catalogue.py").read_text("utf-8")
     (room / "catalogue.py").write_text(catalogue.replace('",\n}', f'",\n    {line}}}'), "utf-8")
     (tmp_path / "groups.txt").write_text("a b c\nc d e\ne f a\nb d f\n")
