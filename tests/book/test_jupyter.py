@@ -111,12 +111,7 @@ def test_in_a_clone_the_sliders_take_their_keys_and_links_reach_the_manual(lab, 
     tab.get_by_role("menuitem", name="Run", exact=True).click()
     tab.locator(".lm-Menu-itemLabel").get_by_text("Run All Cells", exact=True).click()
     slider = tab.locator("#explorer #lam")
-    expect(slider).to_be_attached(timeout=90_000)
-    # Until the last cell has run, JupyterLab may take the focus for itself.
-    expect(tab.locator(".jp-InputPrompt", has_text="*")).to_have_count(0, timeout=90_000)
     slider.click()
-    tab.wait_for_timeout(500)
-    print(tab.evaluate("[document.activeElement.outerHTML.slice(0,200)]"))
     before = float(slider.input_value())
     for key in "ArrowLeft", "ArrowLeft", "ArrowDown", "ArrowRight":
         tab.keyboard.press(key)

@@ -28,6 +28,8 @@ def processes_script() -> str:
     """For each process by name: its reactions, and its ``systems`` of closed equations."""
     entries = []
     for name, process in BUILT_IN.items():
+        if process.in_groups:  # the live pages stay at links and triangles
+            continue
         systems = [f"individual: {_system(process, individual_closure, pairs=False)}"]
         for motifs in MOTIF_WEIGHTS if process == SIS else FEWER_WEIGHTS:
             systems.append(f"{motifs}: {_system(process, pair_closure(motifs), pairs=True)}")

@@ -35,13 +35,14 @@ def embed(
         '"use strict";',
         f'const root = document.getElementById("{name}");',
         "root.innerHTML = {};".format(layout.replace("</", r"<\/")),
+        # Or JupyterLab would take the arrow keys for its own shortcuts.
+        'root.addEventListener("focusin", (e) => (e.target.dataset.lmSuppressShortcuts = true));',
         *(f"const {constant} = {code};" for constant, code in constants.items()),
         *(_text(HERE / script) for script in SHARED_SCRIPTS),
         *(_text(folder / script) for script in scripts),
     ]
     script = "\n".join(lines)
-    # The last attribute keeps JupyterLab from taking the arrow keys for its own shortcuts.
-    marks = 'class="live tex2jax_ignore mathjax_ignore" data-lm-suppress-shortcuts="true"'
+    marks = 'class="live tex2jax_ignore mathjax_ignore"'
     frame = f'<div id="{name}" {marks}>{still}</div>'
     # Inside a function, so that its names cannot clash with those of the page around it.
     return f"{frame}<script>\n(() => {{\n{script}}})();\n</script>"
