@@ -78,3 +78,9 @@ def test_inspect_counts_the_groups_of_each_size(roster):
     flags = "--people roster.csv --groups-by house class --json".split()  # noqa: SIM905
     found = json.loads(run_here("inspect", *flags, cwd=roster.parent).stdout)
     assert found["groups"] == {"2": 2, "3": 1}
+
+
+def test_values_that_look_alike_make_two_groups_and_a_note():
+    people = [{"id": i, "class": x} for i, x in enumerate(["red", "red", "Red", "Red"])]
+    found = sis.read(people=people, groups_by="class")
+    assert len(found.groups) == 2 and "'red', 'Red'" in " ".join(found.notes)

@@ -214,3 +214,12 @@ def test_an_address_without_a_scheduler_is_named(monkeypatch):
         address = f"tcp://127.0.0.1:{reserved.getsockname()[1]}"
         with pytest.raises(sis.InputError, match=f"No Dask scheduler answers at {address}"):
             sis.simulate(sis.RSC(100), 1, 1, scheduler=address)
+
+
+def test_a_cluster_plays_timed_groups_and_a_schedule_as_this_machine_does(cluster):
+    contacts = sis.read([{"time": t, "source": t % 5, "target": 5 + t % 3} for t in range(30)])
+    options = {"process": "power", "timed": True, "unit": "1min", "begin": "random", "t_max": 3}
+    options |= {"schedule": [{"time": 1, "close": {"nodes": [5]}}], "runs": 6}
+    cluster.add_workers(1)
+    there = sis.simulate(contacts, [2, 4], scheduler=cluster.address, **options)
+    assert (there.stationary == sis.simulate(contacts, [2, 4], **options).stationary).all()

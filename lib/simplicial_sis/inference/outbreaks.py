@@ -1,6 +1,7 @@
 """The observed changes as outbreaks: each with its start, its end, and its events in order."""
 
 import math
+import re
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -9,13 +10,14 @@ from ..common.checks import check_number, check_positive
 from ..common.errors import InputError
 from ..common.units import DURATION, Unit
 from ..reading.observations import Observations, is_date
-from ..reading.tables.times import is_day_first, seconds_of
+from ..reading.tables.times import seconds_of
 from ..structure.timeline import Timeline
 
 #: Exact times are hardly ever equal. If a larger share of them are, they were rounded.
 MANY_TIES = 0.05
 #: As a share of a step: a time so close to the step's end counts as that.
 NUDGE = 1e-6
+ISO_DATE = re.compile(r"\d{4}-\d\d-\d\d")
 ROUNDED = "Times within a step were moved to its end. Steps are counted from the start."
 
 
@@ -54,9 +56,11 @@ def split_outbreaks(
                 f"times are."
             )
         if is_dated:
-            given = (
-                seconds_of(str(given), is_day_first([str(given), "01/02/1"], 1)) - origin
-            ) / scale
+            if not ISO_DATE.match(str(given)) or math.isnan(
+                seconds := seconds_of(str(given), True)
+            ):
+                raise InputError(f"Write {name} as 2024-03-01, and not as {given!r}.")
+            given = (seconds - origin) / scale
         return check_number(name, unit.time(name, given), low=-math.inf)
 
     order = np.lexsort((times, seen.outbreaks))

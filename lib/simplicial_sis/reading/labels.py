@@ -2,7 +2,7 @@
 
 import re
 import unicodedata
-from collections.abc import Hashable, Sequence
+from collections.abc import Hashable, Iterable, Sequence
 from decimal import Decimal
 from functools import lru_cache
 from typing import Any
@@ -10,7 +10,8 @@ from typing import Any
 import numpy as np
 
 MISSING = {"", "NA", "N/A", "#N/A", "NaN", "nan", "NULL", "null", "None", "n/a", "<NA>"}
-MISSING |= {"#DIV/0!", "#VALUE!", "#REF!", "#NAME?", "#NUM!"}
+SPREADSHEET_ERRORS = "#DIV/0!", "#VALUE!", "#REF!", "#NAME?", "#NUM!"
+MISSING |= set(SPREADSHEET_ERRORS)
 WHOLE_WITH_POINT = re.compile(r"(-?\d+)[.,]0+")
 WITH_EXPONENT = re.compile(r"-?\d(\.\d+)?[eE]\+\d\d")
 #: 1,200 is twelve hundred in English, and a little over one in German.
@@ -54,15 +55,19 @@ def natural_order(label: Hashable) -> tuple[str, str, str]:
     return re.sub(r"\d+", lambda digits: digits[0].zfill(20), text), text, type(label).__name__
 
 
-def remarks_on(labels: Sequence[Hashable]) -> list[str]:
-    """Notes on labels that may be mistakes, although nothing proves it."""
-    remarks = []
+def look_alikes(labels: Iterable[Hashable]) -> list[str]:
+    """A note on the first two labels that differ only in their spelling, if any do."""
     first_spelling: dict[str, Hashable] = {}
     for label in labels:
         plain = unicodedata.normalize("NFKC", str(label)).casefold().strip(" .")
         if (other := first_spelling.setdefault(plain, label)) != label:
-            remarks.append(f"Labels that look alike are kept apart: {other!r}, {label!r}.")
-            break
+            return [f"Labels that look alike are kept apart: {other!r}, {label!r}."]
+    return []
+
+
+def remarks_on(labels: Sequence[Hashable]) -> list[str]:
+    """Notes on labels that may be mistakes, although nothing proves it."""
+    remarks = look_alikes(labels)
     exceptions = [label for label in labels if not str(label).isdecimal()]
     if 0 < len(exceptions) * NUMBERS_PER_EXCEPTION <= len(labels):
         remarks.append(f"Among numbered people, {exceptions[0]!r} was read as a person too.")

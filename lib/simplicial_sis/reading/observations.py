@@ -12,7 +12,7 @@ import numpy as np
 from ..common.errors import InputError
 from ..common.files import as_cell
 from .assemble import Assembly
-from .labels import label_of
+from .labels import SPREADSHEET_ERRORS, label_of
 from .read import open_table
 from .tables.cells import NUMBER
 from .tables.header import ROWS_ABOVE
@@ -85,6 +85,7 @@ def read_observations(
                 found.append((row, outbreak, time, node_of(cells[column["node"]]), state_of(state)))
             except InputError as error:
                 raise InputError(f"{table.unit} {row} ({shown(cells)}) {error}") from None
+        assembly.notes += [f"{what}: {count}." for what, count in table.skipped.items() if count]
         if not found:
             raise InputError("It lists no change of state.")
         rows, numbers, times, nodes, entered = zip(*found)
@@ -171,7 +172,7 @@ def _changes(
         yield from (
             (row, cells, cells[i], x)
             for x, i in places.items()
-            if table.label(cells[i]) is not None
+            if table.label(cells[i]) is not None or cells[i] in SPREADSHEET_ERRORS
         )
 
 

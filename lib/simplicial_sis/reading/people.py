@@ -5,7 +5,7 @@ from collections.abc import Hashable, Sequence
 
 from ..common.errors import InputError
 from .assemble import Assembly
-from .labels import label_of
+from .labels import label_of, look_alikes
 from .tables.cells import is_value
 from .tables.header import ROWS_ABOVE
 from .tables.names import plain
@@ -45,6 +45,7 @@ def add_people(table: Table, groups_by: Sequence[str], assembly: Assembly) -> No
         for person, value in assembly.attributes[names[0]].items():
             groups[value].append(person)
         assembly.count(f"People without a {names[0]}", len(groups.pop(None, [])))
+        assembly.notes += look_alikes(groups)
         for value, members in groups.items():
             assembly.add_group(f"The {names[0]} {value!r}", members, kind=names[0])
 

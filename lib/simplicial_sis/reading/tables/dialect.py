@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 from ...common.errors import InputError
+from ..labels import SPREADSHEET_ERRORS
 
 #: A row's number, and its cells.
 Row = tuple[int, list]
@@ -53,7 +54,7 @@ class Dialect:
 
     def is_comment(self, line: str) -> bool:
         start = line.lstrip()[:1]
-        if start not in COMMENT_STARTS:
+        if start not in COMMENT_STARTS or line.lstrip().startswith((*SPREADSHEET_ERRORS, "#N/A")):
             return False
         return start in self.comment_marks or COMMENT.match(line.strip()) is not None
 
