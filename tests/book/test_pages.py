@@ -124,6 +124,6 @@ def test_on_a_phone_the_contents_close_once_a_section_is_chosen(site, tab):
 
     tab.goto((site / "notebooks" / "section_3b.html").as_uri())
     tab.tap(".secondary-toggle >> visible=true")
-    entry = tab.locator(".bd-sidebar-secondary a[href='#close'], dialog a[href='#close']").first
+    entry = tab.locator(".bd-sidebar-secondary a[href='#close']")
     entry.tap()
     expect(entry).not_to_be_in_viewport()

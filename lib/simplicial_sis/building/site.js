@@ -22,8 +22,7 @@ document.addEventListener("click", (event) => {
   const download = event.target.closest("a.download");
   if (download && location.protocol === "file:") download.target = "_blank";
   // On a phone the page's contents cover the text, so they close once one is chosen.
-  const contents = document.getElementById("pst-secondary-sidebar-checkbox");
-  if (contents && event.target.closest(".bd-sidebar-secondary a")) contents.checked = false;
+  if (event.target.closest("#pst-secondary-sidebar-modal a")) event.target.closest("dialog").close();
 });
 
 // A page that the search opens shows the first word that it has marked.
