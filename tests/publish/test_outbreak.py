@@ -48,7 +48,7 @@ def test_it_waits_for_play_and_stops_at_pause(page):
 def test_a_step_is_one_event_and_its_cause_is_drawn(page):
     page.fill("#outbreak-lam", "2")
     page.fill("#outbreak-lam-delta", "8")
-    colours, seen = {"along a link": (0, 158, 115), "in a triangle": (204, 121, 167)}, set()
+    colours, seen = {"along a link": (138, 138, 31), "in a triangle": (204, 121, 167)}, set()
     for _ in range(60):
         before = set(cases(page))
         page.dispatch_event("#outbreak [name=step]", "click")
