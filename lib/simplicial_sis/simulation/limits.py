@@ -12,6 +12,7 @@ from .grid.bit_planes import digits
 from .grid.bits import TILE, WORD_BYTES, row_words
 from .history import slots
 from .plan import Plan
+from .schedule import Intervention
 from .stops import CHECK_EVERY, RECORDS, REVIVE_EVERY
 
 MAX_EVENTS = 1e14
@@ -50,14 +51,12 @@ def check_size(plan: Plan, runs: int, jobs: int) -> None:
 def check_events(plan: Plan) -> None:
     """This also finds a rate that is unsound at some point, before any run starts."""
     structure, process = plan.structure, plan.process
-    places = [
-        sites_at_a_node(structure, x.site) if x.site in plan.sites else 0 for x in process.reactions
-    ]
+    places = _sites_at_a_node(plan)
     sizes = group_sizes(structure) if process.in_groups else {}
     for points in range(plan.points) if plan.by_events else [slice(None)]:
         values = plan.values(structure, points)
-        for factors in {}, *(x.factors for x in plan.schedule):
-            peaks = process.peak_rates({x: y * factors.get(x, 1) for x, y in values.items()}, sizes)
+        for in_force in Intervention(), *plan.schedule:
+            peaks = process.peak_rates(in_force.scaled(values), sizes)
             if structure.n * plan.t_max * np.dot(places, peaks) > MAX_EVENTS:
                 raise InputError(
                     f"One run could pass the limit of {MAX_EVENTS:g} events. Lower t_max, n "
@@ -74,13 +73,15 @@ def check_events(plan: Plan) -> None:
             )
 
 
+def _sites_at_a_node(plan: Plan) -> list[float]:
+    """For each reaction, the mean number of sites at which it can change one node."""
+    sites = (reaction.site for reaction in plan.process.reactions)
+    return [sites_at_a_node(plan.structure, x) if x in plan.sites else 0 for x in sites]
+
+
 def _while_running(plan: Plan, result: int) -> float:
     if plan.by_events:
-        sites = 1 + sum(
-            sites_at_a_node(plan.structure, x.site)
-            for x in plan.process.reactions
-            if x.site in plan.sites
-        )
+        sites = 1 + sum(_sites_at_a_node(plan))
         past = plan.quasi_stationary * slots(plan.structure.n, int(plan.t_max))
         stops = BYTES_PER_STOP * plan.t_max / (REVIVE_EVERY if past else CHECK_EVERY)
         return plan.structure.n * (BYTES_PER_MEMBERSHIP * sites + past) + stops + 2 * result

@@ -37,6 +37,10 @@ class Intervention(NamedTuple):
     #: What it changes besides states, for the log.
     words: str = ""
 
+    def scaled(self, values: Mapping[str, Any]) -> dict[str, Any]:
+        """The first ``values`` of the names in the rates, times its factors."""
+        return {name: value * self.factors.get(name, 1) for name, value in values.items()}
+
 
 def read_schedule(
     source: ScheduleLike, structure: Structure, process: Process, unit: Unit

@@ -120,8 +120,8 @@ class EventPopulation:
 
     def _set_up(self) -> None:
         """Make all else follow from the states and from the interventions that are in force."""
-        items, run, factors = self._setting.items, self._run, self._in_force.factors
-        self._table = items.table({x: y * factors.get(x, 1) for x, y in self._values.items()})
+        items, run = self._setting.items, self._run
+        self._table = items.table(self._in_force.scaled(self._values))
         self._activity = activity = self._setting.activities[self._in_force.shutdown]
         self._bags = _empty_bags(self._table, activity.weights, len(self.state))
         run.counts[:] = np.bincount(self.state, minlength=len(run.counts))
