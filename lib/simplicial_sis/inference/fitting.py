@@ -142,7 +142,8 @@ def fit(
         routes=_routes(likelihood, best.values, unknown, seen, places, exposure.left),
         notes=notes,
         fixed=fixed,
-        about=f"A fit to {len(places):,} changes of state in {len(outbreaks):,} outbreak(s). "
+        about=f"A fit to {len(places):,} changes of state in {len(outbreaks):,} "
+        f"outbreak{'s' * (len(outbreaks) > 1)}. "
         f"Rates are {per}.",
         _meanings={
             x: "; ".join(r.text for r in process.reactions if x in r.names) for x in best.values

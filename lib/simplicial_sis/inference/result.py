@@ -16,7 +16,7 @@ if TYPE_CHECKING:
     import pandas as pd
 
 #: The level of the tests that the summary puts into words, and its width.
-LEVEL, WIDTH = 0.05, 88
+LEVEL, WIDTH = 0.05, 78
 INFECTIVITIES = {
     "lam": "λ: beta, times a person's contacts, times the length of an infection",
     "lam_delta": "λΔ: the same for beta_delta and a person's triangles",
