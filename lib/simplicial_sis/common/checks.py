@@ -41,6 +41,13 @@ def check_choice(name: str, value: str, choices: Collection[str]) -> str:
     raise InputError(f"{name} must be one of {', '.join(choices)}, not {value!r}.")
 
 
+def check_kind(name: str, kind: object, kinds: Iterable[str | None]) -> None:
+    """``name`` says who asks for this kind of group. An empty one among ``kinds`` is none."""
+    if kind not in (known := list(filter(None, kinds))):
+        listed = ", ".join(known) or "none: see --groups-by"
+        raise InputError(f"No group is of the kind {kind!r}, as in {name}. The kinds are {listed}.")
+
+
 def check_times(times: "ArrayLike") -> "np.ndarray":
     import numpy as np  # here, because `--help` should not wait for it
 

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from itertools import compress
 from typing import TYPE_CHECKING, Any
 
-from ..common.checks import check_number
+from ..common.checks import check_kind, check_number
 from ..common.errors import InputError, ModelWarning
 from ..common.tables import Tabular
 from .notation import STATE
@@ -143,9 +143,9 @@ class Process(Tabular):
 
     def check_kinds(self, sizes: GroupSizes) -> None:
         """Raise an error if a reaction names a kind of group that is not among these ``sizes``."""
-        for kind in sorted({x.kind for x in self.reactions if x.kind and x.kind not in sizes}):
-            known = ", ".join(filter(None, sizes)) or "none: see --groups-by"
-            raise InputError(f"No group is of the kind {kind!r}. The kinds are {known}.")
+        for reaction in self.reactions:
+            if reaction.kind:
+                check_kind(reaction.text, reaction.kind, sizes)
 
     def peak_rates(self, values: Mapping[str, Any], sizes: GroupSizes) -> list[float]:
         """Each reaction's highest rate at these ``values``, in groups of these ``sizes``."""

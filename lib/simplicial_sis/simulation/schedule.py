@@ -5,7 +5,14 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any, NamedTuple, TypeAlias
 
-from ..common.checks import check_choice, check_count, check_number, check_share, positions_of
+from ..common.checks import (
+    check_choice,
+    check_count,
+    check_kind,
+    check_number,
+    check_share,
+    positions_of,
+)
 from ..common.errors import InputError
 from ..common.files import load_toml
 from ..common.units import Unit
@@ -88,10 +95,7 @@ def _shutdown(close: Any, structure: Structure) -> Shutdown:
     if "larger_than" in given:
         check_count("close.larger_than", given["larger_than"])
     if "kind" in given:
-        kinds = [kind for kind in group_sizes(structure) if kind]
-        if not kinds:
-            raise InputError("close.kind names a kind, but no group has one. See --groups-by.")
-        check_choice("close.kind", given["kind"], kinds)
+        check_kind("close.kind", given["kind"], group_sizes(structure))
     if "nodes" in given:
         given["nodes"] = _nodes("close.nodes", given["nodes"], structure)
     return Shutdown(**given)

@@ -6,7 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..common.checks import positions_of
+from ..common.checks import check_kind, positions_of
 from ..common.errors import InputError
 from .groups import NO_GROUPS, Groups, joined, selected
 from .listing import Listing
@@ -15,9 +15,7 @@ from .listing import Listing
 def of_kind(groups: Groups, kind: str) -> np.ndarray:
     """Which groups are of this kind, which some must be."""
     kinds = np.full(len(groups), "") if groups.kinds is None else groups.kinds
-    if not kind or kind not in kinds:
-        known = ", ".join(filter(None, np.unique(kinds))) or "none: see --groups-by"
-        raise InputError(f"No group is of the kind {kind!r}. The kinds are {known}.")
+    check_kind("without()", kind, np.unique(kinds))
     return kinds == kind
 
 
