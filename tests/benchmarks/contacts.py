@@ -1,16 +1,14 @@
-"""Times reading beside pandas, and the group model as the complex grows. Needs no extra."""
+"""Times the reading of contacts beside pandas, and that of many groups. Needs no extra."""
 
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
 import numpy as np
 import pandas as pd
-from timing import hardware, in_new_process, seconds
-
-import simplicial_sis as sis
+from timing import hardware, in_new_process
 
 ROWS, PEOPLE = 10_000_000, 5000
-REPEATS = 5
+REPEATS = 3
 
 
 def contacts():
@@ -43,15 +41,17 @@ def beside_pandas(title, path, separator, window=None):
     print(f"{took / peer_took:.1f} and {peak / peer_peak:.1f} times pandas' parsing alone")
 
 
-def group_model():
-    for n in 2000, 20_000:
-        structure = sis.RSC(n).sample(0)
-        took = seconds(lambda c=structure: sis.GroupModel(c).stationary(0.95, 3), repeats=3)
-        print(f"One stationary state of the group model on {structure}: {took:.2f} s")
+def many_groups():
+    setup = (
+        "rng = np.random.default_rng(0); sizes = rng.integers(2, 26, 10**6); "
+        "groups = [rng.integers(10**5, size=size).tolist() for size in sizes]"
+    )
+    took, added, _ = in_new_process("sis.read(groups)", setup)
+    print(f"A million groups of 2 to 25, from a list: {took:.0f} s, {added:.0f} MB added")
 
 
 if __name__ == "__main__":
     print(hardware())
     with TemporaryDirectory() as folder:
         reading(Path(folder, "contacts.txt"))
-    group_model()
+    many_groups()

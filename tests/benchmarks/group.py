@@ -30,9 +30,9 @@ for point in {POINTS}:
 
 
 def contacts(folder):
-    if data := os.environ.get("SIMPLICIAL_SIS_DATA"):
-        return Path(data, "contacts", "SFHH_tij.dat.gz")
-    print("SIMPLICIAL_SIS_DATA names no folder, so invented contacts stand in for the conference.")
+    if path := sis.fetch("conference", download=False):
+        return path
+    print("The conference has not been fetched, so invented contacts stand in for it.")
     (folder / "synthetic.txt").write_text(synthetic_contacts(0, people=400, meetings=12_000))
     return folder / "synthetic.txt"
 
