@@ -27,10 +27,10 @@ def report(structure):
     rho, alive = runs.rho.ravel(), runs.survival.ravel()
     models = six_models(structure)
     print(f"  {models['degree'].overlap:.0%} of the triangles overlap")
-    scored = alive >= 0.5
+    lasts = alive >= 0.5
     for name, model in models.items():
-        errors = np.abs([model.stationary(lam, LAM_DELTA, RHO0) for lam in LAMS] - rho * scored)
-        print(f"  {name}: {errors.mean():.3f}")
+        errors = np.abs([model.stationary(lam, LAM_DELTA, RHO0) for lam in LAMS] - rho * lasts)
+        print(f"  {name}: {errors.mean():.3f}, and {errors[lasts].mean():.3f} where most runs last")
 
     doubtful = (alive > 0.01) & (alive < 0.999)
     chains = [models["group"].survival(lam, LAM_DELTA, RHO0, [T_MAX]) for lam in LAMS[doubtful]]

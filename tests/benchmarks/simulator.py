@@ -78,7 +78,7 @@ def near_threshold(structure, peer, ours):
 
 def three_states(structure):
     """SIRS stays endemic, so unlike SIR it has to run to the end."""
-    for name, grid in ("one point", POINT), ("the grid", GRID):
+    for name, grid in ("one point", (*POINT, 0.8)), ("the grid", GRID):
         rounds = [
             [
                 seconds(partial(sis.simulate, structure, *grid, process=process, runs=4, jobs=1))
