@@ -35,6 +35,7 @@ sphinx:
     html_show_search_summary: false
     add_module_names: false
     autodoc_typehints: none
+    autodoc_preserve_defaults: true
     autodoc_member_order: bysource
     bibtex_reference_style: author_year_round
     bibtex_default_style: plain

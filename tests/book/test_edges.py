@@ -1,6 +1,6 @@
 """Each notebook with one parameter at an edge: it runs and says nothing absurd, or says why not.
 
-CI tries a sample. To try every edge, which takes some minutes, set ALL_EDGES=1.
+CI tries a sample. To try every edge, which takes a quarter of an hour, set ALL_EDGES=1.
 """
 
 import os

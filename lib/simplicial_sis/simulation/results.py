@@ -191,7 +191,8 @@ class Ensemble(Tabular):
             if self.description.get("simulator") == "events"
             else "by the bit kernel"
         )
-        return f"{len(self.final):,} runs at each of {self.final[0].size:,} points, {how}"
+        where = f"each of {self.final[0].size:,} points" if self.final[0].size > 1 else "one point"
+        return f"{len(self.final):,} runs at {where}, {how}"
 
     def _grid(self) -> dict[str, np.ndarray]:
         places = dict(zip(self.axes, np.indices(self.final.shape[1:]).reshape(len(self.axes), -1)))

@@ -35,7 +35,7 @@ function draw() {
   root.querySelector(".count").textContent = count();
   const end = Math.max(WINDOW, 10 * Math.ceil(run.time / 10));
   const ticks = range(WINDOW / 10 + 1).map((i) => end - WINDOW + 10 * i);
-  chart(root.querySelector("svg"), ticks, "time μt", "share infected; λ/2 in grey", (line) => [
+  chart(root.querySelector("svg"), ticks, "time μt", "infected; grey: λ/2", (line) => [
     line(record.map(({ time, lam }) => [time, lam / 2]), "now"),
     line(record.map(({ time, rho }) => [time, rho]), "case"),
   ]);
