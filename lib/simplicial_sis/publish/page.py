@@ -131,7 +131,7 @@ def findings(name: str, needs: Sequence[str], compute: Callable[..., Any]) -> pd
     else:
         raise InputError(f"No findings are stored as {name!r}. Run {commands}.")
     credits = " ".join(dict.fromkeys(f"Data: {DATA_SETS[data].credit}." for data in needs))
-    say(f"> [These totals](downloads/{stored.name}) {source} {credits}")
+    say(f"> The totals in [{stored.name}](downloads/{stored.name}) {source} {credits}")
     return pd.read_csv(download_path(stored.name))
 
 

@@ -117,8 +117,8 @@ def simulate(
     discrete
         If true, all nodes update at once, and the rates are probabilities for each step.
     mu
-        That chance of recovery, which scales the other rates too. In continuous time μ is the
-        unit, and another value gets a warning.
+        That chance of recovery, by default 0.05, which scales the other rates too. In continuous
+        time μ is the unit, and another value gets a warning.
     own_degrees
         If false, β and βΔ follow from the recipe's mean degrees, not each drawn complex's own.
     simulator
