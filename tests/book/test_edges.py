@@ -158,4 +158,5 @@ def test_the_problems_accept_the_answers_worked_by_hand(words_of, capsys, factor
 def test_the_labs_second_check_catches_the_slip_that_it_names(words_of, capsys):
     slip = "np.add.at(rates, groups[is_one_short], rate)", "rates[groups[is_one_short]] += rate"
     words_of("lab", {"runs": 3000}, lambda code: code.replace(*slip))
-    assert capsys.readouterr().out.splitlines()[-1].startswith("It fails")
+    *_, on_four_nodes, on_eighty = capsys.readouterr().out.splitlines()
+    assert on_four_nodes.startswith("It passes") and on_eighty.startswith("It fails")
