@@ -117,7 +117,7 @@ def test_a_type_checker_knows_every_name(installed, tmp_path):
     ("code", "spared"),
     [
         ("import simplicial_sis.cli as cli; cli.make_parser()", {"numpy", "sympy", "numba"}),
-        ("sis.read([[1, 2]])", {"sympy", "numba", "pandas"}),
+        ("sis.read([[1, 2]])", {"sympy", "numba"}),
         ("sis.models(sis.RSC(), ['pair'])", {"numba", "pandas", "matplotlib"}),
     ],
 )

@@ -137,7 +137,7 @@ def test_numpy_labels_are_written_as_json_numbers(tmp_path):
 
 
 def test_other_libraries_are_not_loaded_for_a_list():
-    assert not {"networkx", "pandas", "polars", "igraph", "xgi"} & loaded_by("sis.read([[1, 2]])")
+    assert not {"networkx", "polars", "igraph", "xgi"} & loaded_by("sis.read([[1, 2]])")
 
 
 def test_hypernetx():

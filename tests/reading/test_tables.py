@@ -229,7 +229,7 @@ def test_whole_blocks_and_single_lines_agree(read, monkeypatch, row, odd):
     content = "\n".join([header, *lines[:25_000], odd or lines[0], *lines[25_000:]])
     monkeypatch.setattr(text, "BLOCK", 100_000)
     quick = read(content)
-    monkeypatch.setattr("simplicial_sis.reading.tables.dialect.NOT_PLAIN", ["\n"])
+    monkeypatch.setattr("simplicial_sis.reading.tables.plain_text.NOT_PLAIN", ["\n"])
     slow = read(content)
     assert quick.labels == slow.labels and quick.n == 200 and quick.notes == slow.notes
     assert np.array_equal(quick.triangles, slow.triangles)

@@ -1,14 +1,19 @@
 """simplicial-sis fit"""
 
+import warnings
 from argparse import ArgumentParser, Namespace
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any
 
-from ..common.errors import InputError
+from ..common.errors import InputError, UnusedWarning
 from ..common.files import write_csv
 from . import flags, process, structure
 from .output import print_json, tell
 
 ABOUT = "estimate a process's rates from an observed outbreak"
-PASSED_ON = "process", "weights", "step", "t_min", "t_max", "unit", "timed", "begin"
+PASSED_ON: tuple = "process", "weights", "step", "t_min", "t_max", "unit", "timed", "begin"
+PASSED_ON += "date_format", "missing"
 
 
 def add_flags(parser: ArgumentParser) -> None:
@@ -23,6 +28,14 @@ def add_flags(parser: ArgumentParser) -> None:
         required=True,
         metavar="CSV",
         help="a log, a table of time, node and state, or a line list",
+    )
+    parser.add_argument(
+        "--column",
+        nargs=2,
+        action="append",
+        default=[],
+        metavar=("STATE", "NAME"),
+        help="the column of a line list with the times of entering a state; or of node or run",
     )
     process.add_process(parser, "hold this name in the rates fixed")
     for flag, name, meaning in (
@@ -52,8 +65,12 @@ def run(arguments: Namespace) -> None:
     }
     if len(fixed) < len(arguments.set):
         raise InputError("In a fit, --set takes each name once, with one value. Put FILE first.")
+    if len(columns := dict(arguments.column)) < len(arguments.column):
+        raise InputError("--column names a state twice.")
     options = flags.given(arguments, *PASSED_ON)
-    found = fit(structure.from_file(arguments), arguments.events, parameters=fixed, **options)
+    options.update(parameters=fixed, columns=columns)
+    with _unused_by_both():
+        found = fit(structure.from_file(arguments), arguments.events, **options)
     if routes:
         write_csv(routes, found.routes.to_dict("records"))
         tell(f"Wrote {routes}")
@@ -61,3 +78,18 @@ def run(arguments: Namespace) -> None:
         print_json(found.to_dict())
     else:
         print(found)
+
+
+@contextmanager
+def _unused_by_both() -> Iterator[None]:
+    """Some flags go to the contacts and to the events. They are unused only if both say so."""
+    show, said = warnings.showwarning, set()
+
+    def show_repeats(message: Any, category: type[Warning], *more: Any) -> None:
+        if not issubclass(category, UnusedWarning) or str(message) in said:
+            show(message, category, *more)
+        said.add(str(message))
+
+    with warnings.catch_warnings(action="always", category=UnusedWarning):
+        warnings.showwarning = show_repeats  # type: ignore[assignment]
+        yield

@@ -19,6 +19,9 @@ def add_flags(parser: ArgumentParser) -> None:
 
 
 def run(arguments: Namespace) -> None:
+    from ..structure.listing import Listing
+    from ..structure.summary import kinds_of, record_of
+
     found = structure.from_file(arguments)
     notes = list(found.notes)
 
@@ -49,6 +52,8 @@ def run(arguments: Namespace) -> None:
             values[f"lightest_{kind}"], values[f"heaviest_{kind}"] = ends
     assert found.evidence  # which every complex that was read has
     if arguments.json:
+        listing = found.listing or Listing(found.n, found.groups)
+        values |= {"record": record_of(listing), "kinds": kinds_of(listing.groups)}
         print_json(values | {"notes": notes, "evidence": asdict(found.evidence)})
     else:
         sizes = ", ".join(f"{y:,} of {x}" for x, y in (values["groups"] or {}).items())

@@ -1,6 +1,6 @@
 """The flags that describe a complex, and the complex that they describe."""
 
-from argparse import ArgumentParser, Namespace
+from argparse import ArgumentParser, BooleanOptionalAction, Namespace
 from typing import TYPE_CHECKING, Any
 
 from ..common.errors import InputError
@@ -13,7 +13,7 @@ if TYPE_CHECKING:
     from ..structure.sites import Structure
 
 FILE_FLAGS: tuple = "format", "window", "columns", "weight_column", "member", "fill_triangles"
-FILE_FLAGS += "people", "groups_by"
+FILE_FLAGS += "people", "groups_by", "date_format", "missing", "tick", "header"
 RANDOM_FLAGS = "n", "k", "k_delta", "memberships", "bare", "groups"
 #: The constructors of Memberships.
 DISTRIBUTIONS = "poisson", "fixed", "heavy-tailed"
@@ -62,6 +62,27 @@ def _add_reading(parser: ArgumentParser) -> None:
         "--weight-column", metavar="W", help="the column of weights (default: the one so named)"
     )
     parser.add_argument(
+        "--header",
+        action=BooleanOptionalAction,
+        help="whether the first row names the columns (default: by the evidence)",
+    )
+    parser.add_argument(
+        "--date-format", metavar="FORMAT", help="as for strptime, such as %%d/%%m/%%Y or %%Y%%m%%d"
+    )
+    parser.add_argument(
+        "--tick",
+        type=number_or_text,
+        metavar="DURATION",
+        help="how long one unit of FILE's numbered times lasts (default: 1s)",
+    )
+    parser.add_argument(
+        "--missing",
+        nargs="+",
+        action="extend",
+        metavar="CODE",
+        help="these cells count as blank; COLUMN=CODE does so in one column only",
+    )
+    parser.add_argument(
         "--weights",
         action="store_true",
         default=None,
@@ -99,7 +120,7 @@ def from_file(arguments: Namespace) -> "Complex":
 
     structure = read(arguments.file, **reading_options(arguments))
     tell(f"Read as {structure.format}: {structure}")
-    for note in structure.notes:
+    for note in *structure.summary.splitlines(), *structure.notes:
         tell(f"  {note}")
     return structure
 

@@ -26,3 +26,7 @@ class BuildError(PlainError, RuntimeError):
 
 class ModelWarning(UserWarning):
     """The result is computed correctly, but may not mean what it seems to."""
+
+
+class UnusedWarning(ModelWarning):
+    """An option for reading found nothing to act on."""

@@ -23,6 +23,21 @@ def as_seconds(name: str, given: Any) -> Any:
     return seconds(name, given) if isinstance(given, str) else given
 
 
+def as_duration(seconds: float) -> str:
+    """In the longest unit that fits into it, as in "2.5h". Only whole weeks are given as weeks."""
+    fitting = [
+        x
+        for x, length in SECONDS.items()
+        if length <= seconds and (x != "w" or not seconds % length)
+    ]
+    suffix = (["s"] + fitting)[-1]
+    return (
+        f"{seconds / SECONDS[suffix]:.4g}{suffix}"
+        if seconds < 1e8
+        else f"{seconds / SECONDS['d']:.0f}d"
+    )
+
+
 @dataclass(frozen=True)
 class Unit:
     """How long one unit of time lasts, as in "5d". Without that, times and rates are numbers."""
@@ -56,6 +71,10 @@ class Unit:
             return {name: times}
         number, suffix = _split(name, self.text, DURATION, "")
         return {name: times, f"{name}_{suffix}": times * number}
+
+    def in_words(self, time: float) -> str:
+        """A length of time, as a duration if there is a unit."""
+        return as_duration(time * self.seconds) if self.text else f"{time:.6g}"
 
     def _needed_for(self, name: str, given: str) -> float:
         if self.text is None:

@@ -6,7 +6,8 @@ import numpy as np
 import pandas as pd
 
 from ..common.errors import InputError
-from ..reading.observations import OUT_OF_SCOPE, Observations
+from ..reading.events.columns import OUT_OF_SCOPE
+from ..reading.events.observations import Observations
 from ..simulation.events.items import Items
 from .outbreaks import Outbreak
 
@@ -49,7 +50,15 @@ def check_causes(
     is_second = pd.DataFrame(moments | {"turn": turns}).duplicated().to_numpy()
     if not (wrong := np.flatnonzero(~possible | is_second)).size:
         return
-    place, states = places[wrong[0]], items.process.states
+    # A change that no reaction makes comes first, since the lack of a cause may follow from it.
+    states = items.process.states
+    arrows = [
+        states.index(x.source) * len(states) + states.index(x.target)
+        for x in items.process.reactions
+    ]
+    has_arrow = np.isin(left[wrong] * len(states) + seen.states[places[wrong]], arrows)
+    wrong = wrong[np.argsort(has_arrow & ~is_second[wrong], kind="stable")]
+    place = places[wrong[0]]
     old, new = states[left[wrong[0]]], states[seen.states[place]]
     routes = [x for x in items.process.reactions if (x.source, x.target) == (old, new)]
     zeros = sorted({name for x in routes for name in x.names if fixed.get(name) == 0})
@@ -61,8 +70,8 @@ def check_causes(
         cause = f"enters {new}, but is in it already. A row is repeated, or one is missing."
     elif not routes:
         cause = (
-            f"goes from {old} to {new}, and no reaction does that. Check the process. "
-            f"{OUT_OF_SCOPE}"
+            f"goes from {old} to {new}, and no reaction does that. The time of a change before it "
+            f"may be blank or too late, or the process may lack a reaction. {OUT_OF_SCOPE}"
         )
     else:
         cause = (
@@ -73,6 +82,7 @@ def check_causes(
         )
         if zeros:
             cause += f" Or the events contradict the fixed value 0 of {' and '.join(zeros)}."
-    others = f" {len(wrong) - 1:,} more events cannot happen either." * (len(wrong) > 1)
+    more = "1 more event" if len(wrong) == 2 else f"{len(wrong) - 1:,} more events"
+    others = f" {more} cannot happen either." * (len(wrong) > 1)
     person = items.structure.labels[seen.nodes[place]]
     raise InputError(f"{seen.place.format(seen.rows[place])}: {person!r} {cause}{others}")

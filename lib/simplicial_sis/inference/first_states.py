@@ -4,7 +4,7 @@ import numpy as np
 
 from ..common.errors import InputError
 from ..process import Process
-from ..reading.observations import Observations
+from ..reading.events.observations import Observations
 
 
 def first_states(seen: Observations, places: np.ndarray, process: Process) -> dict[int, int]:

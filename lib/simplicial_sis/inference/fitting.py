@@ -9,24 +9,31 @@ import pandas as pd
 
 from ..common.checks import check_choice, check_number
 from ..common.errors import InputError
+from ..common.times.calendar import NUMBERS
+from ..common.times.formats import check_date_format
 from ..common.units import Unit
 from ..process import SIS, Process, ProcessLike, read_process
 from ..process.infectivity import RATE_OF
 from ..process.rates import MU
-from ..reading.observations import Observations, read_observations
+from ..reading.events.observations import Observations, read_observations
+from ..reading.missing import Missing
+from ..reading.options import Options
 from ..simulation.events.items import Items
 from ..structure.complex import Complex
 from ..structure.sites import check_weights, group_sizes, have_unequal_weights
 from ..structure.timeline import Timeline, timeline_for
 from . import doubts
 from .causes import check_causes, defer_ties
+from .clock import Clock, in_calendar_days, steps_are_days
 from .estimates import Estimator
 from .likelihood import Likelihood
-from .outbreaks import Outbreak, place_in_record, split_outbreaks
+from .outbreaks import split_outbreaks
+from .record import is_matched, place_in_record
 from .replay import replay
 from .result import Fit
-from .spans import Clock, find_spans, in_words
+from .spans import find_spans
 from .steps import Steps
+from .understood import in_words
 
 DAY = "1d"
 CAVEAT = (
@@ -57,6 +64,9 @@ def fit(
     unit: str | None = None,
     timed: bool = False,
     begin: float | str | None = None,
+    columns: Mapping[str, str | int] | None = None,
+    date_format: str | None = None,
+    missing: Any = None,
 ) -> Fit:
     """Estimate every name in a process's rates by maximum likelihood, in the events' unit of time.
 
@@ -78,7 +88,8 @@ def fit(
         Whether to multiply rates by weights. You must say, where the weights are unequal.
     step
         If times are known only to steps, their length. A change listed at t happened in the step
-        that ends at t, at the rates of that step's start.
+        that ends at t, at the rates of that step's start. With steps of whole days, a change
+        listed on a date happened during that calendar day.
     t_min, t_max
         The observation runs between these times, and rows up to ``t_min`` give the first states.
         By default each outbreak starts with its first row, and lasts as long as the longest.
@@ -89,6 +100,11 @@ def fit(
         Whether to play the contacts as they happened. It needs a unit.
     begin
         How far into that record the table's time 0 lies, or its first date.
+    columns
+        Where a line list has other names for its columns, the one for each state, as in
+        ``{"I": "onset"}``. The keys ``node``, ``run``, ``time`` and ``state`` name those columns.
+    date_format, missing
+        How the table writes its dates, and its codes for "never". They are as for :func:`read`.
 
     Examples
     --------
@@ -101,7 +117,9 @@ def fit(
     if not isinstance(structure, Complex):
         raise InputError("A fit needs the Complex on which the events happened. read() makes one.")
     # The unit may come from the table, and the table needs the states, which no unit changes.
-    seen = read_observations(events, structure.labels, read_process(process, unit or DAY).states)
+    seen = _observations(
+        events, structure, read_process(process, unit or DAY), columns, date_format, missing
+    )
     units = _unit_of(seen, unit)
     process = read_process(process, units.text)
     fixed = {
@@ -124,7 +142,9 @@ def fit(
         )
 
     items = Items(structure, process, check_weights(structure, bool(weights), process.sites))
-    clock = Clock.of(seen, units)
+    if by_days := steps_are_days(seen, step, units):
+        seen = in_calendar_days(seen)
+    clock = Clock.of(seen, units, by_days)
     acts_unseeded = any({x.source, *x.drivers} == {process.states[0]} for x in process.reactions)
     spans = find_spans(seen, clock, t_min, t_max, acts_unseeded)
     steps = Steps.of(step, units, clock.from_table(seen.times) - spans.starts[seen.outbreaks])
@@ -134,7 +154,7 @@ def fit(
         begins = place_in_record(seen, clock, spans, step, timeline, begin)
     outbreaks = split_outbreaks(seen, process, clock, spans, steps, begins)
 
-    repeats = not seen.are_dates or begin is not None
+    repeats = not (timeline and is_matched(clock, timeline, begin))
     while True:
         exposure = replay(
             items, seen, outbreaks, step, timeline, units.seconds if timed else 1, repeats
@@ -167,8 +187,6 @@ def fit(
     is_merged = not timed and structure.listing is not None and structure.listing.is_timed
     notes += warnings + [UNWEIGHTED] * (are_unequal and not weights) + [MERGED] * is_merged
     notes.append(CAVEAT)
-    per = f"per {units.text}" if units.text else "per unit of the table's time"
-    in_steps = f" Times are known to steps of {step:.6g}{f' × {units.text}' * bool(units.text)}."
     return Fit(
         estimates=estimates,
         tests={name: test for name, test in estimator.tests().items() if name not in unknown},
@@ -176,13 +194,24 @@ def fit(
         routes=_routes(likelihood, best.values, unknown, seen, places, exposure.left),
         notes=notes,
         fixed=fixed,
-        about=f"A fit to {_in_numbers(outbreaks)}, watched {in_words(spans, clock)}. "
-        f"Rates are {per}.{in_steps * bool(step)}",
+        about=in_words(seen, outbreaks, clock, spans, step, process.states, structure.n),
         _meanings={
             x: "; ".join(r.text for r in process.reactions if x in r.names) for x in best.values
         },
         _log_likelihood_at=lambda values: likelihood.log(likelihood.rates(best.values | values)),
     )
+
+
+def _observations(
+    events: Any, structure: Complex, process: Process, columns: Any, date_format: Any, missing: Any
+) -> Observations:
+    if not isinstance(columns, Mapping | None):
+        raise InputError('columns takes a column for each state, as in {"I": "onset"}.')
+    given = {state: str(name) for state, name in (columns or {}).items()}
+    options = Options(date_format=check_date_format(date_format), missing=Missing(missing))
+    sources = {x: {y.source for y in process.reactions if y.target == x} for x in process.states}
+    after = {state: min(before) for state, before in sources.items() if len(before) == 1}
+    return read_observations(events, structure.labels, process.states, after, given, options)
 
 
 def _degree(contacts: Complex | Timeline, process: Process, infectivity: str) -> float:
@@ -192,20 +221,13 @@ def _degree(contacts: Complex | Timeline, process: Process, infectivity: str) ->
 
 
 def _unit_of(seen: Observations, given: str | None) -> Unit:
-    unit = Unit(given or seen.unit or (DAY if seen.are_dates else None))
+    unit = Unit(given or seen.unit or (None if seen.calendar.kind == NUMBERS else DAY))
     if seen.unit and not math.isclose(unit.seconds, Unit(seen.unit).seconds, rel_tol=1e-6):
         raise InputError(
             f"This log counts its time in units of {seen.unit}, and not of {given}. Leave out "
             f"unit (--unit). The rates are then per {seen.unit}."
         )
     return unit
-
-
-def _in_numbers(outbreaks: list[Outbreak]) -> str:
-    counts = [len(x.events) for x in outbreaks if x.end > x.start]
-    words = f"{sum(counts):,} change{'s' * (sum(counts) != 1)} of state in {len(counts):,} outbreak"
-    quiet = f" ({counts.count(0):,} with no change)" * (0 in counts)
-    return f"{words}s{quiet}" if len(counts) > 1 else words
 
 
 def _routes(
@@ -230,10 +252,14 @@ def _routes(
     chances[chances[:, [bool(x.names & {*unknown}) for x in process.reactions]].any(axis=1)] = (
         np.nan
     )
-    times = seen.times[cases]
+    times: Any = seen.times[cases]
+    if seen.are_dates:
+        times = pd.to_datetime(seen.local[cases], unit="s")
+    elif seen.calendar.kind != NUMBERS:
+        times = pd.to_timedelta(times, unit="s")
     columns = {
         "run": [seen.names[number] for number in seen.outbreaks[cases].tolist()],
-        "time": pd.to_datetime(times, unit="s") if seen.are_dates else times,
+        "time": times,
         "node": [likelihood.items.structure.labels[node] for node in seen.nodes[cases].tolist()],
         "state": np.array(process.states)[seen.states[cases]],
     }

@@ -1,22 +1,19 @@
 """The observed changes as outbreaks: each with its span, its first states and its events."""
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
-from ..common.checks import check_number
 from ..common.errors import InputError
 from ..process import Process
-from ..reading.observations import Observations
-from ..structure.timeline import Timeline
+from ..reading.events.observations import Observations
+from .clock import Clock
 from .first_states import first_states
-from .spans import Clock, Spans
-from .steps import NUDGE, Steps
+from .rounding import on_coarser_grid, refuse_rounded_times
+from .spans import Spans
+from .steps import Steps
 
-#: Exact times are hardly ever equal. If a larger share of them are, they were rounded.
-MANY_TIES = 0.05
 ROUNDED = "Times within a step were moved to its end. Steps are counted from the start."
-REPEATED = "The events go on after the record of contacts ends, so that record was repeated."
 
 
 class Outbreak(NamedTuple):
@@ -55,52 +52,13 @@ def split_outbreaks(
     if (spans.ends <= spans.starts).all():
         raise InputError("No time passes between the start and the end. See --from and --t-max.")
     _refuse_schedules(seen, clock, spans)
-    if not steps.length:
-        _refuse_rounded_times(seen, outbreaks)
-    seen.notes.extend(steps.on_coarser_grid([x.times for x in outbreaks]))
+    times_of_events = [x.times for x in outbreaks]
+    if steps.length:
+        seen.notes.extend(on_coarser_grid(times_of_events, steps.length, clock))
+    else:
+        events = np.concatenate([x.events for x in outbreaks])
+        refuse_rounded_times(times_of_events, seen.local[events], clock)
     return outbreaks
-
-
-def place_in_record(
-    seen: Observations, clock: Clock, spans: Spans, step: float, timeline: Timeline, begin: Any
-) -> list[float]:
-    """How far into the record of contacts each outbreak has its time 0."""
-    if begin is not None:
-        begin = check_number("begin (--begin)", clock.unit.time("begin", begin))
-    if logged := [x for x in seen.begins if x is not None]:
-        if begin is not None and not np.allclose(logged, begin):
-            raise InputError("This log says where each run began, and not there. Drop --begin.")
-        return [x or 0.0 for x in seen.begins]
-    length = timeline.period / clock.unit.seconds
-    if clock.are_dates and begin is None:
-        begin = -clock.from_table(timeline.origin)
-        _refuse_dates_off_the_record(seen, clock, spans, step, -begin, length - begin)
-    elif spans.ends.max() + (begin or 0) > length * (1 + NUDGE):
-        seen.notes.append(REPEATED)
-    return [begin or 0.0] * len(seen.names)
-
-
-def _refuse_dates_off_the_record(
-    seen: Observations, clock: Clock, spans: Spans, step: float, first: float, last: float
-) -> None:
-    """Nobody knows who met on those dates. The last step may reach past the record's end."""
-    record = (
-        f"record of contacts, which runs from {clock.in_words(first)} to {clock.in_words(last)}"
-    )
-    if not first - NUDGE * (last - first) <= spans.starts.min() <= last:
-        raise InputError(
-            f"The first date is not within the {record}. Start later with t_min (--from), or say "
-            "where in the record the first date lies with begin (--begin)."
-        )
-    if spans.ends.max() > last + (step * (1 - NUDGE) or NUDGE * (last - first)):
-        times = clock.from_table(seen.times)
-        late = np.flatnonzero((times > last) & (times <= spans.ends[seen.outbreaks]))
-        what = seen.place.format(seen.rows[late[0]]) if late.size else "The end of the observation"
-        raise InputError(
-            f"{what} is dated after the {record}. Nobody knows who met then. Fit the time within "
-            "the record, with t_max (--t-max). Or, if the same contacts went on, let the record "
-            "repeat: say where in it the first date lies with begin (--begin)."
-        )
 
 
 def _refuse_schedules(seen: Observations, clock: Clock, spans: Spans) -> None:
@@ -113,14 +71,3 @@ def _refuse_schedules(seen: Observations, clock: Clock, spans: Spans) -> None:
                 f"{seen.place.format(row)} is a change by a schedule, which a fit cannot follow. "
                 "Fit the time before it, with t_max (--t-max)."
             )
-
-
-def _refuse_rounded_times(seen: Observations, outbreaks: list[Outbreak]) -> None:
-    count = sum(len(x.events) for x in outbreaks)
-    ties = sum(np.count_nonzero(np.diff(x.times) == 0) for x in outbreaks)
-    are_days = seen.are_dates and not (seen.times % 86_400).any()
-    if are_days or ties > max(MANY_TIES * count, 1):
-        raise InputError(
-            "The times seem to be rounded, since they are whole days or many are equal. Say to "
-            "what with step (--step), as in --step 1."
-        )

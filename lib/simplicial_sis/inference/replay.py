@@ -12,7 +12,7 @@ from numba import njit
 from scipy.sparse import csr_array
 
 from ..common.compiling import Compiled
-from ..reading.observations import Observations
+from ..reading.events.observations import Observations
 from ..simulation.events.activity import item_spans
 from ..simulation.events.items import Items, Wiring
 from ..structure.shutdowns import NO_SHUTDOWN

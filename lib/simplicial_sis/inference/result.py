@@ -39,7 +39,7 @@ class Fit(Tabular):
     routes: "pd.DataFrame"
     notes: list[str]
     fixed: dict[str, float]
-    #: What was fitted, and for each rate the reactions that it drives.
+    #: What it understood of the events, and for each rate the reactions that it drives.
     about: str
     _meanings: dict[str, str]
     _log_likelihood_at: Callable[[dict], float]
@@ -68,7 +68,7 @@ class Fit(Tabular):
         }
 
     def __repr__(self) -> str:
-        lines = [self.about, ""]
+        lines = [*self.about.splitlines(), ""]
         for name, estimate in self.estimates.items():
             lines.append(
                 f"{name} ({(INFECTIVITIES | self._meanings)[name]}) "
@@ -95,7 +95,7 @@ class Fit(Tabular):
         return f"{words} {verdict} ({chance})."
 
     def _headline(self) -> str:
-        return self.about
+        return self.about.replace("\n", " ")
 
     def _columns(self) -> dict[str, list]:
         rows = [(*x, *self.tests.get(name, (None, None))) for name, x in self.estimates.items()]

@@ -4,61 +4,19 @@ An outbreak starts at ``t_min``, or else with its own first row. It ends at ``t_
 it has lasted as long as the longest one. An outbreak with no row has the span of the others.
 """
 
-import math
-import re
 from typing import Any, NamedTuple
 
 import numpy as np
-import pandas as pd
 
-from ..common.checks import check_number
 from ..common.errors import InputError
-from ..common.units import DURATION, Unit
-from ..reading.observations import Observations, is_date
-from ..reading.tables.times import seconds_of
+from ..reading.events.observations import Observations
+from .clock import FURTHEST, Clock
 
-ISO_DATE = re.compile(r"\d{4}-\d\d-\d\d")
-#: Exposures are products of times, which must not overflow.
-FURTHEST = 1e100
 STAGGERED = (
     "The outbreaks start at different times, and the table does not say when each stopped being "
     "watched. Each is given the length of the longest. If all were watched until one time, give "
     "it as t_max (--t-max)."
 )
-
-
-class Clock(NamedTuple):
-    """The table's times in the fit's unit. Dates count from the first, to keep their digits."""
-
-    unit: Unit
-    are_dates: bool
-    origin: float
-    scale: float
-
-    @classmethod
-    def of(cls, seen: Observations, unit: Unit) -> "Clock":
-        origin, scale = (seen.times.min(), unit.seconds) if seen.are_dates else (0, 1)
-        return cls(unit, seen.are_dates, origin, scale)
-
-    def from_table(self, times: Any) -> Any:
-        return (times - self.origin) / self.scale
-
-    def from_argument(self, name: str, given: Any) -> float:
-        is_dated = is_date(given) and not DURATION.fullmatch(str(given))
-        if is_dated != self.are_dates:
-            kind = "date" if self.are_dates else "number"
-            raise InputError(f"{name} must be a {kind}, as the table's times are.")
-        if not is_dated:
-            return check_number(name, self.unit.time(name, given), -FURTHEST, FURTHEST)
-        if not ISO_DATE.match(str(given)) or math.isnan(seconds := seconds_of(str(given), True)):
-            raise InputError(f"Write {name} as 2024-03-01, and not as {given!r}.")
-        return self.from_table(seconds)
-
-    def in_words(self, time: float) -> str:
-        if not self.are_dates:
-            return f"{time:.10g}"
-        date = pd.Timestamp(round(self.origin + time * self.scale), unit="s")
-        return str(date).removesuffix(" 00:00:00")
 
 
 class Spans(NamedTuple):
@@ -103,16 +61,3 @@ def find_spans(
         seen.notes.append(STAGGERED)
     # Rounding must not put an outbreak's end before its own last row.
     return Spans(starts, np.maximum(starts + (lasts - starts).max(initial=0), lasts))
-
-
-def in_words(spans: Spans, clock: Clock) -> str:
-    """When the people were watched, as the rest of a sentence."""
-    starts, ends = (times[spans.ends > spans.starts] for times in spans)
-    (first, *later), (last, *others) = np.unique(starts), np.unique(ends)
-    if not later:
-        return f"from {clock.in_words(first)} to {clock.in_words(last)}"
-    length = np.max(ends - starts)
-    # One t_max can give several ends, since each outbreak counts whole steps from its own start.
-    if not others or not np.allclose(ends - starts, length):
-        return f"from their first rows to {clock.in_words(ends.max())}"
-    return f"for {length:.6g} units of time from their first rows"

@@ -15,8 +15,6 @@ NUDGE = 1e-6
 FEW_DIGITS = 0.02
 #: With more steps in a span, floating point cannot tell one from the next.
 MAX_STEPS = 1e15
-#: Events that all lie on a coarser grid get a note, if luck would do that less often than this.
-BY_LUCK = 1e-4
 
 
 class Steps(NamedTuple):
@@ -53,17 +51,3 @@ class Steps(NamedTuple):
             return Spans(spans.starts, self.end_of(spans.ends, spans.starts))
         counts = np.floor(lengths / self.length + self.slack)
         return Spans(spans.starts, spans.starts + self.length * counts)
-
-    def on_coarser_grid(self, times: list[np.ndarray]) -> list[str]:
-        """A note if these times of each outbreak's events were rounded to longer steps."""
-        if not self.length:
-            return []
-        gaps = np.concatenate([np.diff(np.unique(x)) for x in times]) / self.length
-        factor = int(np.gcd.reduce(gaps.round().astype(int)))
-        if factor < 2 or float(factor) ** -len(gaps) > BY_LUCK:
-            return []
-        return [
-            f"The events are always a multiple of {factor:,} steps apart, so their times seem to "
-            f"be known only to {factor * self.length:.6g} units of time. If so, these rates are "
-            "biased. Give that as step (--step)."
-        ]

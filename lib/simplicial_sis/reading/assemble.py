@@ -1,7 +1,6 @@
 """Collecting groups or timed contacts, and counting what is dropped, merged or added."""
 
 import math
-from array import array
 from collections import Counter, defaultdict
 from collections.abc import Hashable, Iterable
 from dataclasses import replace
@@ -11,15 +10,19 @@ from typing import Any
 import numpy as np
 
 from ..common.errors import InputError
+from ..common.times.calendar import Calendar
 from ..structure.complex import Complex, from_listing
 from ..structure.evidence import Evidence
 from ..structure.faces import MAX_NODES
-from ..structure.groups import NO_GROUPS, from_sizes, joined, renumbered, selected
+from ..structure.groups import NO_GROUPS, Groups, from_sizes, joined, renumbered, selected
 from ..structure.listing import Listing, filled
 from .labels import natural_order, remarks_on
+from .listed_groups import ListedGroups, Queue, without_repeats
+from .tables.coded import BLANK, Cells
 from .weights import Weights
 
 MAX_GROUP = 10_000
+GROUPS_AT_ONCE = 2**14
 GROUPS_SHOWN, MEMBERS_SHOWN = 5, 30
 WITHOUT_CONTACTS = "Nodes without contacts kept"
 
@@ -43,6 +46,8 @@ class Assembly:
         self.reason = ""
         self.columns: list[tuple[str, str]] = []
         self.weights = Weights()
+        #: How the input keeps its times, if it says.
+        self.calendar: Calendar | None = None
         #: Timed contacts, and links and triangles that are given apart from the groups.
         self.contacts = self.faces = NO_GROUPS
         #: For each column of a table of people, the value of each label.
@@ -53,9 +58,8 @@ class Assembly:
         self._named_alone: list[range] = []
         self._first_groups: list[str] = []
         self._counts: Counter[str] = Counter()
-        self._members, self._sizes = array("i"), array("i")
-        self._extras: dict[str, Any] = {x: array("d") for x in ("weights", "starts", "ends")}
-        self._kinds: list[str] = []
+        self._parts: list[Groups] = []
+        self._queue = Queue()
 
     def count(self, what: str, number: int = 1) -> None:
         """Count something that was dropped, merged or added, for the notes."""
@@ -69,6 +73,7 @@ class Assembly:
             self._first_groups.append(f"{{{', '.join(names)}{more}}} {remark}".strip())
 
     def add_nodes(self, labels: Iterable[Hashable]) -> None:
+        self._empty_queue()
         known = len(self.numbers)
         for label in labels:
             self.numbers[label]
@@ -85,26 +90,84 @@ class Assembly:
         end: float = math.nan,
     ) -> None:
         """``place`` locates the group in a message, as "Line 3" does. Times are in seconds."""
-        labels = list(labels)
-        members = set(map(self.numbers.__getitem__, labels))
-        check_group_size(place, len(members))
-        if len(members) < len(labels):
-            self.count("Repeated members of a group dropped", len(labels) - len(members))
-        if len(members) < 2:
-            self.count("Groups of one kept as nodes", len(members))
-            return
-        if weight is not None or kind not in self.roster_kinds:  # a roster's are not missing
-            weight = self.weights.parse(weight, place)
-        if weight == 0 or start == end:
-            self.count(f"Links and groups of {'duration' if weight != 0 else 'weight'} 0 dropped")
-            return
+        size = self._queue.add(
+            place, map(self.numbers.__getitem__, labels), weight, kind, start, end
+        )
+        if size > MAX_GROUP or len(self._queue) == GROUPS_AT_ONCE:
+            self._empty_queue()
+
+    def nodes_of(self, labels: Cells) -> np.ndarray:
+        """The number of each label's node, or -1 for a blank."""
+        return labels.each(self.numbers.__getitem__, np.int32, BLANK)
+
+    def add_groups(self, groups: ListedGroups) -> None:
+        """Every group of every format passes through here."""
+        self._empty_queue()
+        sizes, nodes = without_repeats(groups.sizes, groups.nodes)
+        if (is_too_large := sizes > MAX_GROUP).any():
+            first = int(is_too_large.argmax())
+            check_group_size(groups.place(first), sizes[first])
+        self.count("Repeated members of a group dropped", len(groups.nodes) - len(nodes))
+        self.count("Groups of one kept as nodes", int((sizes == 1).sum()))
+
+        kept, extras = sizes > 1, {}
+        if groups.weights is not None:
+            places = np.flatnonzero(kept)
+            weights = extras["weights"] = np.full(len(sizes), np.nan)
+            weights[kept] = self.weights.of_cells(
+                groups.weights.take(kept), lambda group: groups.place(places[group])
+            )
+            self.count("Links and groups of weight 0 dropped", int((weights == 0).sum()))
+            kept &= weights != 0
+        extras |= {
+            x: y for x, y in (("starts", groups.starts), ("ends", groups.ends)) if y is not None
+        }
+        if "ends" in extras:
+            is_instant = kept & (groups.starts == groups.ends)
+            self.count("Links and groups of duration 0 dropped", int(is_instant.sum()))
+            kept &= ~is_instant
+        self._show_first(groups, kept, extras.get("weights"))
+
+        extras = {x: y[kept] for x, y in extras.items() if not np.isnan(y[kept]).all()}
+        if groups.kinds is not None and (kinds := groups.kinds.take(kept)).distinct.size:
+            extras["kinds"] = kinds.spread(np.array(list(map(str, kinds.distinct))), "")
+        nodes = nodes if kept.all() else nodes[np.repeat(kept, sizes)]
+        self._parts.append(from_sizes(nodes, sizes[kept], **extras))
+
+    def _empty_queue(self) -> None:
+        if len(queue := self._queue):
+            self._queue = Queue()
+            self.add_groups(queue.whole())
+
+    def _show_first(self, groups: ListedGroups, kept: np.ndarray, weights: Any) -> None:
         if len(self._first_groups) < GROUPS_SHOWN:
-            self.show(dict.fromkeys(labels), "" if weight is None else f"of weight {weight:g}")
-        self._members.extend(members)
-        self._sizes.append(len(members))
-        self._kinds.append("" if kind is None else str(kind))
-        for values, value in zip(self._extras.values(), (weight or math.nan, start, end)):
-            values.append(value)
+            labels, ends = list(self.numbers), np.cumsum(groups.sizes)
+            for group in np.flatnonzero(kept)[:GROUPS_SHOWN]:
+                nodes = dict.fromkeys(groups.nodes[ends[group] - groups.sizes[group] : ends[group]])
+                has_weight = weights is not None and not np.isnan(weights[group])
+                remark = f"of weight {weights[group]:g}" if has_weight else ""
+                self.show(map(labels.__getitem__, nodes), remark)
+
+    def _all_groups(self) -> Groups:
+        """With weights for all of them or for none."""
+        self._empty_queue()
+        is_weighted = any(part.weights is not None for part in self._parts)
+        blanks = (np.full(len(part), np.nan) for part in self._parts)
+        parts = [
+            x if x.weights is not None else replace(x, weights=y)
+            for x, y in zip(self._parts, blanks)
+        ]
+        groups = joined(parts if is_weighted else self._parts)
+        self._parts = []
+        if doubt := self.weights.doubt():
+            self.notes.append(f"No weights are kept: {doubt}")
+        if doubt or groups.weights is None:
+            return replace(groups, weights=None)
+        is_absent = np.isnan(groups.weights)
+        if groups.kinds is not None:  # a roster has none to give
+            is_absent &= ~np.isin(groups.kinds, self.roster_kinds)
+        self.count("Missing weights taken as 1", int(is_absent.sum()))
+        return replace(groups, weights=np.nan_to_num(groups.weights, nan=1))
 
     def finish(
         self, format: str, window: float | None, hypergraph: bool, fill_triangles: bool
@@ -112,22 +175,16 @@ class Assembly:
         """Nodes are sorted by label, so the order of the input changes no result."""
         labels = sorted(self.numbers, key=natural_order)
         rank = np.argsort([self.numbers[label] for label in labels])
+        groups, doubt = self._all_groups(), self.weights.doubt()
         # HIF is explicit enough to be believed when it lists nodes alone.
-        if not (self._sizes or len(self.contacts) or (format == "hif" and labels)):
+        if not (len(groups) or len(self.contacts) or (format == "hif" and labels)):
             raise InputError("It holds no contacts. Each row needs at least two different nodes.")
-        self.count(WITHOUT_CONTACTS, self._without_contacts())
-        extras = {x: np.array(y) for x, y in self._extras.items() if not np.isnan(y).all()}
-        if doubt := self.weights.doubt():
-            self.notes.append(f"No weights are kept: {doubt}")
-            extras.pop("weights", None)
-        elif "weights" in extras:
-            self.count("Missing weights taken as 1", self.weights.absent)
-            extras["weights"] = np.nan_to_num(extras["weights"], nan=1)
-        kinds = np.array(self._kinds) if any(self._kinds) else None
-        groups = renumbered(from_sizes(self._members, self._sizes, kinds=kinds, **extras), rank)
+        self.count(WITHOUT_CONTACTS, self._without_contacts(groups))
+        groups = renumbered(groups, rank)
         self.contacts = renumbered(self.contacts, rank)  # in place, since they can be many
+        kinds = tuple(self.roster_kinds)
         listing = Listing(
-            len(labels), groups, self.contacts, window, hypergraph, tuple(self.roster_kinds)
+            len(labels), groups, self.contacts, window, hypergraph, kinds, self.calendar
         )
         source = listing
         if self.faces:
@@ -154,17 +211,17 @@ class Assembly:
         if not views:
             return from_listing(listing, labels, **fields)
         # The filled triangles of a plain network take the place of their sides as its groups.
-        is_network = not listing.is_timed and kinds is None and groups.sizes.max(initial=0) <= 2
+        is_network = not listing.is_timed and groups.kinds is None and (groups.sizes == 2).all()
         kept = None if is_network and fill_triangles else listing
         fields = views | fields
         return Complex(labels, hypergraph=hypergraph, listing=kept, **fields)
 
-    def _without_contacts(self) -> int:
+    def _without_contacts(self, groups: Groups) -> int:
         is_alone = np.zeros(len(self.numbers), bool)
         for numbers in self._named_alone:
             is_alone[numbers.start : numbers.stop] = True
         if is_alone.any():
-            for members in np.asarray(self._members), self.contacts.members, self.faces.members:
+            for members in groups.members, self.contacts.members, self.faces.members:
                 is_alone[members] = False
         return int(is_alone.sum())
 

@@ -1,21 +1,23 @@
 """Benson's format: one file lists the sizes of the groups, and another their members."""
 
-import math
 import re
-from collections.abc import Iterator
 from itertools import islice
 from pathlib import Path
 
+import numpy as np
+
 from ..common.errors import InputError
+from ..common.times.calendar import NUMBERS, UNIX_TIMES
+from ..common.times.read import read_times
 from .assemble import Assembly
 from .labels import label_of
+from .listed_groups import ListedGroups
+from .options import Options
 from .source import Source
-from .tables.cells import UNIX_TIMES
-from .tables.dialect import find_dialect
-from .tables.times import seconds_of
+from .tables.coded import Cells
+from .tables.text_table import TextTable
 from .unpack import BENSON_PART, Folder, folder_of
 
-ONLY_WHOLE_NUMBERS = re.compile(r"[0-9\s]*")
 SIZE = re.compile("[0-9]{1,6}")
 
 
@@ -30,23 +32,21 @@ def evidence(source: Source) -> str | None:
 def read(source: Source, assembly: Assembly) -> str:
     sizes_name, members_name, *times_names = _names(source.name, source.folder)
     # In an archive all files come from one stream, so each is read to its end.
-    sizes = [_size(cell, sizes_name) for cell in _cells(source.neighbour(sizes_name))]
-    mismatch = InputError(f"The sizes in {sizes_name} do not add up to the members.")
-    times = [_time(cell) for name in times_names for cell in _cells(source.neighbour(name))]
-    if times and len(times) != len(sizes):
+    counts = _column(source.neighbour(sizes_name))
+    if not counts.is_filled.all():
+        raise InputError(f"{sizes_name} holds a blank, which is no size.")
+    sizes = counts.each(lambda cell: _size(cell, sizes_name), int, 0)
+    times = _column(source.neighbour(times_names[0])) if times_names else None
+    starts = None
+    if times and len(times.codes) == len(sizes):
+        starts = _seconds(times, source.options, assembly)
+    elif times and len(times.codes):
         assembly.notes.append("Its times were ignored, since there is not one for each group.")
-    if len(times) != len(sizes):
-        times = [math.nan] * len(sizes)
-    else:
-        source.options.used.add("window")
-    members = _cells(source.neighbour(members_name))
-    for number, (size, time) in enumerate(zip(sizes, times), 1):
-        group = list(islice(members, size))
-        if len(group) < size or "" in group:
-            raise mismatch
-        assembly.add_group(f"Simplex {number}", group, start=time)
-    if next(members, None):
-        raise mismatch
+    members = _column(source.neighbour(members_name))
+    if len(members.codes) != sizes.sum() or not members.is_filled.all():
+        raise InputError(f"The sizes in {sizes_name} do not add up to the members.")
+    nodes = assembly.nodes_of(members)
+    assembly.add_groups(ListedGroups(lambda i: f"Simplex {i + 1}", sizes, nodes, starts=starts))
     return "benson"
 
 
@@ -72,20 +72,31 @@ def _names(name: str, folder: Folder) -> list[str]:
     return found
 
 
-def _cells(source: Source) -> Iterator[str]:
-    dialect = find_dialect(source.head)
-    for first, block in source.blocks():
-        if ONLY_WHOLE_NUMBERS.fullmatch(block):
-            yield from block.split()
-        else:
-            for _, cells in dialect.rows(first, block):
-                yield from map(label_of, cells)
+def _column(source: Source) -> Cells:
+    """All the cells of a file, in their order."""
+    return TextTable(source).body((), ()).members.map(lambda cell: label_of(cell) or None)
 
 
-def _time(cell: str) -> float:
-    """In seconds, if it is a Unix time in milliseconds, as in most of the collection."""
-    time = seconds_of(cell, day_first=True)
-    return time / 1000 if time > 1000 * UNIX_TIMES[0] else time
+def _seconds(times: Cells, options: Options, assembly: Assembly) -> np.ndarray:
+    """Most of the collection has Unix times in milliseconds."""
+
+    def place(_: int, marked: np.ndarray) -> str:
+        return f"Simplex {times.first_of(marked) + 1} has the time {times.distinct[marked][0]!r}"
+
+    (found,), calendar = read_times([times.distinct], place, options.date_format)
+    options.used |= {"window"} | (
+        {"date_format"} if calendar.format == options.date_format else set()
+    )
+    tick = None
+    if found.kind == NUMBERS:
+        options.used.add("tick")
+        tick = options.tick or (1e-3 if (found.values > 1000 * UNIX_TIMES[0]).any() else None)
+    seconds = found.values * (tick or 1)
+    is_unix = found.kind == NUMBERS and not options.tick and (seconds > UNIX_TIMES[0]).all()
+    assembly.calendar = calendar.with_tick(tick, is_unix) if found.kind == NUMBERS else calendar
+    if options.window:
+        calendar.require_lengths()
+    return times.spread(seconds, np.nan)
 
 
 def _size(cell: str, name: str) -> int:

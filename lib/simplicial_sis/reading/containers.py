@@ -2,6 +2,7 @@
 
 from collections.abc import Hashable, Iterable, Mapping
 from dataclasses import replace
+from itertools import chain
 from typing import Any
 
 from ..common.errors import InputError
@@ -44,8 +45,8 @@ def _items(source: Any) -> list:
 
 
 def _table_of(items: list, options: Options) -> RowTable:
-    records = [item._asdict() if hasattr(item, "_asdict") else item for item in items]
-    if items and all(isinstance(record, Mapping) for record in records):
+    if items and all(isinstance(item, Mapping) or hasattr(item, "_asdict") for item in items):
+        records = [item if isinstance(item, Mapping) else item._asdict() for item in items]
         names = list(dict.fromkeys(name for record in records for name in record))
         # Keys that name no column may be the members of a group.
         is_table = options.columns or any(isinstance(n, str) and is_known(n) for n in names)
@@ -56,15 +57,14 @@ def _table_of(items: list, options: Options) -> RowTable:
         ):
             rows = [[record.get(name) for name in names] for record in records]
             return RowTable(rows, header=list(map(str, names)))
-    groups = [_members(item, number) for number, item in enumerate(items, 1)]
+    groups = [x if type(x) is list else _members(x, number) for number, x in enumerate(items, 1)]
     if groups and all(len(group) in (3, 4) and isinstance(group[-1], Mapping) for group in groups):
         # NetworkX's edges(data=True), perhaps with keys.
         names = list(dict.fromkeys(name for *_, data in groups for name in data))
         rows = [[a, b, *map(data.get, names)] for a, b, *_, data in groups]
         return RowTable(rows, header=["source", "target", *map(str, names)])
-    for number, group in enumerate(groups, 1):
-        if not all(isinstance(member, Hashable) for member in group):
-            raise _not_a_group(number, group)
+    if not all(issubclass(kind, Hashable) for kind in set(map(type, chain.from_iterable(groups)))):
+        raise _not_a_group(*next(x for x in enumerate(groups, 1) if not _is(x[1], Hashable)))
     if groups and _is(items, (set, frozenset)) and not options.format:
         options.format = "groups"  # a set has no columns, so it can be nothing else
     table = RowTable(groups)

@@ -160,6 +160,7 @@ def write_hif(structure: Complex, path: str | Path) -> None:
     ids, listing = [_as_id(label) for label in structure.labels], structure.listing
     groups = structure.groups
     if listing and listing.groups.starts is not None and not len(listing.contacts):
+        listing.calendar.require_dates()
         groups = listing.groups
     members = [[ids[node] for node in group.tolist()] for group in groups]
     extras = {x.removesuffix("s"): y.tolist() for x, y in extras_of(groups).items()}

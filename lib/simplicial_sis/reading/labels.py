@@ -40,8 +40,8 @@ def plain_value(value: Any) -> Any:
         return value
     if type(value).__name__ in ("NAType", "NaTType", "MaskedConstant"):
         return None
-    if isinstance(value, np.datetime64):
-        return value.astype("datetime64[us]").item()
+    if isinstance(value, np.datetime64 | np.timedelta64):
+        return value.astype(f"{value.dtype.kind}8[us]").item()
     if isinstance(value, np.generic):
         value = value.item()
     if isinstance(value, float) and value != value:

@@ -1,7 +1,6 @@
 """Adjacency and incidence matrices, from a file or from memory."""
 
 from collections.abc import Hashable, Sequence
-from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -9,7 +8,9 @@ import numpy as np
 from ..common.errors import InputError
 from ..structure.faces import MAX_NODES
 from .assemble import Assembly
+from .listed_groups import ListedGroups
 from .options import Options
+from .tables.coded import Cells
 
 MAX_COLUMNS = 30_000_000
 #: From this size on, an incidence matrix is hardly ever symmetric by chance.
@@ -87,13 +88,18 @@ def _add_links(
     if not is_symmetric:
         assembly.notes.append("The matrix is not symmetric. The links' direction was dropped.")
     kept = entries.row < entries.col if is_symmetric else entries.row != entries.col
-    for i, j, weight in zip(entries.row[kept], entries.col[kept], entries.data[kept]):
-        assembly.add_group(f"Row {i + 1}", (labels[i], labels[j]), weight)
+    links = np.column_stack([entries.row[kept], entries.col[kept]])
+    nodes, weights = _nodes(links.ravel(), labels, assembly), Cells.of(entries.data[kept])
+    sizes = np.full(len(links), 2)
+    assembly.add_groups(ListedGroups(lambda i: f"Row {links[i, 0] + 1}", sizes, nodes, weights))
 
 
 def _add_columns(matrix: Any, labels: Sequence[Hashable], assembly: Assembly) -> None:
     assembly.columns = [("(any)", "a group, while each row is a person")]
     assembly.count("Entries other than 1 taken as 1", int((matrix.data != 1).sum()))
-    for number, (start, end) in enumerate(pairwise(matrix.indptr), 1):
-        if end > start:
-            assembly.add_group(f"Column {number}", [labels[i] for i in matrix.indices[start:end]])
+    sizes, nodes = np.diff(matrix.indptr), _nodes(matrix.indices, labels, assembly)
+    assembly.add_groups(ListedGroups(lambda i: f"Column {i + 1}", sizes, nodes))
+
+
+def _nodes(rows: np.ndarray, labels: Sequence[Hashable], assembly: Assembly) -> np.ndarray:
+    return assembly.nodes_of(Cells.of(rows).map(labels.__getitem__))

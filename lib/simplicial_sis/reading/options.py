@@ -1,14 +1,19 @@
 """What the user asks of the reader."""
 
+import warnings
 from dataclasses import dataclass, field
 
-from ..common.errors import InputError
+from ..common.errors import InputError, UnusedWarning
+from ..common.questions import flag
+from .missing import Missing
 
 #: What each option that only some inputs can use is for.
 PURPOSES = {
     "window": "timed contacts and groups",
     "columns": "tables",
     "weight_column": "tables",
+    "header": "tables",
+    "tick": "tables with numbered times",
     "member": "archives, workbooks, and files that hold several complexes",
 }
 
@@ -22,14 +27,37 @@ class Options:
     columns: list[str] = field(default_factory=list)
     weight_column: str | None = None
     member: str | None = None
+    header: bool | None = None
+    tick: float | None = None
+    date_format: str | None = None
+    missing: Missing = field(default_factory=Missing)
     #: The names of those that have had their effect.
     used: set[str] = field(default_factory=set)
 
-    def refuse_unused(self, format: str) -> None:
-        for name, purpose in PURPOSES.items():
-            if getattr(self, name) and name not in self.used:
-                flag = "--" + name.replace("_", "-")
-                raise InputError(f"{flag} is for {purpose}, and this was read as {format}.")
+    def flags_of_layout(self) -> str:
+        """Those that say what the columns mean, as they were given."""
+        given = {"format": self.format, "columns": ",".join(self.columns)}
+        given["weight-column"] = self.weight_column
+        return " ".join(flag(name, value) for name, value in given.items() if value)
+
+    def refuse_unused(self, format: str, *names: str) -> None:
+        """Refuse any of these options, or else of all, that was given and had no effect."""
+        for name in names or PURPOSES:
+            if (value := getattr(self, name)) not in (None, [], "") and name not in self.used:
+                given = flag("no-" * (value is False) + name.replace("_", "-"))
+                raise InputError(f"{given} is for {PURPOSES[name]}, and this was read as {format}.")
+
+    def warn_of_unused(self) -> None:
+        """These two are not refused, since a command hands them to every table that it reads."""
+        messages = [
+            f"--missing {word} has no effect, since no time, attribute or group has that code."
+            + " It leaves people's numbers alone, unless it names their column." * word.isdecimal()
+            for word in self.missing.unused
+        ]
+        if self.date_format and "date_format" not in self.used:
+            messages.append(f"--date-format {self.date_format} fits no time in the table.")
+        for message in messages:
+            warnings.warn(message, UnusedWarning, stacklevel=3)
 
     def pick(self, count: int) -> int:
         """The position of the chosen one among ``count`` complexes in one file."""

@@ -1,71 +1,113 @@
 """A table of people: its first column names them, and the others are their attributes."""
 
-from collections import defaultdict
 from collections.abc import Hashable, Sequence
+
+import numpy as np
+import pandas as pd
 
 from ..common.errors import InputError
 from .assemble import Assembly
+from .group_codes import ask_about_codes
 from .labels import label_of, look_alikes
+from .listed_groups import ListedGroups
+from .missing import Missing
 from .tables.cells import is_value
+from .tables.coded import Cells, as_objects
 from .tables.header import ROWS_ABOVE
 from .tables.names import plain
-from .tables.table import Table, shown
+from .tables.table import Body, Table, shown
 
 
-def add_people(table: Table, groups_by: Sequence[str], assembly: Assembly) -> None:
+def add_people(
+    table: Table, groups_by: Sequence[str], missing: Missing, has_header: bool, assembly: Assembly
+) -> None:
     """Give the nodes their attributes, and make a group of those who share one of ``groups_by``."""
     # A file has the text "7" where a frame has the number 7.
     known = {label_of(str(label)): label for label in assembly.numbers}
-    header = _find_header(table, known)
+    header = _find_header(table, known, has_header)
     first = int(not plain(header[0]) and len(header) > 1)  # after an index from pandas
-    rows: dict[Hashable, list] = {}
-    for number, cells in table.rows([first]):
-        values = [table.label(cell) for cell in cells[first:]] + [None] * len(header)
-        person = known.get(label_of(str(values[0])), values[0])
-        if person is None or person in rows:
-            fault = "names nobody" if person is None else "names someone for the second time"
-            raise InputError(f"{table.unit} {number} ({shown(cells)}) {fault}.")
-        rows[person] = values
-    if known and rows.keys().isdisjoint(known.values()):
+    body = table.body([first], range(len(header)))
+    people = body.columns[first].map(table.label).map(lambda x: known.get(label_of(str(x)), x))
+    _require_each_once(people, header[first], body)
+    labels = people.distinct[people.codes].tolist()
+    if known and set(labels).isdisjoint(known.values()):
         raise InputError(
-            f"Its first column ({shown(rows)}) names nobody in the contacts ({shown(known)})."
+            f"Its first column ({shown(labels)}) names nobody in the contacts ({shown(known)})."
         )
-    assembly.count(
-        "People who are not in the table of people", len(set(known.values()) - set(rows))
-    )
-    assembly.add_nodes(rows)
-    for position, name in enumerate(header[first + 1 :], 1):
+    absent = set(known.values()) - set(labels)
+    assembly.count("People who are not in the table of people", len(absent))
+    assembly.add_nodes(labels)
+    assembly.columns.append((f"{header[first][:40]} of the people", "a person"))
+
+    columns = {}
+    for position, name in enumerate(header[first + 1 :], first + 1):
         if name in assembly.attributes:
             assembly.notes.append(
                 f"The attribute {name} comes from the table of people, and not from the contacts."
             )
-        assembly.attributes[name] = {person: values[position] for person, values in rows.items()}
-
-    for wanted in dict.fromkeys(groups_by):
-        names = [name for name in header[first + 1 :] if plain(name) == plain(wanted)]
-        if len(names) != 1:
-            raise InputError(f"There is no single column {wanted!r}, among {shown(header[1:])}.")
-        assembly.roster_kinds.append(names[0])
-        groups = defaultdict(list)
-        for person, value in assembly.attributes[names[0]].items():
-            groups[value].append(person)
-        assembly.count(f"People without a {names[0]}", len(groups.pop(None, [])))
-        assembly.notes += look_alikes(groups)
-        for value, members in groups.items():
-            assembly.add_group(f"The {names[0]} {value!r}", members, kind=names[0])
+        values = missing.blank(body.columns[position].map(table.label), name, position)
+        assembly.attributes[name] = dict(zip(labels, values.spread(values.distinct, None)))
+        columns[name] = name, position, values
+    chosen = [columns[_name_of(wanted, header[first:])] for wanted in dict.fromkeys(groups_by)]
+    ask_about_codes(chosen, missing, assembly.notes)
+    for name, _, values in chosen:
+        _add_kind(name, values, assembly.nodes_of(people), assembly)
 
 
-def _find_header(table: Table, known: dict[str, Hashable]) -> list[str]:
+def _find_header(table: Table, known: dict[str, Hashable], has_header: bool) -> list[str]:
     """The first full row, unless it names a person. Columns without a name go by their numbers."""
     rows = [row for row, _ in zip(table.all_rows(), range(ROWS_ABOVE))]
     if not rows:
         raise InputError("It has no rows.")
-    number, header = max(rows, key=lambda row: len(row[1]))
+    number, cells = max(rows, key=lambda row: len(row[1]))
+    header = ["" if cell is None else str(cell) for cell in cells]
+    is_data = is_value(header[0]) or label_of(header[0]) in known
     if table.header:
         number, header = 0, table.header
-    elif table.header == [] or is_value(str(header[0])) or label_of(str(header[0])) in known:
+    elif table.header == [] or (is_data and not has_header):
         number, header = rows[0][0] - 1, [str(i + 1) for i in range(len(header))]
     if len(set(header)) < len(header):
         raise InputError(f"Its header ({shown(header)}) has a name twice.")
     table.start_after(number, header)
     return header
+
+
+def _require_each_once(people: Cells, name: str, body: Body) -> None:
+    if not people.is_filled.all():
+        raise InputError(f"{body.place_with_cells(int(people.is_filled.argmin()))} names nobody.")
+    if (is_repeat := pd.Series(people.codes).duplicated().to_numpy()).any():
+        row = int(is_repeat.argmax())
+        earlier = body.place(int((people.codes == people.codes[row]).argmax()))
+        raise InputError(
+            f"{body.place_with_cells(row)} names someone for the second time, after "
+            f"{earlier.lower()}. The first column ({name}) must name each person once. If the "
+            "people stand in another column, move that to the front."
+        )
+
+
+def _name_of(wanted: str, header: list[str]) -> str:
+    names = [name for name in header[1:] if plain(name) == plain(wanted)]
+    if not names and plain(wanted) == plain(header[0]):
+        raise InputError(
+            f"The first column ({header[0]}) must name the people, so it cannot make groups. Move "
+            "the column of people to the front."
+        )
+    if len(names) != 1:
+        raise InputError(f"There is no single column {wanted!r}, among {shown(header[1:])}.")
+    return names[0]
+
+
+def _add_kind(name: str, values: Cells, nodes: np.ndarray, assembly: Assembly) -> None:
+    """A group for each of a column's values."""
+    assembly.roster_kinds.append(name)
+    assembly.count(f"People without a {name}", int((~values.is_filled).sum()))
+    assembly.notes += look_alikes(values.distinct)
+    codes = values.codes[values.is_filled]
+    sizes = np.bincount(codes, minlength=len(values.distinct))
+    groups = ListedGroups(
+        lambda group: f"The {name} {values.distinct[group]!r}",
+        sizes,
+        nodes[values.is_filled][np.argsort(codes, kind="stable")],
+        kinds=Cells.of(as_objects([name] * len(sizes))),
+    )
+    assembly.add_groups(groups)

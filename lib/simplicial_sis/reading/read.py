@@ -1,7 +1,6 @@
 """One way in, for every kind of file and object."""
 
 import os
-import re
 from collections.abc import Iterator, Sequence
 from contextlib import ExitStack, contextmanager
 from pathlib import Path
@@ -9,11 +8,14 @@ from typing import Any
 
 from ..common.checks import check_choice, check_positive
 from ..common.errors import InputError
+from ..common.questions import as_arguments
+from ..common.times.formats import check_date_format
 from ..common.units import as_seconds
 from ..structure.complex import Complex
 from .assemble import Assembly
 from .containers import as_table
 from .formats import FORMATS, HOLD_TABLES, SIGNED, reader
+from .missing import Missing
 from .objects import read_object
 from .options import Options
 from .people import add_people
@@ -21,9 +23,6 @@ from .source import Source
 from .tables.table import Table
 from .tables.text_table import TextTable
 from .unpack import DAMAGED, folder_of
-
-#: A flag with its value, as messages give them.
-FLAG = re.compile(r"(?P<space> ?)--(?P<name>format|columns|weight-column|member) (?!is )(\S*\w)")
 
 
 def read(
@@ -38,6 +37,10 @@ def read(
     weight_column: str | int | None = None,
     people: Any = None,
     groups_by: str | Sequence[str] = (),
+    date_format: str | None = None,
+    missing: Any = None,
+    tick: float | str | None = None,
+    header: bool | None = None,
 ) -> Complex:
     """Make a complex from contact data, or say why it cannot be sure how.
 
@@ -70,6 +73,16 @@ def read(
     groups_by
         Columns of that table. People with the same value in one form a group, whose kind is the
         column's name. With these, ``source`` may be left out.
+    date_format
+        How the dates are written, as for ``strptime``: ``"%d/%m/%Y"``, ``"%Y%m%d"`` or
+        ``"%G%V"``. ``"none"`` says that times such as 20240225 are plain numbers.
+    missing
+        A code, or a list of them, that counts as blank in times, attributes and groups. With
+        ``{"school": 0}`` or ``"school=0"`` it does so in one column only.
+    tick
+        How long one unit of numbered times lasts, as ``"5min"``. The default is a second.
+    header
+        Whether the first row names the columns. By default it is taken from the evidence.
 
     Examples
     --------
@@ -78,12 +91,18 @@ def read(
     >>> sis.read([("Ana", "Bo"), ("Bo", "Cy"), ("Cy", "Ana")], fill_triangles=True)
     Complex(3 nodes, 3 links, 1 triangles)
     """
+    if not isinstance(header, bool | None):
+        raise InputError(f"header must be True or False, and not {header!r}.")
     options = Options(
         format=None if format is None else check_choice("format", format, FORMATS),
         window=None if window is None else check_positive("window", as_seconds("window", window)),
         columns=_column_names(columns),
         weight_column=None if weight_column is None else str(weight_column),
         member=None if member is None else str(member),
+        header=header,
+        tick=None if tick is None else check_positive("tick", as_seconds("tick", tick)),
+        date_format=check_date_format(date_format),
+        missing=Missing(missing),
     )
     groups_by = [groups_by] if isinstance(groups_by, str) else list(map(str, groups_by))
     if groups_by and people is None:
@@ -99,10 +118,16 @@ def read(
                 found = reader(format).read(file, assembly)
         elif source is not None:
             found = read_object(source, options, assembly)
+        else:
+            options.used.add("header")
         options.refuse_unused(found)
     if people is not None:
         with open_table(people, "The table of people", assembly) as table:
-            add_people(table, groups_by, assembly)
+            if source is None:
+                table.take_header(options)
+            add_people(table, groups_by, options.missing, source is None and bool(header), assembly)
+    assembly.notes += options.missing.notes()
+    options.warn_of_unused()
     with _naming(people if source is None else source):
         return assembly.finish(found, options.window, hypergraph, fill_triangles)
 
@@ -130,7 +155,7 @@ def _naming(source: Any, otherwise: str = "The input") -> Iterator[None]:
     except InputError as error:
         if _is_path(source):
             raise InputError(f"{Path(source).name}: {error}") from None
-        raise InputError(f"{otherwise}: {_as_arguments(str(error))}") from None
+        raise InputError(f"{otherwise}: {as_arguments(str(error))}") from None
 
 
 def _column_names(columns: str | Sequence[str | int] | None) -> list[str]:
@@ -164,9 +189,3 @@ def _find_format(source: Source) -> tuple[str, str]:
     if asked is None:
         raise InputError("It holds no contacts: there is nothing in it but blanks and comments.")
     return asked, "That format was asked for."
-
-
-def _as_arguments(message: str) -> str:
-    """The message with its flags spelled as in Python, for those who have no file."""
-    message = FLAG.sub(lambda m: f'{m["space"]}{m["name"].replace("-", "_")}="{m[3]}"', message)
-    return re.sub(r'" (?=\w+=")', '", ', message)

@@ -2,22 +2,22 @@
 
 import bz2
 import gzip
-import io
 import lzma
 import re
 import shlex
 import tarfile
-import warnings
 import zipfile
 import zlib
 from collections.abc import Callable
 from contextlib import ExitStack
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path, PurePosixPath
 from typing import Any
 
 from ..common.errors import InputError
 from .options import Options
+from .workbook import WORKBOOK, sheet_as_text
 
 MAX_BYTES = 2**30
 MAX_ARCHIVE_FILES = 10_000
@@ -33,7 +33,6 @@ COMPRESSIONS: dict[bytes, Callable] = {
 }
 COMPRESSED_NAME = re.compile(r"\.(gz|bz2|xz)$", re.IGNORECASE)
 ZIP = b"PK\x03\x04", b"PK\x05\x06"
-WORKBOOK = "xl/workbook.xml"
 TAR = re.compile(rb".{257}ustar( +\0|\0)", re.DOTALL)
 OTHER_ARCHIVES = b"\x28\xb5\x2f\xfd", b"7z\xbc\xaf", b"Rar!\x1a"
 DAMAGED = OSError, EOFError, zlib.error, lzma.LZMAError, zipfile.BadZipFile, tarfile.TarError
@@ -86,7 +85,10 @@ def unpack(
             list_files = _zip_files if start.startswith(ZIP) else _tar_files
             files, open_file = list_files(stream, closing)
             if WORKBOOK in files:
-                return Unpacked("sheet.csv", _sheet(stream, options, notes), folder)
+                choose = partial(
+                    _choose, options=options, notes=notes, whole="workbook", part="sheet"
+                )
+                return Unpacked("sheet.csv", sheet_as_text(stream, choose, notes), folder)
             chosen = _choose(files, options, notes)
             # Benson's two files may each be alone in an archive, side by side.
             if len(files) > 1:
@@ -127,22 +129,6 @@ def _zip_files(stream: Any, closing: ExitStack) -> tuple[list[str], Callable]:
     elif "[Content_Types].xml" in names or "mimetype" in names:
         raise InputError("It is a spreadsheet or a document. Save the table as CSV or .xlsx.")
     return [name for name in names if not LITTER.search(name)], open_file
-
-
-def _sheet(stream: Any, options: Options, notes: list[str]) -> io.BytesIO:
-    """One sheet of an Excel workbook, as the same table in CSV."""
-    import pandas as pd
-
-    try:
-        with warnings.catch_warnings(action="ignore"):  # they concern its styles
-            sheets = pd.read_excel(stream, None, header=None, dtype=object, na_filter=False)
-    except Exception as error:  # a damaged workbook fails in many ways
-        raise InputError(f"It is not a valid workbook: {str(error)[:200]}") from None
-    filled = [name for name, sheet in sheets.items() if sheet.size]
-    sheet = sheets[_choose(filled, options, notes, "workbook", "sheet")]
-    # Excel keeps any empty columns to the left of a table.
-    sheet = sheet.loc[:, (sheet != "").any().cummax()].replace(r"[\r\n]+", " ", regex=True)
-    return io.BytesIO(sheet.to_csv(sep="\t", header=False, index=False).encode())
 
 
 def _tar_files(stream: Any, closing: ExitStack) -> tuple[list[str], Callable]:

@@ -1,9 +1,13 @@
 """From cells and attributes to weights. If one is in doubt, none are kept."""
 
 import math
+from collections.abc import Callable
 from typing import Any
 
+import numpy as np
+
 from .labels import MAYBE_THOUSANDS, label_of, plain_value
+from .tables.coded import BLANK, Cells, as_list
 
 #: How tables say whether there is a tie.
 TRUTH = {"true": "1", "false": "0", "yes": "1", "no": "0"}
@@ -11,7 +15,6 @@ TRUTH = {"true": "1", "false": "0", "yes": "1", "no": "0"}
 
 class Weights:
     def __init__(self) -> None:
-        self.given = self.absent = 0
         self._first_fault = ""
         #: Where the first weight of each spelling stands: "point", "comma" or "either".
         self._first_with: dict[str, str] = {}
@@ -24,20 +27,26 @@ class Weights:
         else:
             value = plain_value(value)
         if value is None:
-            self.absent += 1
             return None
         try:
             weight = float(value.replace(",", ".") if isinstance(value, str) else value)
         except (TypeError, ValueError, OverflowError):
             weight = math.nan
         if 0 <= weight < math.inf:
-            self.given += 1
             return weight
         self._first_fault = self._first_fault or (
             f"{place} has {str(value)[:40]!r}, which is not a number of at least 0. "
             "Such rows still count as links."
         )
         return None
+
+    def of_cells(self, cells: Cells, place: Callable[[int], str]) -> np.ndarray:
+        """The weight in each cell, or NaN. ``place`` locates a cell by its position."""
+        codes, firsts = np.unique(cells.codes, return_index=True)
+        places = map(place, firsts[codes != BLANK].tolist())
+        return cells.spread(
+            np.array([*map(self.parse, as_list(cells.distinct), places)], float), np.nan
+        )
 
     def doubt(self) -> str:
         """Why the weights cannot be trusted. It is empty if they can."""

@@ -92,6 +92,7 @@ def make_plan(
     axes = {name: _axis(name, lam) for name, lam in zip(RATE_OF, lams)}
     axes["rho0"] = _axis("rho0", seed_share(process, chosen, shares, rho0), high=1)
     end, times = check_number("t_max", units.time("t_max", t_max)), units.time("times", times)
+    place = None if begin == "random" else check_number("begin", units.time("begin", begin))
     plan = Plan(
         structure=structure,
         process=process,
@@ -110,8 +111,10 @@ def make_plan(
         by_events=by_events,
         unit=units,
         timeline=timeline,
-        begin=None if begin == "random" else check_number("begin", units.time("begin", begin)),
-        schedule=() if schedule is None else read_schedule(schedule, structure, process, units),
+        begin=place,
+        schedule=()
+        if schedule is None
+        else read_schedule(schedule, structure, process, units, place),
         given_betas=given_betas,
     )
     if quasi_stationary:

@@ -2,12 +2,16 @@
 
 import math
 import os
+import re
 import warnings
 from collections.abc import Mapping, Sequence
+from datetime import date
 from itertools import groupby
 from operator import itemgetter
 from pathlib import Path
 from typing import Any, NamedTuple, TypeAlias
+
+import numpy as np
 
 from ..common.checks import (
     check_choice,
@@ -19,13 +23,16 @@ from ..common.checks import (
 )
 from ..common.errors import InputError, ModelWarning
 from ..common.files import load_toml
-from ..common.units import Unit
+from ..common.times.calendar import DATES, Calendar
+from ..common.units import DURATION, Unit
 from ..process import Process
 from ..process.start import state_number
+from ..structure.complex import Complex
 from ..structure.shutdowns import NO_SHUTDOWN, Shutdown
 from ..structure.sites import Structure, group_sizes
 
 ScheduleLike: TypeAlias = str | os.PathLike | Sequence[Mapping[str, Any]]
+MAY_BE_A_DATE = re.compile(r"\d{4}|\d\D+\d+\D+\d|\d\W?[A-Za-z]{3,}\W?\d")
 
 
 class Move(NamedTuple):
@@ -54,9 +61,16 @@ class Intervention(NamedTuple):
 
 
 def read_schedule(
-    source: ScheduleLike, structure: Structure, process: Process, unit: Unit
+    source: ScheduleLike,
+    structure: Structure,
+    process: Process,
+    unit: Unit,
+    begin: float | None = 0,
 ) -> tuple[Intervention, ...]:
-    """The interventions, in the order of their times."""
+    """The interventions, in the order of their times.
+
+    The runs ``begin`` so far into a record of contacts, or at random places if that is None.
+    """
     place, found = "The schedule", [Intervention()]
     try:
         if isinstance(source, str | os.PathLike):
@@ -73,7 +87,7 @@ def read_schedule(
             place = f"{name}, change {number}"
             if len(_table("A change", entry, ["time", "scale", "close", "move"], needs=1)) == 1:
                 raise InputError("It has a time, but none of scale, close and move.")
-            time = _number("time", unit.time("time", entry["time"]))
+            time = _time(entry["time"], structure, unit, begin)
             # One time, written as a duration and as a number, may differ by rounding.
             time = next((x for x, *_ in timed if math.isclose(x, time, rel_tol=1e-14)), time)
             timed.append((time, number, entry))
@@ -92,6 +106,29 @@ def read_schedule(
     except InputError as error:
         raise InputError(f"{place}: {error}") from None
     return tuple(found[1:])
+
+
+def _time(given: Any, structure: Structure, unit: Unit, begin: float | None) -> float:
+    """A number, a duration, or a date within the structure's record of contacts."""
+    looks_dated = (
+        isinstance(given, str) and MAY_BE_A_DATE.search(given) and not DURATION.fullmatch(given)
+    )
+    if not (looks_dated or isinstance(given, date | np.datetime64)):
+        return _number("time", unit.time("time", given))
+    listing = structure.listing if isinstance(structure, Complex) else None
+    calendar = listing.calendar if listing else Calendar()
+    calendar.require_dates()
+    if not (listing and listing.is_timed and calendar.kind == DATES):
+        raise InputError(f"Its time is {given}, but the contacts have no dates. Give a duration.")
+    if unit.text is None or begin is None:
+        raise InputError("A date needs a unit (--unit), and runs that do not begin at random.")
+    from ..common.times.read import read_date  # late, since it loads pandas
+
+    moment, start = read_date("time", given, calendar), listing.first_time + begin * unit.seconds
+    # The first day counts from its midnight, although its first contact comes later.
+    if moment < calendar.start_of_day(start):
+        raise InputError(f"Its time is {given}, and the runs begin at {calendar.in_words(start)}.")
+    return max(moment - start, 0) / unit.seconds
 
 
 def _together(closed: Shutdown, more: Shutdown, close: Mapping, place: str) -> Shutdown:

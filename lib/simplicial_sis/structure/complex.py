@@ -18,6 +18,7 @@ from .graph import closed_triples, link_keys, sides, unique_groups, with_sides
 from .groups import Groups, from_rows, joined, renumbered, selected
 from .holding import stopped
 from .listing import VIEWS, Listing
+from .summary import in_words
 from .thinning import among, heaviest_share, keeping, of_kind
 
 Infectivity = TypeVar("Infectivity", float, np.ndarray)
@@ -99,6 +100,17 @@ class Complex(Tabular):
     @property
     def _is_large(self) -> bool:
         return bool(self.listing and "triangles" not in vars(self) and not self.listing.is_small)
+
+    @property
+    def summary(self) -> str:
+        """What was understood of its source: the counts, and the span and step of any times.
+
+        Examples
+        --------
+        >>> print(sis.read([["Ana", "Bo", "Cy"], ["Cy", "Di"]]).summary)
+        Among 4 people it lists 2 groups (the largest of 3).
+        """
+        return "\n".join(in_words(self.listing or Listing(self.n, self.groups)))
 
     @cached_property
     def groups(self) -> Groups:

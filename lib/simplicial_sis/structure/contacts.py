@@ -22,9 +22,12 @@ MAX_SLICED, MAX_CLIQUES = 500_000_000, 1_000_000
 
 
 class Slices:
-    """The slices of these ``contacts``, with windows of ``window`` seconds if that is given."""
+    """The slices of these ``contacts``, with windows of ``window`` seconds if that is given.
 
-    def __init__(self, contacts: Groups, window: float | None) -> None:
+    Without a window or an end, a contact lasts for the ``stamp``, or else for the smallest gap.
+    """
+
+    def __init__(self, contacts: Groups, window: float | None, stamp: float = 0) -> None:
         assert contacts.starts is not None
         self._members, starts, ends = contacts.members, contacts.starts, contacts.ends
         if window:
@@ -36,7 +39,7 @@ class Slices:
         self.starts = distinct(starts if ends is None else np.append(starts, ends))
         gaps = np.diff(self.starts)
         if ends is None:
-            self.ends = self.starts + (window or (gaps.min() if len(gaps) else 1))
+            self.ends = self.starts + (window or stamp or (gaps.min() if len(gaps) else 1))
         else:
             self.starts, self.ends = self.starts[:-1], self.starts[1:]
         self.weights = np.ones(len(self.starts)) if ends is None else gaps / (window or 1)

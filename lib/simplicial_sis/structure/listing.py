@@ -9,6 +9,7 @@ from itertools import chain
 import numpy as np
 
 from ..common.errors import InputError
+from ..common.times.calendar import DATES, NUMBERS, UNIX_TIMES, Calendar
 from . import faces
 from .contacts import Slices
 from .faces import Faces, faces_in, held_by_each, keys_of, merge_weights, require_room, rows_of
@@ -32,10 +33,27 @@ class Listing:
     window: float | None = None
     hypergraph: bool = False
     roster_kinds: tuple[str, ...] = ()
+    #: How the file kept its times, if it said.
+    stated_calendar: Calendar | None = None
+
+    @cached_property
+    def first_time(self) -> float:
+        """The earliest start of a contact or a group, which must have some."""
+        starts = (x.starts for x in (self.contacts, self.groups) if x.starts is not None)
+        return float(min(np.nanmin(x, initial=np.inf) for x in starts))
+
+    @property
+    def calendar(self) -> Calendar:
+        """What its times mean. Seconds as large as Unix times are taken for those."""
+        is_unix = self.is_timed and UNIX_TIMES[0] < self.first_time < UNIX_TIMES[1]
+        return self.stated_calendar or Calendar(DATES if is_unix else NUMBERS)
+
+    def sliced(self, groups: Groups) -> Slices:
+        return Slices(groups, self.window, self.calendar.date_lasts)
 
     @cached_property
     def slices(self) -> Slices:
-        return Slices(self.contacts, self.window)
+        return self.sliced(self.contacts)
 
     @cached_property
     def merged(self) -> tuple[Groups, np.ndarray]:

@@ -15,9 +15,9 @@ import numpy as np
 
 from ..common.errors import InputError, ModelWarning
 from ..common.machine import require_memory
-from ..common.units import Unit
+from ..common.times.calendar import NUMBERS
+from ..common.units import Unit, as_duration
 from .complex import Complex, rescale
-from .contacts import Slices
 from .faces import held_by_each, keys_of
 from .groups import Groups, joined, merge_repeats, selected
 from .holding import holders
@@ -25,6 +25,8 @@ from .shutdowns import NO_SHUTDOWN, Shutdown
 from .sites import sites_of
 
 BYTES_PER_SPAN = 100
+#: A record that lasts less than this share of the unit of time may not count seconds.
+SHORT = 0.1
 
 
 class Spans(NamedTuple):
@@ -47,6 +49,8 @@ class Timeline:
                 "(--timed), or give a file of timed contacts."
             )
         self._structure, self._listing = structure, structure.listing
+        self.calendar = self._listing.calendar
+        self.calendar.require_lengths()
         if self._listing.contacts.weights is not None:
             message = (
                 "Played in time, each contact acts for as long as it lasts, without its weight."
@@ -60,7 +64,7 @@ class Timeline:
             stamped = ~lasts & np.isfinite(groups.starts)
             for chosen, part in (lasts, groups), (stamped, replace(groups, ends=None)):
                 if chosen.any():
-                    slices.append(Slices(selected(part, chosen), self._listing.window))
+                    slices.append(self._listing.sliced(selected(part, chosen)))
                     starts[chosen], ends[chosen] = slices[-1].spans()
         slices += [self._listing.slices] if len(self._listing.contacts) else []
         self.origin, end = min(x.starts[0] for x in slices), max(x.ends[-1] for x in slices)
@@ -218,6 +222,14 @@ def timeline_for(
     if weighted:
         raise InputError("A timed contact weighs as much as it lasts. Drop weights (--weights).")
     timeline.warn_of_untimed()
+    calendar = timeline.calendar
+    if calendar.kind == NUMBERS and not calendar.tick and timeline.period < SHORT * unit.seconds:
+        message = (
+            f"The record of contacts lasts only {as_duration(timeline.period)}, against a unit of "
+            f"{unit.text}, since its numbered times were taken as seconds. If they count days or "
+            "slots, say how long one lasts with tick (--tick), as in --tick 1d."
+        )
+        warnings.warn(message, ModelWarning, stacklevel=2)
     return timeline
 
 

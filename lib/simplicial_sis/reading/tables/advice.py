@@ -2,9 +2,8 @@
 
 from collections.abc import Iterator, Sequence
 from itertools import combinations
-from typing import NamedTuple
 
-from ...common.errors import InputError
+from ...common.questions import Choice, Question
 from .names import are_twins, role_of
 from .people_columns import are_of_two_kinds, are_related
 from .sample import Sample
@@ -16,21 +15,15 @@ SELF_CONTACTS = 0.2
 RIVAL = 0.5
 
 
-class Choice(NamedTuple):
-    flags: str
-    condition: str
-
-
 NEIGHBOURS = Choice("--format adjlist", "each row is a person and then the neighbours")
 EVERY_CELL = Choice("--format groups", "each row is a group, and every cell a person")
 
 
-def refusal(doubt: str, choices: Sequence[Choice]) -> InputError:
+def refusal(doubt: str, choices: Sequence[Choice]) -> Question:
     """What was seen, and on a line each, what to type."""
     if not choices:
-        return InputError(f"{doubt} If it does hold contacts, give --format and --columns.")
-    lines = [f"\n  {flags}  (if {condition})" for flags, condition in dict.fromkeys(choices)]
-    return InputError(f"{doubt} Give{''.join(lines)}")
+        doubt += " If it does hold contacts, give --format and --columns."
+    return Question(doubt, choices)
 
 
 def choices_for(sample: Sample) -> list[Choice]:

@@ -8,16 +8,12 @@ NUMBER = re.compile(r"(?!\d{3,}[eE]\d|\d+[eE]\d{3})[-+]?(\d++[.,]?\d*+|\.\d++)([
 WHOLE = re.compile(r"-?\d+")
 TIME_OF_DAY = re.compile(r"\d{1,3}:\d\d(:\d\d([.,]\d+)?)?( ?[ap]m)?", re.IGNORECASE)
 MONTH = r"(jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]{0,6}\.?"
-#: Its first two numbers are the day and the month, in an order that depends on the country.
-LOCAL_DATE = re.compile(r"(?P<first>\d\d?)(?P<mark>[-/.])(?P<second>\d\d?)(?P=mark)(\d\d){1,2}\b")
 DATES = [
     r"\d{4}-\d\d-\d\d|\d{4}[/.]\d\d?[/.]\d\d?",
     r"\d\d?[-/.]\d\d?[-/.]\d{4}|\d\d?/\d\d?/\d\d|[0-3]\d\.[01]\d\.\d\d",
     rf"(\w+,? )?(\d\d?[-. ]+{MONTH}|{MONTH} \d\d?)[-, ]+(\d\d){{1,2}}",
 ]
 DATE = re.compile(rf"({'|'.join(DATES)})([T ,:].*)?", re.IGNORECASE)
-#: The years 1990 to 2100, in seconds since 1970.
-UNIX_TIMES = 6.3e8, 4.1e9
 #: Seconds, and their thousandths, millionths and billionths.
 UNIX_UNITS = 1, 1e3, 1e6, 1e9
 

@@ -19,11 +19,7 @@ COMMENT = re.compile(
     r"""["']?(?:[#%]+(?:[\s,;]|$)|//|```|sep=.?["']?$|[|:+\s]*[-=]{3}[-=|:+\s]*$)"""
 )
 COMMENT_STARTS = frozenset('#%/"`s-=|+:')
-#: A block that holds any of these may have a comment, a ruled line or odd quotes.
-NOT_PLAIN = "#", "%", "`", "//", "---", "===", "\ufeff", "\n'"
 QUOTED_CELL = re.compile(r'(?<![^\s,;|])"(?:[^"]|"")*+"(?![^\s,;|])')
-#: How our own tables keep a spreadsheet from running a cell.
-MARKED_AS_TEXT = re.compile(r"'\s*+[=+\-@]")
 DATE_THEN_TIME = re.compile(r"(\d[-/.]\d\d?[-/.]\d{1,4}) (?=\d\d?:\d\d)")
 
 
@@ -61,22 +57,6 @@ class Dialect:
             if cells := self.cells(number, line):
                 yield number, cells
 
-    def plain_columns(self, block: str) -> list[list[str]]:
-        """The columns of a block, split at once. None are given unless its rows are all plain."""
-        parts = self.with_whole_dates(block.removesuffix("\n")).split('"')
-        quoted, text = "".join(parts[1::2]), "".join(parts)
-        is_odd = '""' in block or self.delimiter in quoted or "\n" in quoted or len(parts) % 2 == 0
-        is_odd = is_odd or "'" in text and MARKED_AS_TEXT.search(text) is not None
-        if is_odd or any(mark[-1] in text and mark in text for mark in NOT_PLAIN):
-            return []
-        # No text holds a zero byte, so that can stand as a cell for each end of a line.
-        marked = f"{text}\n".replace("\n", f"{self.delimiter}\0{self.delimiter}")[:-1]
-        cells = marked.split(self.delimiter.strip(" ") or None)
-        step, lines = cells.index("\0") + 1, text.count("\n") + 1
-        if len(cells) != step * lines or cells[step - 1 :: step].count("\0") != lines:
-            return []
-        return [cells[column::step] for column in range(step - 1)]
-
     def is_comment(self, line: str) -> bool:
         start = line.lstrip()[:1]
         if start not in COMMENT_STARTS or line.lstrip().startswith((*SPREADSHEET_ERRORS, "#N/A")):
@@ -93,7 +73,7 @@ class Dialect:
         elif self.delimiter == " ":
             cells = line.split()
         else:
-            cells = [cell.strip() for cell in line.split(self.delimiter)]
+            cells = list(map(str.strip, line.split(self.delimiter)))
         while cells and not cells[-1]:
             cells.pop()
         return list(map(from_cell, cells)) if "'" in line else cells
@@ -140,7 +120,7 @@ class Dialect:
             raise _unclosed(number)
         try:
             parser = csv.reader([line], delimiter=delimiter, quotechar=quote, skipinitialspace=True)
-            return [cell.strip() for cell in next(parser)]
+            return list(map(str.strip, next(parser)))
         except csv.Error as error:
             raise InputError(f"Line {number} cannot be split into cells: {error}.") from None
 

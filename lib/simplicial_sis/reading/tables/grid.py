@@ -36,7 +36,9 @@ class Grid:
     corner: str | None = None
 
 
-def find_grid(table: Table, rows: list[Row], is_whole: bool, is_asked: bool) -> Grid | None:
+def find_grid(
+    table: Table, rows: list[Row], is_whole: bool, is_asked: bool, has_header: bool | None
+) -> Grid | None:
     """Where the entries start, if the table is a matrix. If one is asked for, any grid will do."""
     rows = [row for row in rows if not is_total(row[1])] or rows
     if table.header:
@@ -48,6 +50,8 @@ def find_grid(table: Table, rows: list[Row], is_whole: bool, is_asked: bool) -> 
     rows = rows[titles:] if is_title else rows
     possible = []
     for grid in _ways_to_label(table, *rows[0], width):
+        if has_header and not grid.names:
+            continue
         body = [cells for _, cells in rows[bool(grid.names) :]]
         columns = width - grid.has_row_labels
         if (entries := _first_entries(body, grid, columns)) is not None:

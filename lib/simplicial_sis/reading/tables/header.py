@@ -1,6 +1,7 @@
 """Finding the titles and the header above a table's body."""
 
 import re
+import statistics
 from collections.abc import Sequence
 
 from .cells import could_be_name, is_total, is_value
@@ -47,6 +48,16 @@ def find_header(rows: Rows, wanted: Sequence[str]) -> tuple[int, list[str]]:
     last = rows[skip - 1]
     widths = [len(row) for row in rows[skip:]]
     return skip, last if len(last) == max(widths) and not any(map(is_value, last)) else []
+
+
+def given_header(rows: Rows, wanted: Sequence[str]) -> tuple[int, list[str]]:
+    """The same for a table that is said to have a header. Titles are narrower than that."""
+    skip, header = find_header(rows, wanted)
+    if header:
+        return skip, header
+    usual = statistics.mode(map(len, rows))
+    index = next((i for i, row in enumerate(rows[:ROWS_ABOVE]) if len(row) >= min(usual, 2)), 0)
+    return index + 1, rows[index]
 
 
 def is_plain_header(row: list[str]) -> bool:

@@ -12,7 +12,7 @@ from .by_names import layout_as_given, layout_by_names, position_of
 from .by_values import as_asked, konect, list_of_groups, one_population
 from .cells import NUMBER, is_total
 from .dialect import Row, find_dialect
-from .header import LISTS, find_header, is_plain_header
+from .header import LISTS, find_header, given_header, is_plain_header
 from .layout import Layout
 from .names import is_known, plain, role_of
 from .sample import Sample
@@ -43,6 +43,8 @@ def take_sample(
     wanted = [*options.columns, *filter(None, [options.weight_column])]
     if table.header is not None:
         skip, header = 0, table.header
+    elif options.header:
+        skip, header = given_header(texts, wanted)
     elif table.lists_groups and not options.columns:
         skip, header = (1, texts[0]) if is_plain_header(texts[0]) else (0, [])
     else:
@@ -58,7 +60,8 @@ def take_sample(
         raise InputError("It holds no contacts: there is nothing below its header.")
     table.start_after(rows[skip - 1][0] if skip else body[0][0] - 1, header if skip else ())
 
-    header = header or _header_in_comments(table, body, wanted)
+    if options.header is None:
+        header = header or _header_in_comments(table, body, wanted)
     is_list = list(map(plain, header)) in LISTS
     if header and not is_list and all(len(cells) == len(header) + 1 for _, cells in body):
         # R gives no name to its column of row names.

@@ -84,7 +84,5 @@ def _lone_first_row(sample: Sample) -> Doubt | None:
         return None
     if any(letter.isdigit() for label in first for letter in label):
         return None
-    fits = len(first) == sample.width and all(label.isidentifier() for label in first)
-    header = Choice(f"--format groups --columns {','.join(first)}", "it is a header")
     doubt = f"{sample.place(0)} alone shares no label with another row. A title can be removed."
-    return doubt, [header] * fits + [EVERY_CELL]
+    return doubt, [EVERY_CELL]

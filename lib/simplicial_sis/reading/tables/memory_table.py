@@ -1,14 +1,15 @@
 """Tables in memory: lists of rows, and the columns of frames and arrays."""
 
-from collections.abc import Hashable, Iterator, Sequence
+from collections.abc import Collection, Hashable, Iterable, Iterator, Sequence
 from typing import Any
 
 import numpy as np
 
 from ..labels import plain_value
-from .cells import is_total
+from .blocks import Columns, Rows
+from .coded import Cells, as_list, as_objects
 from .dialect import Row
-from .table import Block, Table
+from .table import Body, Table
 
 CELLS_AT_ONCE = 2**16
 
@@ -24,6 +25,12 @@ class RowTable(Table):
 
     def all_rows(self) -> Iterator[Row]:
         return _filled(self._rows, first=1)
+
+    def body(
+        self, people: Sequence[int], values: Iterable[int], left_out: Collection[int] = ()
+    ) -> Body:
+        block = Rows(np.arange(1, len(self._rows) + 1), self._rows)
+        return self._body_of(block, people, values, left_out)
 
     def label(self, cell: Any) -> Hashable | None:
         # In a list, nothing was parsed from text, so "NA" is a name like any other.
@@ -41,27 +48,19 @@ class ColumnTable(Table):
     def all_rows(self) -> Iterator[Row]:
         step = CELLS_AT_ONCE // max(len(self._columns), 1) + 1
         for start in range(0, self._length, step):
-            parts = [_as_list(column[start : start + step]) for column in self._columns]
+            parts = [as_list(column[start : start + step]) for column in self._columns]
             yield from _filled(list(zip(*parts)), first=start + 1)
 
-    def blocks(self, people: Sequence[int], values: Sequence[int]) -> Iterator[Block]:
-        import pandas as pd
-
-        positions = [*people, *values]
-        if max(positions) < len(self._columns):
-            columns = [self._columns[i] for i in positions]
-            has_total = is_total([plain_value(column[-1]) for column in self._columns])
-            if not has_total and not any(pd.isna(column).any() for column in columns):
-                for start in range(0, self._length, CELLS_AT_ONCE):
-                    parts = [column[start : start + CELLS_AT_ONCE] for column in columns]
-                    cells = [*map(_as_list, parts[: len(people)]), *parts[len(people) :]]
-                    yield Block(range(start + 1, start + 1 + len(parts[0])), cells)
-                return
-        yield from super().blocks(people, values)
+    def body(
+        self, people: Sequence[int], values: Iterable[int], left_out: Collection[int] = ()
+    ) -> Body:
+        block = Columns(1, list(map(Cells.of, self._columns)))
+        return self._body_of(block, people, values, left_out)
 
 
 def table_of_array(array: Any) -> Table:
-    table = ColumnTable(list(array.T if np.ma.isMA(array) else np.asarray(array).T), header=[])
+    cells = np.array(array.tolist(), object) if np.ma.isMA(array) else np.asarray(array)
+    table = ColumnTable(list(cells.T), header=[])
     table.lists_groups = True
     return table
 
@@ -93,13 +92,11 @@ def _square(frame: Any) -> bool:
 def _as_array(column: Any) -> np.ndarray:
     array = np.asarray(column)
     # A gap turns whole numbers into floats, in which long ones would merge.
-    if array.dtype.kind == "f" and "int" in str(column.dtype).lower():
-        return np.array(column.to_list(), object)
+    has_gaps = array.dtype.kind == "f" and "int" in str(column.dtype).lower()
+    # Polars would hand over a time with a zone in UTC, which can lie on another day.
+    if has_gaps or getattr(column.dtype, "time_zone", None):
+        return as_objects(column.to_list())
     return array
-
-
-def _as_list(column: np.ndarray) -> list:
-    return (column.astype("datetime64[us]") if column.dtype.kind == "M" else column).tolist()
 
 
 def _filled(rows: Sequence[Sequence], first: int) -> Iterator[Row]:

@@ -6,6 +6,7 @@ from collections.abc import Iterable, Sequence
 from functools import cached_property
 from itertools import pairwise
 
+from ...common.times.calendar import UNIX_TIMES
 from ..labels import label_of
 from . import cells
 from .dialect import Row
@@ -64,7 +65,7 @@ class Column:
     @cached_property
     def unix_unit(self) -> float | None:
         """If it holds Unix times, how many of its units make a second."""
-        earliest, latest = cells.UNIX_TIMES
+        earliest, latest = UNIX_TIMES
         low, high = min(self.numbers, default=0), max(self.numbers, default=0)
         return next((x for x in cells.UNIX_UNITS if earliest * x < low and high < latest * x), None)
 
@@ -182,6 +183,10 @@ class Sample:
         name = self.header[position] if position < len(self.header) else ""
         is_simple = re.fullmatch(r"[^\W\d]\w*", name) and self.header.count(name) == 1
         return name if is_simple else str(position + 1)
+
+    def title(self, position: int) -> str:
+        """A column's name in the header, or else its number."""
+        return "".join(self.header[position : position + 1]) or str(position + 1)
 
     def names(self, *positions: int) -> str:
         return ",".join(map(self.name, positions))

@@ -1,14 +1,19 @@
 """Tables of text."""
 
-from collections.abc import Iterator, Sequence
+from array import array
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from itertools import takewhile
+
+import numpy as np
 
 from ..assemble import Assembly
 from ..source import Source
+from .blocks import Block, Columns, Rows
 from .body import add_table
-from .cells import TOTAL
+from .coded import TextJoiner
 from .dialect import Row, find_dialect
-from .table import Block, Table
+from .plain_text import plain_columns
+from .table import Body, Table
 
 
 def evidence(source: Source) -> str | None:
@@ -21,7 +26,7 @@ def read(source: Source, assembly: Assembly) -> str:
 
 
 class TextTable(Table):
-    unit = "Line"
+    unit, keeps_types = "Line", False
 
     def __init__(self, source: Source) -> None:
         super().__init__()
@@ -35,22 +40,28 @@ class TextTable(Table):
             yield from self.dialect.rows(first, text, later)
         self._count_oddities()
 
-    def blocks(self, people: Sequence[int], values: Sequence[int]) -> Iterator[Block]:
-        positions = [*people, *values]
+    def body(
+        self, people: Sequence[int], values: Iterable[int], left_out: Collection[int] = ()
+    ) -> Body:
+        numbers, sizes = array("i"), array("i")
+        members, columns = TextJoiner(), {position: TextJoiner() for position in values}
+        for block in self._blocks():
+            part = self._body_of(block, people, columns, left_out)
+            numbers.frombytes(part.numbers.tobytes())
+            sizes.frombytes(part.sizes.astype(np.int32).tobytes())
+            members.add(part.members)
+            for position, joiner in columns.items():
+                joiner.add(part.columns[position])
+        whole = {position: joiner.whole() for position, joiner in columns.items()}
+        return Body(self.unit, np.asarray(numbers), np.asarray(sizes), members.whole(), whole)
+
+    def _blocks(self) -> Iterator[Block]:
+        """pandas splits the plain blocks. The others go line by line, which keeps their numbers."""
         for first, text in (later := self._pass()):
-            columns = self.dialect.plain_columns(text) if first > self._after else []
-            if max(positions) < len(columns) <= (self._width or len(columns)):
-                # A row that is empty, a header or a total would have to be skipped.
-                starts = set(map(str.strip, set(columns[0])))
-                if starts.isdisjoint(["", *self._heading[:1]]) and not any(
-                    map(TOTAL.match, starts)
-                ):
-                    yield Block(
-                        range(first, first + len(columns[0])), [columns[i] for i in positions]
-                    )
-                    continue
-            rows = self._body_among(self.dialect.rows(first, text, later), people)
-            yield from self._blocks_of(rows, positions)
+            if columns := plain_columns(text, self.dialect):
+                yield Columns(first, columns)
+            elif rows := list(self.dialect.rows(first, text, later)):
+                yield Rows(*zip(*rows))
         self._count_oddities()
 
     def _pass(self) -> Iterator[tuple[int, str]]:

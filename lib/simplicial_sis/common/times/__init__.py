@@ -1,0 +1,1 @@
+"""Reading times: numbers, durations and dates. ``read.py`` has the one way in."""

@@ -1,0 +1,77 @@
+"""From a table's times to the fit's: numbers of its unit, in which days may be calendar days."""
+
+import math
+from dataclasses import replace
+from datetime import timedelta
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ..common.checks import check_number, check_positive
+from ..common.errors import InputError
+from ..common.times.calendar import DATES, DAY, DURATIONS, NUMBERS, Calendar
+from ..common.times.read import read_date
+from ..common.units import DURATION, Unit
+from ..reading.events.observations import Observations
+
+#: Exposures are products of times, which must not overflow.
+FURTHEST = 1e100
+
+
+class Clock(NamedTuple):
+    """The table's times in the fit's unit. Dates count from the first, to keep their digits."""
+
+    unit: Unit
+    calendar: Calendar
+    origin: float
+    scale: float
+    #: If each date stands for a whole day or week, its seconds. A change then lies within it.
+    date_lasts: float
+
+    @classmethod
+    def of(cls, seen: Observations, unit: Unit, by_days: bool) -> "Clock":
+        calendar = seen.calendar
+        origin = seen.times.min() if calendar.kind == DATES else 0
+        scale = 1 if calendar.kind == NUMBERS else unit.seconds
+        return cls(unit, calendar, origin, scale, calendar.date_lasts * by_days)
+
+    def from_table(self, times: Any) -> Any:
+        return (times - self.origin) / self.scale
+
+    def from_argument(self, name: str, given: Any) -> float:
+        if self.calendar.kind == DATES:
+            moment = read_date(f"{name}, like the table's times,", given, self.calendar)
+            return self.from_table(
+                self.calendar.start_of_day(moment) if self.date_lasts else moment
+            )
+        if isinstance(given, timedelta) and self.calendar.kind == DURATIONS:
+            return self.from_table(given.total_seconds())
+        if isinstance(given, str) and not DURATION.fullmatch(given):
+            raise InputError(f"{name} must be a number or a duration, as the table's times are.")
+        return check_number(name, self.unit.time(name, given), -FURTHEST, FURTHEST)
+
+    def in_words(self, time: float) -> str:
+        if self.calendar.kind != DATES:
+            return f"{time:.10g}"
+        return self.calendar.in_words(self.origin + time * self.scale)
+
+
+def steps_are_days(seen: Observations, step: Any, unit: Unit) -> bool:
+    """Whether the times are dates, and each step is a whole number of days."""
+    if not seen.are_dates or step is None:
+        return False
+    days = check_positive("step", unit.time("step", step)) * unit.seconds / DAY
+    return days < FURTHEST and math.isclose(days, round(days))
+
+
+def in_calendar_days(seen: Observations) -> Observations:
+    """With each time as its day on the local calendar, where a day may have 23 or 25 hours.
+
+    If all have the same time of day, that is when the people were looked at, and it stays.
+    """
+    calendar = replace(seen.calendar, zone=None, clocks_change=False)
+    of_day = seen.local % DAY
+    if not np.ptp(of_day):
+        return seen._replace(times=seen.local, calendar=calendar)
+    seen.notes.append("The steps are whole days, so each time counts for its calendar day.")
+    return seen._replace(times=seen.local - of_day, calendar=replace(calendar, date_lasts=DAY))

@@ -1,0 +1,83 @@
+"""Where the outbreaks lie in a record of timed contacts."""
+
+from typing import Any
+
+import numpy as np
+
+from ..common.checks import check_number
+from ..common.errors import InputError
+from ..common.times.calendar import DATES, DAY, DURATIONS, NUMBERS
+from ..reading.events.observations import Observations
+from ..structure.timeline import Timeline
+from .clock import Clock
+from .spans import Spans
+from .steps import NUDGE
+
+REPEATED = "The events go on after the record of contacts ends, so that record was repeated."
+CLOCKS_CHANGE = (
+    "The clocks change during the record of contacts, and its days were taken in{} throughout. A "
+    "contact within an hour of midnight may so count for the neighbouring day."
+)
+
+
+def is_matched(clock: Clock, timeline: Timeline, begin: Any) -> bool:
+    """Whether the events and the contacts are on one clock, so that the record does not repeat."""
+    kinds = clock.calendar.kind, timeline.calendar.kind
+    return begin is None and (kinds[0] == DATES or kinds == (DURATIONS, DURATIONS))
+
+
+def place_in_record(
+    seen: Observations, clock: Clock, spans: Spans, step: float, timeline: Timeline, begin: Any
+) -> list[float]:
+    """How far into the record of contacts each outbreak has its time 0."""
+    if begin is not None:
+        begin = check_number("begin (--begin)", clock.unit.time("begin", begin))
+    if logged := [x for x in seen.begins if x is not None]:
+        if begin is not None and not np.allclose(logged, begin):
+            raise InputError("This log says where each run began, and not there. Drop --begin.")
+        return [x or 0.0 for x in seen.begins]
+    length, record = timeline.period / clock.unit.seconds, timeline.calendar
+    if is_matched(clock, timeline, begin):
+        record.require_dates()
+        clock.calendar.require_dates()
+        first = clock.from_table(clock.calendar.from_other(timeline.origin, record))
+        _refuse_times_off_the_record(seen, clock, spans, step, first, first + length)
+        if clock.date_lasts and record.clocks_change:
+            seen.notes.append(CLOCKS_CHANGE.format(record.zone_in_words))
+        # A change on some date has happened by the end of that date.
+        return [clock.date_lasts / clock.scale - first] * len(seen.names)
+    if spans.ends.max() + (begin or 0) > length * (1 + NUDGE):
+        seen.notes.append(REPEATED)
+    if begin is None and (timeline.origin or record.kind != NUMBERS):
+        seen.notes.append(
+            f"The table's time 0 was taken for the start of the record of contacts, at "
+            f"{record.in_words(timeline.origin)}. If it lies later, say so with begin (--begin)."
+        )
+    return [begin or 0.0] * len(seen.names)
+
+
+def _refuse_times_off_the_record(
+    seen: Observations, clock: Clock, spans: Spans, step: float, first: float, last: float
+) -> None:
+    """Nobody knows who met on those dates. The last step may reach past the record's end."""
+    slack, lasts = NUDGE * (last - first), clock.date_lasts / clock.scale
+    until = last - slack if lasts else last  # a record that ends at midnight lacks the next day
+    days = [np.floor(x * clock.scale / DAY) * DAY / clock.scale for x in (first, until)]
+    since, until = days if lasts else (first, until)
+    record = (
+        f"record of contacts, which runs from {clock.in_words(since)} to {clock.in_words(until)}"
+    )
+    if not since - lasts - slack <= spans.starts.min() <= last:
+        raise InputError(
+            f"The first date is not within the {record}. Start later with t_min (--from), or say "
+            "where in the record the first date lies with begin (--begin)."
+        )
+    if spans.ends.max() + lasts > (until + lasts) + (step * (1 - NUDGE) or slack):
+        times = clock.from_table(seen.times)
+        late = np.flatnonzero((times > until + slack) & (times <= spans.ends[seen.outbreaks]))
+        what = seen.place.format(seen.rows[late[0]]) if late.size else "The end of the observation"
+        raise InputError(
+            f"{what} is dated after the {record}. Nobody knows who met then. Fit the time within "
+            "the record, with t_max (--t-max). Or, if the same contacts went on, let the record "
+            "repeat: say where in it the first date lies with begin (--begin)."
+        )

@@ -1,0 +1,1 @@
+"""Reading observed changes of state. ``observations.py`` has the way in."""

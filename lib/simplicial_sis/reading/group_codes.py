@@ -1,0 +1,38 @@
+"""A code for "no school" makes one huge group of all who have none. The reader asks about that."""
+
+from collections.abc import Iterable
+
+import numpy as np
+
+from ..common.questions import Question
+from .missing import Missing, choices_about, is_usual_code, spelling
+from .tables.coded import Cells
+
+#: A usual code is asked about if it has this many times the members of any other group.
+STANDS_OUT = 2
+
+
+def ask_about_codes(
+    columns: Iterable[tuple[str, int, Cells]], missing: Missing, notes: list[str]
+) -> None:
+    """Each column comes with its name and its position, and names a group in each row.
+
+    Groups are often numbered from 0. So a code that is no commoner than the rest gets only a note.
+    """
+    doubts, codes = [], []
+    for name, position, labels in columns:
+        if missing.answers_for(name, position):
+            continue
+        sizes = np.bincount(labels.codes[labels.is_filled], minlength=len(labels.distinct))
+        is_code = np.array(list(map(is_usual_code, labels.distinct)), bool)
+        largest = sizes[~is_code].max(initial=0)
+        for code, size in zip(labels.distinct[is_code], sizes[is_code]):
+            found = f"{size:,} of {len(labels.codes):,} rows have {spelling(code)} as their {name}"
+            if size >= STANDS_OUT * largest > 0:
+                doubts.append(found)
+                codes.append((name, code))
+            elif size > 1:
+                notes.append(f"{found}, and form a group. If it stands for none, give --missing.")
+    if codes:
+        choices = choices_about(codes, "it means that they have none", "they do form a group")
+        raise Question(f"{', and '.join(doubts)}. That often stands for none.", choices)

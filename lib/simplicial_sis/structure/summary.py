@@ -1,0 +1,83 @@
+"""What was understood of a file, in a few lines. A slip that no rule catches shows here."""
+
+import numpy as np
+
+from ..common.times.calendar import DATES, DAY, NUMBERS
+from ..common.times.formats import ISO
+from ..common.units import as_duration
+from .groups import Groups
+from .listing import Listing
+
+KINDS_SHOWN = 12
+
+
+def record_of(listing: Listing) -> dict | None:
+    """The ``first`` and the ``last`` time in words, and the ``span``, ``step`` and ``tick``.
+
+    The last three are in seconds. The step is the smallest gap between two times. What the file
+    leaves in doubt is None, as is the whole if there are no times.
+    """
+    if not listing.is_timed:
+        return None
+    parts, calendar = (listing.contacts, listing.groups), listing.calendar
+    times = np.unique(
+        np.concatenate([x for y in parts for x in (y.starts, y.ends) if x is not None])
+    )
+    times = times[~np.isnan(times)]
+    has_ends = any(part.ends is not None for part in parts)
+    record = {
+        "first": calendar.in_words(times[0]),
+        "last": calendar.in_words(times[-1]),
+        "span": float(np.ptp(times)) + calendar.date_lasts * (not has_ends),
+        "step": float(np.diff(times).min()) if len(times) > 1 else None,
+        "tick": calendar.tick or 1.0 if calendar.kind == NUMBERS else None,
+    }
+    return dict.fromkeys(record) if calendar.question else record
+
+
+def kinds_of(groups: Groups) -> dict[str, dict[str, int]]:
+    """For each kind of group, their ``number`` and the members of the ``largest``."""
+    kinds = np.full(len(groups), "") if groups.kinds is None else groups.kinds
+    sizes = {str(kind): groups.sizes[kinds == kind] for kind in np.unique(kinds)}
+    return {kind: {"number": len(x), "largest": int(x.max())} for kind, x in sizes.items()}
+
+
+def in_words(listing: Listing) -> list[str]:
+    """A line on the counts, and one on the times if there are any."""
+    counts = [_counted(len(listing.contacts), "timed contact")] * bool(len(listing.contacts))
+    kinds = kinds_of(listing.groups)
+    for kind, found in list(kinds.items())[:KINDS_SHOWN]:
+        if not kind and found["largest"] == 2:
+            counts.append(_counted(found["number"], "pair"))
+        else:
+            groups = _counted(found["number"], "group") + f" by {kind}" * bool(kind)
+            counts.append(f"{groups} (the largest of {found['largest']:,})")
+    counts += [f"{len(kinds) - KINDS_SHOWN:,} more kinds"] * (len(kinds) > KINDS_SHOWN)
+    lines = [f"Among {listing.n:,} people it lists {', '.join(counts) or 'no contacts'}."]
+    return lines + ([_times(listing)] if listing.is_timed else [])
+
+
+def _counted(number: int, thing: str) -> str:
+    return f"{number:,} {thing}{'s' * (number != 1)}"
+
+
+def _times(listing: Listing) -> str:
+    calendar, record = listing.calendar, record_of(listing) or {}
+    if calendar.question:
+        doubt = (
+            "may be dates" if calendar.kind == NUMBERS else "may have the day or the month first"
+        )
+        return f"Its times {doubt}. No count depends on that, and --date-format can settle it."
+    words = f"Its times run from {record['first']} to {record['last']}{calendar.zone_in_words}"
+    words += f", over {as_duration(record['span'])}" * bool(record["span"])
+    words += f", in steps of {as_duration(record['step'])} or more." if record["step"] else "."
+    if calendar.kind == NUMBERS:
+        tick = as_duration(record["tick"])
+        return (
+            f"{words} One unit of them is taken as {tick}{' (see --tick)' * (not calendar.tick)}."
+        )
+    if calendar.kind == DATES and calendar.format not in (None, ISO):
+        words += f" They are written as {calendar.format}."
+    if calendar.date_lasts and listing.contacts.ends is None and listing.groups.ends is None:
+        words += f" Each stands for a whole {'day' if calendar.date_lasts == DAY else 'week'}."
+    return words
