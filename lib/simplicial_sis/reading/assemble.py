@@ -16,9 +16,9 @@ from ..structure.evidence import Evidence
 from ..structure.faces import MAX_NODES
 from ..structure.groups import NO_GROUPS, Groups, from_sizes, joined, renumbered, selected
 from ..structure.listing import Listing, filled
+from .coded import BLANK, Cells
 from .labels import natural_order, remarks_on
 from .listed_groups import ListedGroups, Queue, without_repeats
-from .tables.coded import BLANK, Cells
 from .weights import Weights
 
 MAX_GROUP = 10_000

@@ -10,11 +10,11 @@ from ..common.errors import InputError
 from ..common.times.calendar import NUMBERS, UNIX_TIMES
 from ..common.times.read import read_times
 from .assemble import Assembly
+from .coded import Cells
 from .labels import label_of
 from .listed_groups import ListedGroups
 from .options import Options
 from .source import Source
-from .tables.coded import Cells
 from .tables.text_table import TextTable
 from .unpack import BENSON_PART, Folder, folder_of
 

@@ -5,8 +5,8 @@ from collections.abc import Iterable
 import numpy as np
 
 from ..common.questions import Question
+from .coded import Cells
 from .missing import Missing, choices_about, is_usual_code, spelling
-from .tables.coded import Cells
 
 #: A usual code is asked about if it has this many times the members of any other group.
 STANDS_OUT = 2

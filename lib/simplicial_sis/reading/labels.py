@@ -34,6 +34,11 @@ def label_of(cell: str) -> str:
     return "" if label in MISSING else label
 
 
+def plain(name: str) -> str:
+    """A column's name in lower case, without spaces or punctuation."""
+    return re.sub(r"[\W_]", "", name.casefold())
+
+
 def plain_value(value: Any) -> Any:
     """A value in memory as Python has it: 7 for NumPy's 7 or 7.0, and None for NaN or its like."""
     if type(value) in (int, str):

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from .tables.coded import Cells, as_objects
+from .coded import Cells, as_objects
 
 
 class ListedGroups(NamedTuple):

@@ -8,9 +8,9 @@ import numpy as np
 from ..common.errors import InputError
 from ..structure.faces import MAX_NODES
 from .assemble import Assembly
+from .coded import Cells
 from .listed_groups import ListedGroups
 from .options import Options
-from .tables.coded import Cells
 
 MAX_COLUMNS = 30_000_000
 #: From this size on, an incidence matrix is hardly ever symmetric by chance.

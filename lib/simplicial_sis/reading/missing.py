@@ -8,9 +8,8 @@ from typing import Any
 import numpy as np
 
 from ..common.questions import Choice, flag
-from .labels import MISSING, SPREADSHEET_ERRORS, label_of, plain_value
-from .tables.coded import Cells, as_list
-from .tables.names import plain
+from .coded import Cells, as_list
+from .labels import MISSING, SPREADSHEET_ERRORS, label_of, plain, plain_value
 
 #: A spreadsheet's error is no blank. It may stand for a time that could not be worked out.
 BLANKS = sorted(MISSING - set(SPREADSHEET_ERRORS))

@@ -7,14 +7,13 @@ import pandas as pd
 
 from ..common.errors import InputError
 from .assemble import Assembly
+from .coded import Cells, as_list, as_objects
 from .group_codes import ask_about_codes
-from .labels import label_of, look_alikes
+from .labels import label_of, look_alikes, plain
 from .listed_groups import ListedGroups
 from .missing import Missing
 from .tables.cells import is_value
-from .tables.coded import Cells, as_objects
 from .tables.header import ROWS_ABOVE
-from .tables.names import plain
 from .tables.table import Body, Table, shown
 
 
@@ -46,7 +45,9 @@ def add_people(
                 f"The attribute {name} comes from the table of people, and not from the contacts."
             )
         values = missing.blank(body.columns[position].map(table.label), name, position)
-        assembly.attributes[name] = dict(zip(labels, values.spread(values.distinct, None)))
+        assembly.attributes[name] = dict(
+            zip(labels, values.spread(values.distinct.astype(object), None))
+        )
         columns[name] = name, position, values
     chosen = [columns[_name_of(wanted, header[first:])] for wanted in dict.fromkeys(groups_by)]
     ask_about_codes(chosen, missing, assembly.notes)
@@ -101,11 +102,11 @@ def _add_kind(name: str, values: Cells, nodes: np.ndarray, assembly: Assembly) -
     """A group for each of a column's values."""
     assembly.roster_kinds.append(name)
     assembly.count(f"People without a {name}", int((~values.is_filled).sum()))
-    assembly.notes += look_alikes(values.distinct)
+    assembly.notes += look_alikes(as_list(values.distinct))
     codes = values.codes[values.is_filled]
     sizes = np.bincount(codes, minlength=len(values.distinct))
     groups = ListedGroups(
-        lambda group: f"The {name} {values.distinct[group]!r}",
+        lambda group: f"The {name} {as_list(values.distinct)[group]!r}",
         sizes,
         nodes[values.is_filled][np.argsort(codes, kind="stable")],
         kinds=Cells.of(as_objects([name] * len(sizes))),

@@ -11,7 +11,7 @@ from . import unpack
 MAX_LINES = 30_000_000
 MAX_LINE = 2**20
 #: How much is held at once.
-BLOCK = 2**20
+BLOCK = 2**21
 #: UTF-32 comes first, since its mark begins like that of UTF-16.
 MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",

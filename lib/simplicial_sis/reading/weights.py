@@ -6,8 +6,8 @@ from typing import Any
 
 import numpy as np
 
+from .coded import BLANK, Cells, as_list
 from .labels import MAYBE_THOUSANDS, label_of, plain_value
-from .tables.coded import BLANK, Cells, as_list
 
 #: How tables say whether there is a tie.
 TRUTH = {"true": "1", "false": "0", "yes": "1", "no": "0"}

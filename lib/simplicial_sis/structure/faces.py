@@ -41,6 +41,11 @@ def merge_weights(batches: Iterable[Faces], size: int) -> Faces:
 
     def merged(parts: list[Faces]) -> Faces:
         keys, weights = map(np.concatenate, zip(*parts))
+        if (weights == weights.round()).all():  # so the order of adding them changes no digit
+            # Counting those that weigh 1 needs only a plain sort, which is far quicker.
+            is_one = weights == 1
+            ones, counts = np.unique(keys[is_one], return_counts=True)
+            keys, weights = np.append(ones, keys[~is_one]), np.append(counts, weights[~is_one])
         keys, places = np.unique(keys, return_inverse=True)
         require_room(len(keys), size)
         return Faces(keys, np.bincount(places, weights).astype(float))

@@ -8,11 +8,10 @@ import numpy as np
 
 from ...common.errors import InputError
 from ...common.questions import Choice, Question, flag
-from ..labels import label_of
+from ..labels import label_of, plain
 from ..tables.cells import is_moment, is_value
 from ..tables.dialect import Row
 from ..tables.header import ROWS_ABOVE, ROWS_BELOW
-from ..tables.names import plain
 from ..tables.table import Table, shown
 
 #: What each column may be called. The first name that a table has counts.

@@ -10,9 +10,9 @@ import numpy as np
 from ...common.questions import Choice, Question
 from ...common.times.calendar import Calendar
 from ...common.times.read import Times, read_times
+from ..coded import Cells, as_list
 from ..missing import as_missing, choices_about, is_usual_code, spelling, without_blanks
 from ..options import Options
-from ..tables.coded import Cells, as_list
 from ..tables.row_times import not_a_time, place_of_cell
 from ..tables.table import Body
 from .columns import EventColumns

@@ -8,8 +8,8 @@ import numpy as np
 
 from ...common.errors import InputError
 from ...common.files import as_cell
+from ..coded import Cells, as_list
 from ..labels import label_of
-from ..tables.coded import Cells, as_list
 from ..tables.table import Table, shown
 
 

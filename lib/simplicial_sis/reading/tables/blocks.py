@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from .coded import BLANK, Cells, as_objects, side_by_side
+from ..coded import BLANK, Cells, as_objects, side_by_side
 
 
 class Block(ABC):

@@ -6,10 +6,11 @@ from itertools import combinations
 from typing import Any
 
 from ...common.errors import InputError
+from ..labels import plain
 from .advice import NEIGHBOURS, Choice, as_memberships, choices_for, refusal
 from .header import LISTS
 from .layout import Layout
-from .names import NAMED, PLACEHOLDER, are_twins, plain, role_of
+from .names import NAMED, PLACEHOLDER, are_twins, role_of
 from .people_columns import doubt_about_columns
 from .sample import Sample
 from .table import shown

@@ -5,8 +5,8 @@ from typing import NamedTuple
 import numpy as np
 
 from ..assemble import Assembly
+from ..coded import Cells
 from ..options import Options
-from .coded import Cells
 from .layout import Layout
 from .members import Members, find_members, labels_in
 from .row_times import row_times, time_columns

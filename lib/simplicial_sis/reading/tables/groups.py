@@ -5,9 +5,9 @@ import pandas as pd
 
 from ...common.errors import InputError
 from ..assemble import Assembly
+from ..coded import Cells, as_list, side_by_side
 from ..group_codes import ask_about_codes
 from ..listed_groups import ListedGroups
-from .coded import Cells, side_by_side
 from .content import Content
 
 
@@ -40,7 +40,7 @@ def add_neighbours(content: Content, assembly: Assembly) -> None:
     links = assembly.nodes_of(side_by_side(ends)).reshape(-1, 2)
     links = links[~pd.DataFrame(np.sort(links)).duplicated()]
     assembly.add_groups(ListedGroups(lambda _: "A link", np.full(len(links), 2), links.ravel()))
-    assembly.add_nodes(heads.distinct)
+    assembly.add_nodes(as_list(heads.distinct))
 
 
 def add_memberships(content: Content, assembly: Assembly) -> None:
@@ -81,7 +81,7 @@ def add_memberships(content: Content, assembly: Assembly) -> None:
         **{name: values[firsts] for name, values in times.items()},
     )
     assembly.add_groups(groups)
-    assembly.add_nodes(labels.take(~is_kept).distinct)
+    assembly.add_nodes(as_list(labels.take(~is_kept).distinct))
 
 
 def _filled(content: Content, assembly: Assembly) -> tuple[np.ndarray, Cells]:

@@ -4,8 +4,9 @@ import re
 import statistics
 from collections.abc import Sequence
 
+from ..labels import plain
 from .cells import could_be_name, is_total, is_value
-from .names import PLACEHOLDER, is_known, plain, role_of
+from .names import PLACEHOLDER, is_known, role_of
 from .prose import is_odd, reads_like_text
 
 #: How far down a header may stand, and how many rows it is compared with.

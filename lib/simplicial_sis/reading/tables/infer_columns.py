@@ -5,6 +5,7 @@ from collections.abc import Callable
 from dataclasses import replace
 
 from ...common.errors import InputError
+from ..labels import plain
 from ..options import Options
 from ..weights import TRUTH
 from .advice import Choice, choices_for, refusal
@@ -14,7 +15,7 @@ from .cells import NUMBER, is_total
 from .dialect import Row, find_dialect
 from .header import LISTS, find_header, given_header, is_plain_header
 from .layout import Layout
-from .names import is_known, plain, role_of
+from .names import is_known, role_of
 from .sample import Sample
 from .table import Table, shown
 from .timed import timed_layout

@@ -6,9 +6,9 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ...common.errors import InputError
+from ..coded import BLANK, Cells
 from ..missing import Missing
 from .blocks import Rows
-from .coded import BLANK, Cells
 from .layout import Layout
 from .sample import Sample
 from .table import Body

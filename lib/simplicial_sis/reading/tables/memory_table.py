@@ -5,9 +5,9 @@ from typing import Any
 
 import numpy as np
 
+from ..coded import Cells, as_list, as_objects
 from ..labels import plain_value
 from .blocks import Columns, Rows
-from .coded import Cells, as_list, as_objects
 from .dialect import Row
 from .table import Body, Table
 

@@ -2,6 +2,8 @@
 
 import re
 
+from ..labels import plain
+
 _PERSON = (
     "node|person|member|user|participant|name|tag|vertex|individual|author|student|pupil|actor|"
     "player|agent|employee|attendee|subject|animal|badge|device"
@@ -41,10 +43,6 @@ ROLES = {
 PATTERNS = {role: re.compile(names) for role, names in ROLES.items()}
 #: What pandas, R and Polars call columns that were given no names.
 PLACEHOLDER = re.compile(r"\d+|[VX]\d+|(?i:col(umn)?[_ ]?\d+)")
-
-
-def plain(name: str) -> str:
-    return re.sub(r"[\W_]", "", name.casefold())
 
 
 def role_of(name: str) -> str | None:

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from .coded import Cells
+from ..coded import Cells, as_objects
 from .dialect import Dialect
 
 #: A block that holds any of these may have a comment, a ruled line or odd quotes.
@@ -20,14 +20,14 @@ MARKED_AS_TEXT = re.compile(r"'\s*+[=+\-@]")
 def plain_columns(block: str, dialect: Dialect) -> list[Cells]:
     """The columns of a block with a row on each line, or none if it may hold anything else."""
     delimiter = dialect.delimiter
-    text = _without_quotes(dialect.with_whole_dates(block.removesuffix("\n") + "\n"), delimiter)
-    if not text or any(mark[-1] in text and mark in "\n" + text for mark in NOT_PLAIN):
+    text = _without_quotes(dialect.with_whole_dates(block + "\n" * (block[-1:] != "\n")), delimiter)
+    if not text or text[0] == "'" or any(x[-1] in text and x in text for x in NOT_PLAIN):
         return []
     if "'" in text and MARKED_AS_TEXT.search(text):
         return []
     content, lines = text.encode(), text.count("\n")
     # pandas pads every row to the length of the first.
-    if len(text.partition("\n")[0].split(delimiter.strip(" ") or None)) * lines > len(text):
+    if len(text[: text.index("\n")].split(delimiter.strip(" ") or None)) * lines > len(text):
         return []
     columns = _whole_numbers(content, delimiter) or _texts(content, delimiter)
     return columns if columns and len(columns[0].codes) == lines else []
@@ -48,9 +48,9 @@ def _whole_numbers(content: bytes, delimiter: str) -> list[Cells]:
     if content.translate(None, b"0123456789\n" + delimiter.encode()):
         return []
     numbers = _split(content, delimiter, np.int64)
-    columns = [Cells(x.codes, x.distinct.astype(str).astype(object)) for x in numbers]
+    columns = [Cells(x.codes, as_objects(map(str, x.distinct.tolist()))) for x in numbers]
     # If 007 had become 7, some characters would be lacking.
-    widths = (np.bincount(x.codes) @ (np.char.str_len(x.distinct.astype(str)) + 1) for x in columns)
+    widths = (np.bincount(x.codes) @ [len(cell) + 1 for cell in x.distinct] for x in columns)
     return columns if sum(widths) == len(content) else []
 
 

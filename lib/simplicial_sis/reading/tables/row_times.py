@@ -9,11 +9,11 @@ from ...common.questions import Choice, Question
 from ...common.times.calendar import DATES, DAY, NUMBERS
 from ...common.times.read import Times, read_times
 from ..assemble import Assembly
+from ..coded import Cells
+from ..labels import plain
 from ..missing import without_blanks
 from ..options import Options
-from .coded import Cells
 from .layout import Layout
-from .names import plain
 from .sample import Sample
 from .table import Body
 

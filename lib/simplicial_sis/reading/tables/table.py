@@ -9,11 +9,11 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ...common.errors import InputError
+from ..coded import Cells
 from ..labels import label_of, plain_value
 from ..options import Options
 from .blocks import Block
 from .cells import NUMBER, TOTAL, is_total
-from .coded import Cells
 from .dialect import Row
 
 TOTALS_SKIPPED = "Rows of totals skipped"

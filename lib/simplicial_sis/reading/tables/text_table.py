@@ -7,10 +7,10 @@ from itertools import takewhile
 import numpy as np
 
 from ..assemble import Assembly
+from ..coded import TextJoiner
 from ..source import Source
 from .blocks import Block, Columns, Rows
 from .body import add_table
-from .coded import TextJoiner
 from .dialect import Row, find_dialect
 from .plain_text import plain_columns
 from .table import Body, Table
@@ -66,7 +66,13 @@ class TextTable(Table):
 
     def _pass(self) -> Iterator[tuple[int, str]]:
         self.dialect.comments_seen = self.dialect.rows_joined = 0
-        return self._source.blocks()
+        for first, text in self._source.blocks():
+            # Titles and comments get a block of their own, so that the rest can be plain.
+            *above, rest = text.split("\n", max(self._after + 1 - first, 0))
+            if above:
+                yield first, "\n".join(above) + "\n"
+            if rest:
+                yield first + len(above), rest
 
     def _count_oddities(self) -> None:
         self.skipped["Comment lines skipped"] = self.dialect.comments_seen

@@ -3,6 +3,7 @@
 from array import array
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Sequence
+from contextlib import suppress
 from itertools import count
 from typing import Any, NamedTuple
 
@@ -26,11 +27,13 @@ class Cells(NamedTuple):
     @classmethod
     def of(cls, values: np.ndarray) -> "Cells":
         """None, NaN and their like are blank."""
+        if values.dtype == object and pd.api.types.infer_dtype(values, skipna=False) == "integer":
+            with suppress(OverflowError):
+                values = values.astype(np.int64)  # which are compared several times as fast
         try:
-            codes, distinct = pd.factorize(values)
+            return cls(*pd.factorize(values))
         except TypeError:  # some cells hold lists
             return cls(np.arange(len(values)), values)
-        return cls(codes.astype(np.int32), distinct)
 
     @property
     def is_filled(self) -> np.ndarray:
@@ -51,7 +54,7 @@ class Cells(NamedTuple):
     def map(self, rule: Callable[[Any], Any]) -> "Cells":
         """The cells that the rule makes of these, in which None is blank."""
         results = Cells.of(as_objects(map(rule, as_list(self.distinct))))
-        return Cells(self.spread(results.codes, BLANK), results.distinct)
+        return Cells(self.spread(results.codes.astype(np.int32), BLANK), results.distinct)
 
     def take(self, chosen: np.ndarray) -> "Cells":
         """Some of the cells, by their positions or by a mask."""
@@ -87,10 +90,12 @@ def as_list(values: np.ndarray) -> list:
 
 def side_by_side(columns: Sequence[Cells]) -> Cells:
     """The cells of these columns, row by row."""
-    starts = np.cumsum([0, *(len(column.distinct) for column in columns)], dtype=np.int32)
-    codes = [np.where(x.is_filled, x.codes + start, BLANK) for x, start in zip(columns, starts)]
+    codes, start = np.empty((len(columns[0].codes), len(columns)), int), 0
+    for place, column in enumerate(columns):
+        codes[:, place] = column.spread(start + np.arange(len(column.distinct)), BLANK)
+        start += len(column.distinct)
     distinct = as_objects(cell for column in columns for cell in as_list(column.distinct))
-    return Cells(np.column_stack(codes).ravel(), distinct)
+    return Cells(codes.ravel(), distinct)
 
 
 class TextJoiner:
