@@ -9,6 +9,8 @@ from timing import hardware, in_new_process
 
 ROWS, PEOPLE = 10_000_000, 5000
 REPEATS = 3
+#: pandas parses on all cores, and we on one.
+ONE_THREAD = "pandas.set_option('mode.max_threads', 1)"
 
 
 def contacts():
@@ -31,23 +33,27 @@ def reading(path):
 
 def beside_pandas(title, path, separator, window=None):
     """Both take turns, each time in a new process, and the medians count."""
-    works = [
-        f"sis.read({str(path)!r}, window={window})",
-        f"pandas.read_csv({str(path)!r}, sep={separator!r})",
-    ]
+    parse = f"pandas.read_csv({str(path)!r}, sep={separator!r})"
+    works = [f"sis.read({str(path)!r}, window={window})", parse, f"{ONE_THREAD}; {parse}"]
     runs = [[in_new_process(work, "import pandas") for work in works] for _ in range(REPEATS)]
-    (took, _, peak), (peer_took, _, peer_peak) = np.median(runs, axis=0)
+    (took, _, peak), (peer_took, _, peer_peak), (alone, *_) = np.median(runs, axis=0)
     print(f"{ROWS:,} rows, {title}: {took:.1f} s and {peak:.0f} MB at the peak,", end=" ")
-    print(f"{took / peer_took:.1f} and {peak / peer_peak:.1f} times pandas' parsing alone")
+    print(
+        f"{took / peer_took:.1f} and {peak / peer_peak:.1f} times pandas' parsing alone,", end=" "
+    )
+    print(f"and {took / alone:.1f} times as long as pandas on one thread")
 
 
 def many_groups():
     setup = (
-        "rng = np.random.default_rng(0); sizes = rng.integers(2, 26, 10**6); "
+        "import pandas; rng = np.random.default_rng(0); sizes = rng.integers(2, 26, 10**6); "
         "groups = [rng.integers(10**5, size=size).tolist() for size in sizes]"
     )
-    took, added, _ = in_new_process("sis.read(groups)", setup)
-    print(f"A million groups of 2 to 25, from a list: {took:.0f} s, {added:.0f} MB added")
+    works = "sis.read(groups)", "pandas.Series(groups).explode().factorize()"
+    runs = [[in_new_process(work, setup) for work in works] for _ in range(REPEATS)]
+    (took, added, _), (peer_took, *_) = np.median(runs, axis=0)
+    print(f"A million groups of 2 to 25, from a list: {took:.1f} s, {added:.0f} MB added,", end=" ")
+    print(f"{took / peer_took:.1f} times pandas' numbering of their members alone")
 
 
 if __name__ == "__main__":

@@ -30,7 +30,9 @@ def blocks(language):
 def test_commands(script, tmp_path):
     (tmp_path / "contacts.txt").write_text(synthetic_contacts(0, 60, 500))
     manual = "".join(page.read_text("utf-8") for page in PAGES)
-    for name, content in re.findall(r"(?s)Save this as `(.*?)`.*?```toml\n(.*?)```", manual):
+    for name, content in re.findall(
+        r"(?s)Save this as `(.*?)`.*?```(?:toml|text)\n(.*?)```", manual
+    ):
         (tmp_path / name).write_text(content)
     with socket.create_server(("127.0.0.1", 0)) as free:
         script = script.replace("8786", str(free.getsockname()[1]))

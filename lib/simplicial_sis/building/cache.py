@@ -11,7 +11,7 @@ from pathlib import Path
 from typing import Any
 
 from ..common.errors import InputError
-from ..common.files import write_whole
+from ..common.files import split_member, write_whole
 from ..reading.public import DATA_SETS, fetch
 from .notebook import Notebook
 from .sources import PACKAGE
@@ -96,7 +96,7 @@ def _named_files(values: dict[str, Any]) -> Iterator[str]:
         for item in value if isinstance(value, list) else [value]:
             if isinstance(item, str) and item:
                 with suppress(OSError, InputError):  # most texts name no file
-                    yield _digest(Path(item))
+                    yield _digest(Path(split_member(item)[0]))
                     from ..reading.benson import benson_files  # late, since it loads pandas
 
                     yield from map(_digest, benson_files(Path(item)))

@@ -32,9 +32,14 @@ def convert(value: Any, kind: str) -> Any:
     raise ValueError(value)
 
 
+def _parse(text: str, item_kind: str) -> Any:
+    """Where the items are to be text, 0 and "no" stay text."""
+    return yaml.load(text, yaml.BaseLoader if item_kind == "str" else yaml.SafeLoader)
+
+
 def _dict(value: Any, item_kind: str) -> dict:
     if isinstance(value, str):
-        value = yaml.safe_load(value if value.lstrip().startswith("{") else f"{{{value}}}")
+        value = _parse(value if value.lstrip().startswith("{") else f"{{{value}}}", item_kind)
     if not isinstance(value, dict):
         raise ValueError(value)
     return {str(name): convert(item, item_kind) for name, item in value.items()}
@@ -43,7 +48,7 @@ def _dict(value: Any, item_kind: str) -> dict:
 def _list(value: Any, item_kind: str) -> list:
     if isinstance(value, str):
         has_brackets = value.lstrip().startswith("[")
-        value = yaml.safe_load(value if has_brackets else f"[{value}]")
+        value = _parse(value if has_brackets else f"[{value}]", item_kind)
     if isinstance(value, int | float):
         value = [value]
     if not isinstance(value, list | tuple) or not value:

@@ -24,7 +24,7 @@ from .notebook import Notebook, tags
 
 #: Each notebook has threads of its own, so more at once would mostly cost memory.
 MAX_AT_ONCE = 4
-FILE_PARAMETERS = "file", "contact_file", "people_file"
+FILE_PARAMETERS = "file", "contact_file", "people_file", "cases_file"
 ENVIRONMENT = {
     "MPLBACKEND": "module://matplotlib_inline.backend_inline",  # figures go into the notebook
     "OPENBLAS_NUM_THREADS": "1",  # keep sums independent of the number of cores

@@ -23,6 +23,7 @@ from ..process import SIS, Process, ProcessLike, read_process
 from ..process.columns import check_columns
 from ..process.rates import BETA
 from ..process.start import Shares, Start, check_shares, chosen_states, named_states
+from ..reading.missing import Missing
 from ..reading.read import read
 from ..solve.catalogue import MODELS
 from ..structure.complex import Complex
@@ -121,7 +122,7 @@ def compare(
     given["shares"] = check_shares(process, chosen, shares)
     given["start"] = named_states(process, structure.labels, chosen)
     for option, value in (given | {"process": process != SIS}).items():
-        if value and option not in notebook.parameters:
+        if (value or option == "header") and option not in notebook.parameters:
             raise InputError(
                 f"{notebook.path} is from an older version, and has no {option}. Run compare "
                 "outside this copy of the book, or renew that notebook from a new one."
@@ -129,6 +130,7 @@ def compare(
     values = notebook.values(given, quick)
 
     page.parent.mkdir(parents=True, exist_ok=True)
+    print(structure.summary, file=sys.stderr)
     print(f"Solving and simulating on {name}", file=sys.stderr, flush=True)
     with TemporaryDirectory() as folder:
         _adapt(notebook, process, Path(folder))
@@ -176,9 +178,11 @@ def _check_process(
 
 
 def _adapt(notebook: Notebook, process: Process, folder: Path) -> None:
-    """Leave out the exercises, and hand over the process."""
+    """Leave out the exercises and the examples that take time, and hand over the process."""
     content = notebook.content()
-    content.cells = [cell for cell in content.cells if "solution" not in tags(cell)]
+    content.cells = [
+        cell for cell in content.cells if not {"solution", "book-only"} & {*tags(cell)}
+    ]
     if process != SIS:  # Papermill passes only plain values, so a further cell loads it
         (folder / "process.pickle").write_bytes(pickle.dumps(process))
         code = (
@@ -199,6 +203,10 @@ def _parameters(**arguments: Any) -> dict[str, Any]:
         given["groups_by"] = [given["groups_by"]]
     if not given.get("groups_by"):
         given.pop("groups_by", None)
+    if codes := Missing(given.pop("missing", None)).words:
+        given["missing"] = codes
+    if not isinstance(given.get("tick", ""), str):
+        given["tick"] = f"{given['tick']}s"
     if not isinstance(given.get("columns", ""), str):
         given["columns"] = ",".join(map(str, given["columns"]))
     return given | {name: str(given[name]) for name in ("member", "weight_column") if name in given}

@@ -11,6 +11,7 @@ from pathlib import Path
 from typing import Any
 
 from ..common.errors import InputError
+from ..common.files import split_member
 from ..common.output import is_stream
 from ..common.units import RATE
 from .output import tell
@@ -96,7 +97,7 @@ def output_files(arguments: Namespace, *names: str, reads: Sequence[str] = ()) -
         "--people": arguments.people,
         "the process": arguments.process,
     } | {spelling(name): getattr(arguments, name) for name in reads}
-    taken = {Path(path).resolve(): what for what, path in inputs.items() if path}
+    taken = {Path(split_member(path)[0]).resolve(): what for what, path in inputs.items() if path}
     paths: list[Path | None] = []
     for name in names:
         text = getattr(arguments, name)

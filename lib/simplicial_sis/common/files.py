@@ -2,6 +2,7 @@
 
 import csv
 import math
+import os
 import re
 import sys
 import tomllib
@@ -42,6 +43,14 @@ def alone_with(lock_file: Path, work: str) -> Iterator[None]:
         with suppress(OSError):
             lock_file.unlink()
         lock.release()
+
+
+def split_member(name: str | os.PathLike) -> tuple[str, str | None]:
+    """The file, and the sheet or the archive's member that is named as in ``study.xlsx#cases``."""
+    file, mark, member = os.fspath(name).rpartition("#")
+    if mark and not os.path.exists(name) and os.path.isfile(file):
+        return file, member
+    return os.fspath(name), None
 
 
 def load_toml(path: Path) -> dict[str, Any]:

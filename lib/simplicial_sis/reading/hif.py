@@ -142,7 +142,9 @@ def write_hif(structure: Complex, path: str | Path) -> None:
 
     An edge has the group's total weight, and any kind. A group that was listed with times has an
     edge for each time, but timed contacts lose theirs. Links and triangles that do not follow from
-    the groups go into the metadata, where :func:`read` finds them.
+    the groups go into the metadata, where :func:`read` finds them. If another tool has changed the
+    groups since, :func:`read` says so, and makes the links and triangles anew. Attributes keep
+    their types, so those from a table of text stay text.
 
     Parameters
     ----------

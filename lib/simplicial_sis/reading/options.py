@@ -27,6 +27,8 @@ class Options:
     columns: list[str] = field(default_factory=list)
     weight_column: str | None = None
     member: str | None = None
+    #: For a table that has no flag of its own for a member, what that is written after.
+    member_after: str = ""
     header: bool | None = None
     tick: float | None = None
     date_format: str | None = None
@@ -50,7 +52,7 @@ class Options:
     def warn_of_unused(self) -> None:
         """These two are not refused, since a command hands them to every table that it reads."""
         messages = [
-            f"--missing {word} has no effect, since no time, attribute or group has that code."
+            f"--missing {word} fits no time, attribute or group in the table."
             + " It leaves people's numbers alone, unless it names their column." * word.isdecimal()
             for word in self.missing.unused
         ]

@@ -8,6 +8,7 @@ from typing import Any
 
 from ..common.checks import check_choice, check_positive
 from ..common.errors import InputError
+from ..common.files import split_member
 from ..common.questions import as_arguments
 from ..common.times.formats import check_date_format
 from ..common.units import as_seconds
@@ -48,7 +49,9 @@ def read(
     ----------
     source
         The path of a file; a list of groups or of records; a pandas or Polars frame; a NumPy or
-        SciPy array; or a NetworkX, igraph, XGI, HyperNetX or Hypergraphx object.
+        SciPy array; or a NetworkX, igraph, XGI, HyperNetX or Hypergraphx object, whose nodes
+        keep their attributes. A frame obeys the rules of the same table in a file. None and NaN
+        pad a row, and are never people. Tuples and the rows of an array may be timed contacts.
     format
         One of the manual's formats, such as ``"contacts"``, ``"groups"``, ``"memberships"`` or
         ``"matrix"``. By default it is taken from the evidence.
@@ -69,7 +72,9 @@ def read(
         The column that holds a table's weights. By default it is the one called ``weight``.
     people
         A table, in a file or a frame. Its first column names people, and the others are their
-        attributes. Those with no contact become lone nodes.
+        attributes. Those with no contact become lone nodes. ``"study.xlsx#pupils"`` picks a sheet.
+        The number 7 in a frame matches the text 7 in a file. If the first row names a person, the
+        columns go by their numbers.
     groups_by
         Columns of that table. People with the same value in one form a group, whose kind is the
         column's name. With these, ``source`` may be left out.
@@ -137,7 +142,11 @@ def open_table(source: Any, name: str, assembly: Assembly) -> Iterator[Table]:
     """The table in a file or in memory. A refusal begins with the file, or else with ``name``."""
     with _naming(source, name):
         if _is_path(source):
-            with _opened(source, Options(), assembly) as file:
+            path, member = split_member(source)
+            options = Options(member=member, member_after=f"{path}#")
+            with _opened(path, options, assembly) as file:
+                if member and "member" not in options.used:
+                    raise InputError(f"It is no workbook or archive, so it has no {member!r}.")
                 yield TextTable(file)
         else:
             yield as_table(source, Options(columns=["all"]))

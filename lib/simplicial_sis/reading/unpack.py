@@ -170,7 +170,8 @@ def _choose(
     problem = f"The {whole} holds {len(tables):,} {part}s that could be read."
     if wanted:
         problem = f"The {whole} has no single {part} called {wanted!r}."
-    choices = [f"\n  --member {shlex.quote(name)}" for name in tables[:NAMES_SHOWN]]
+    flag, file = "--member " * (not options.member_after), options.member_after
+    choices = [f"\n  {flag}{shlex.quote(file + name)}" for name in tables[:NAMES_SHOWN]]
     more = "\n  …" if len(tables) > NAMES_SHOWN else ""
     raise InputError(f"{problem} Pick one:{''.join(choices)}{more}")
 

@@ -5,6 +5,7 @@ import numpy as np
 from ...common.errors import InputError
 from ...structure.groups import from_rows
 from ..assemble import GROUPS_SHOWN, Assembly
+from ..labels import plain_value
 from ..missing import Missing, spelling
 from .content import Content
 from .row_times import not_a_time, time_columns
@@ -17,7 +18,8 @@ def add_contacts(content: Content, assembly: Assembly) -> None:
     pairs = assembly.nodes_of(members.labels).reshape(-1, 2)
     if content.layout.weight is not None:
         weights = assembly.weights.of_cells(body.columns[content.layout.weight], body.place)
-        assembly.count("Missing weights taken as 1", int(np.isnan(weights).sum()))
+        if not assembly.weights.doubt():
+            assembly.count("Missing weights taken as 1", int(np.isnan(weights).sum()))
         values["weights"] = np.nan_to_num(weights, nan=1)
 
     kept = np.ones(len(pairs), bool)
@@ -30,7 +32,7 @@ def add_contacts(content: Content, assembly: Assembly) -> None:
         assembly.count(f"{what} dropped", int(np.count_nonzero(kept & is_dropped)))
         kept &= np.logical_not(is_dropped)
     for row in np.flatnonzero(kept)[:GROUPS_SHOWN]:
-        moment = " ".join(str(body.columns[i].at(row)) for i in content.layout.time)
+        moment = " ".join(str(plain_value(body.columns[i].at(row))) for i in content.layout.time)
         assembly.show([members.labels.at(2 * row + side) for side in (0, 1)], f"at {moment}")
     if not kept.all():
         pairs, values = pairs[kept], {name: column[kept] for name, column in values.items()}

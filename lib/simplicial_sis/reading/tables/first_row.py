@@ -44,13 +44,15 @@ def sample_and_layout(
             return []
         return _with_header([Choice(options.flags_of_layout(), "")], header)
 
-    if _looks_like_header(sample) and (as_header := choices_with(True)):
+    as_header = choices_with(True)
+    sample = take_sample(table, rows, is_whole, options, [])  # the body starts at the top again
+    if _looks_like_header(sample) and as_header:
         doubt = f"{sample.place(0)} may name the columns, since it is unlike the rows below."
         raise Question(doubt, as_header + choices_with(False))
     try:
         layout = find_layout(sample, options)
     except Question as question:
-        raise Question(question.doubt, question.choices + choices_with(True)) from None
+        raise Question(question.doubt, question.choices + as_header) from None
     notes.append(f"{sample.place(0)} was read as data. If it names the columns, give --header.")
     return sample, layout
 

@@ -23,6 +23,8 @@ def add_groups(content: Content, assembly: Assembly) -> None:
 def add_neighbours(content: Content, assembly: Assembly) -> None:
     """A link that is listed from both of its ends is one link."""
     body, members = content.body, content.members
+    if content.layout.people[:1] > tuple(sorted(content.layout.people))[:1]:
+        raise InputError("In an adjacency list, the node must stand to the left of its neighbours.")
     has_braces = members.labels.each(lambda label: str(label).startswith("{"), bool, False)
     if has_braces.any():
         place = body.place(members.rows[has_braces.argmax()])

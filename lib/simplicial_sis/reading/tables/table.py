@@ -114,6 +114,7 @@ class Table(ABC):
 
     def _is_data(self, number: int, cells: list, people: Sequence[int] = ()) -> bool:
         """``people`` are the columns that must have stayed in their places."""
+        cells = list(map(plain_value, cells))
         # Files that were joined end to end repeat their header.
         if ["" if cell is None else str(cell) for cell in cells] == self._heading:
             return False
