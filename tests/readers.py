@@ -1,8 +1,13 @@
 """Comparing a complex that was read with the groups that were written."""
 
+import csv
+import json
 import re
 import shlex
 from itertools import combinations
+
+import openpyxl
+from support import run_here
 
 import simplicial_sis as sis
 
@@ -32,6 +37,8 @@ def as_options(flags):
     for flag in filter(None, flags.split("--")):
         name, *value = shlex.split(flag)
         options[name.replace("-", "_")] = value[0] if value else True
+    if options.pop("no_header", False):
+        options["header"] = False
     return options | {name: float(options[name]) for name in {"window"} & set(options)}
 
 
@@ -53,3 +60,38 @@ def sets_of(structure):
     names = ["".join(str(structure.labels[i]) for i in group) for group in groups]
     kinds = [""] * len(groups) if groups.kinds is None else groups.kinds
     return {f"{name} {kind}".strip(): x for name, kind, x in zip(names, kinds, groups.weights)}
+
+
+def save(rows, path, delimiter=","):
+    """Write rows as a workbook, with each cell's type, or else as text."""
+    if path.suffix == ".xlsx":
+        book = openpyxl.Workbook()
+        for row in rows:
+            book.active.append(list(row))
+        book.save(path)
+    else:
+        with path.open("w", newline="", encoding="utf-8-sig") as file:
+            csv.writer(file, delimiter=delimiter).writerows(rows)
+    return path
+
+
+def offered(result):
+    """The flags on each line of a command's question."""
+    assert result.returncode == 2, result.stdout
+    return [shlex.split(x) for x in re.findall(r"(?m)^  (--.*?)  \(if ", result.stderr)]
+
+
+def follow(*arguments, cwd, meaning=""):
+    """Run a command, and take the first advice whose line says ``meaning``, until it answers.
+
+    Returns its JSON, and the flags that were asked for.
+    """
+    added = []
+    for _ in range(6):
+        result = run_here(*arguments, "--json", *added, cwd=cwd)
+        if result.returncode == 0:
+            return json.loads(result.stdout), {x for x in added if x.startswith("--")}
+        lines = [x for x in result.stderr.splitlines() if x.startswith("  --")]
+        assert lines, result.stderr
+        added += offered(result)[next((i for i, x in enumerate(lines) if meaning in x), 0)]
+    raise AssertionError(f"The questions do not end: {added}")

@@ -8,6 +8,7 @@ from typing import Any
 
 from ..common.errors import InputError, UnusedWarning
 from ..common.files import write_csv
+from ..common.units import number_or_text
 from . import flags, process, structure
 from .output import print_json, tell
 
@@ -43,7 +44,7 @@ def add_flags(parser: ArgumentParser) -> None:
         ("--from", "t_min", "the observation starts here (default: each outbreak's first row)"),
         ("--t-max", "t_max", "and ends here (default: each lasts as long as the longest)"),
     ):
-        parser.add_argument(flag, dest=name, type=flags.number_or_text, metavar="T", help=meaning)
+        parser.add_argument(flag, dest=name, type=number_or_text, metavar="T", help=meaning)
     flags.add_unit(parser, lasts="one unit of the table's time")
     flags.add_timed(parser)
     parser.add_argument(
@@ -60,9 +61,7 @@ def run(arguments: Namespace) -> None:
         if arguments.weights:
             raise InputError("Give --weights or --no-weights, but not both.")
         arguments.weights = False
-    fixed = {
-        name: flags.number_or_text(words[0]) for name, *words in arguments.set if len(words) == 1
-    }
+    fixed = {name: number_or_text(words[0]) for name, *words in arguments.set if len(words) == 1}
     if len(fixed) < len(arguments.set):
         raise InputError("In a fit, --set takes each name once, with one value. Put FILE first.")
     if len(columns := dict(arguments.column)) < len(arguments.column):

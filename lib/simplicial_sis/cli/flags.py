@@ -13,7 +13,7 @@ from typing import Any
 from ..common.errors import InputError
 from ..common.files import split_member
 from ..common.output import is_stream
-from ..common.units import RATE
+from ..common.units import RATE, number_or_text
 from .output import tell
 
 
@@ -24,14 +24,6 @@ class Numbers(Action):
         if len(values) > 1 and isinstance(values[-1], str) and not RATE.fullmatch(values[-1]):
             arguments.last_word = values.pop()
         setattr(arguments, self.dest, values)
-
-
-def number_or_text(word: str) -> float | str:
-    """The library reads text, such as a duration or a rate, and says what is wrong with it."""
-    try:
-        return float(word)
-    except ValueError:
-        return word
 
 
 def add_point(parser: ArgumentParser) -> None:

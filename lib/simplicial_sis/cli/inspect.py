@@ -56,5 +56,5 @@ def run(arguments: Namespace) -> None:
         values |= {"record": record_of(listing), "kinds": kinds_of(listing.groups)}
         print_json(values | {"notes": notes, "evidence": asdict(found.evidence)})
     else:
-        sizes = ", ".join(f"{y:,} of {x}" for x, y in (values["groups"] or {}).items())
+        sizes = ", ".join(f"{y:,} of size {x}" for x, y in (values["groups"] or {}).items())
         print_values(values | {"groups": sizes or None} | dict(found.evidence.rows()))

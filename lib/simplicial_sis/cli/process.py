@@ -4,8 +4,8 @@ from argparse import ArgumentParser, Namespace
 from typing import TYPE_CHECKING, Any
 
 from ..common.errors import InputError
-from ..common.units import RATE, Unit
-from .flags import given, number_or_text, warn_if_given
+from ..common.units import RATE, Unit, number_or_text
+from .flags import given, warn_if_given
 
 if TYPE_CHECKING:
     from ..process import Process

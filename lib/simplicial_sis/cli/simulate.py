@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 from ..common.checks import check_positive
 from ..common.errors import InputError
 from ..common.files import alone_with, write_csv
+from ..common.units import number_or_text
 from . import flags, process, structure
 from .output import print_json, print_table, tell
 
@@ -33,9 +34,7 @@ def add_flags(parser: ArgumentParser) -> None:
     flags.add_point(parser)
     process.add_course(parser)
     parser.add_argument("--runs", type=int, default=100, metavar="M", help="default: 100")
-    parser.add_argument(
-        "--t-max", type=flags.number_or_text, metavar="T", help="in 1/mu (default: 300)"
-    )
+    parser.add_argument("--t-max", type=number_or_text, metavar="T", help="in 1/mu (default: 300)")
     flags.add_unit(parser)
     flags.add_timed(parser)
     parser.add_argument("--schedule", metavar="FILE", help="a TOML file of changes at set times")

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any
 from ..common.checks import check_number
 from ..common.errors import ConvergenceError, InputError, ModelWarning
 from ..common.files import write_csv
-from ..common.units import Unit
+from ..common.units import Unit, number_or_text
 from ..process.fate import after_infection
 from ..solve.catalogue import MODELS, model_class, models
 from . import flags, process, structure
@@ -49,7 +49,7 @@ def add_flags(parser: ArgumentParser) -> None:
     process.add_course(parser)
     parser.add_argument(
         "--t-max",
-        type=flags.number_or_text,
+        type=number_or_text,
         metavar="T",
         help="with the group model, also estimate the chance that SIS lasts until this time",
     )

@@ -4,8 +4,9 @@ from argparse import ArgumentParser, BooleanOptionalAction, Namespace
 from typing import TYPE_CHECKING, Any
 
 from ..common.errors import InputError
+from ..common.units import number_or_text
 from ..reading.formats import FORMATS
-from .flags import given, number_or_text, spelling
+from .flags import given, spelling
 from .output import tell
 
 if TYPE_CHECKING:
@@ -53,7 +54,10 @@ def add_file_or_random(parser: ArgumentParser) -> None:
 def _add_reading(parser: ArgumentParser) -> None:
     parser.add_argument("--format", choices=list(FORMATS), help="default: by the evidence")
     parser.add_argument(
-        "--window", type=number_or_text, metavar="SECONDS", help="in which contacts form a triangle"
+        "--window",
+        type=number_or_text,
+        metavar="DURATION",
+        help="in which contacts form a triangle, as 300 (seconds) or 5min",
     )
     parser.add_argument(
         "--columns", metavar="TIME,A,B", help="the columns to read, by name or number"

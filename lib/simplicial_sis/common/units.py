@@ -23,6 +23,14 @@ def as_seconds(name: str, given: Any) -> Any:
     return seconds(name, given) if isinstance(given, str) else given
 
 
+def number_or_text(word: str) -> float | str:
+    """A typed number as a number. Other text may be a duration, a rate or a date, and stays."""
+    try:
+        return float(word)
+    except ValueError:
+        return word
+
+
 def as_duration(seconds: float) -> str:
     """In the longest unit that fits into it, as in "2.5h". Only whole weeks are given as weeks."""
     fitting = [

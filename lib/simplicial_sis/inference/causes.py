@@ -80,6 +80,8 @@ def check_causes(
             '"outside" to the process, with a first guess under [parameters]. That does not make '
             "up for missing cases: if some are missing, the rates of spread come out too low."
         )
+        if not outbreaks[seen.outbreaks[place]].first:
+            cause += " Nobody is a case at the start. Without --from, the earliest cases are."
         if zeros:
             cause += f" Or the events contradict the fixed value 0 of {' and '.join(zeros)}."
     more = "1 more event" if len(wrong) == 2 else f"{len(wrong) - 1:,} more events"

@@ -39,7 +39,8 @@ DAY = "1d"
 CAVEAT = (
     "The ranges are 95% intervals. They hold if the process is the true one, and every contact and "
     "every change is recorded. A fit shows association, and not cause: strong ties often lie in "
-    "groups, and like people both meet and change alike. Either can pass for an effect of groups."
+    "groups, and similar people tend both to meet and to have similar risks. Either can pass for "
+    "an effect of groups."
 )
 UNWEIGHTED = (
     "The weights were left out. If heavier contacts transmit more, that alone can make groups "

@@ -23,10 +23,11 @@ def in_words(
     people: int,
 ) -> str:
     """Three lines: the span, the unit and the step, and the counts."""
+    span = _span(spans, clock)
     return "\n".join(
         [
-            f"A fit to {_changes(outbreaks)}, watched {_span(spans, clock)}.",
-            _times(seen, clock, step),
+            f"A fit to {_changes(outbreaks)}, watched {span}.",
+            _times(seen, clock, step, span),
             _counts(seen, outbreaks, states, people),
         ]
     )
@@ -52,7 +53,7 @@ def _span(spans: Spans, clock: Clock) -> str:
     return f"for {length:.6g} unit{'s' * (f'{length:.6g}' != '1')} of time from their first rows"
 
 
-def _times(seen: Observations, clock: Clock, step: float) -> str:
+def _times(seen: Observations, clock: Clock, step: float, span: str) -> str:
     unit = clock.unit
     words = (
         f"Rates are per {unit.text}." if unit.text else "Rates are per unit of the table's time."
@@ -61,10 +62,12 @@ def _times(seen: Observations, clock: Clock, step: float) -> str:
         words += f" Times are known to steps of {unit.in_words(step)}."
     else:
         words += " Times are taken as exact."
-    first, last = (clock.in_words(x) for x in clock.from_table(np.sort(seen.times)[[0, -1]]))
-    format = clock.calendar.format if clock.calendar.kind == DATES else None
-    written = f", and are written as {format}" * (format not in (None, ISO))
-    return f"{words} Those in the table run from {first} to {last}{written}."
+    if clock.calendar.kind == DATES and clock.calendar.format not in (None, ISO):
+        words += f" They were read as {clock.calendar.format}."
+    rows = [clock.in_words(x) for x in clock.from_table(np.sort(seen.times)[[0, -1]])]
+    if f"from {rows[0]} to {rows[1]}" != span.removesuffix(clock.calendar.zone_in_words):
+        words += f" The table's rows run from {rows[0]} to {rows[1]}."
+    return words
 
 
 def _counts(
@@ -83,6 +86,5 @@ def _counts(
     )
     changes = ", ".join(f"{later[x]:,} to {name(x)}" for x in sorted(later)) or "none"
     listed = len(np.unique(seen.nodes[seen.states > 0]))
-    return (
-        f"Of {people:,} people, {listed:,} are listed. At the start: {starts}. Changes: {changes}."
-    )
+    counts = f"Of {people:,} people, {listed:,} are listed."
+    return f"{counts} At the start: {starts}. Changes after that: {changes}."

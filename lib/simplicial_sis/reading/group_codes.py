@@ -34,5 +34,7 @@ def ask_about_codes(
             elif size > 1:
                 notes.append(f"{found}, and form a group. If it stands for none, give --missing.")
     if codes:
-        choices = choices_about(codes, "it means that they have none", "they do form a group")
+        choices = choices_about(
+            codes, "it means that they have none", "they do form a group, and only NA is blank"
+        )
         raise Question(f"{', and '.join(doubts)}. That often stands for none.", choices)

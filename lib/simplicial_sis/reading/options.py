@@ -57,7 +57,9 @@ class Options:
             for word in self.missing.unused
         ]
         if self.date_format and "date_format" not in self.used:
-            messages.append(f"--date-format {self.date_format} fits no time in the table.")
+            messages.append(
+                f"--date-format {self.date_format} was not used, since no column of times has it."
+            )
         for message in messages:
             warnings.warn(message, UnusedWarning, stacklevel=3)
 

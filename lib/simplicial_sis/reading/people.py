@@ -36,7 +36,7 @@ def add_people(
     absent = set(known.values()) - set(labels)
     assembly.count("People who are not in the table of people", len(absent))
     assembly.add_nodes(labels)
-    assembly.columns.append((f"{header[first][:40]} of the people", "a person"))
+    assembly.columns.append((f"{first + 1} ({header[first][:40]}) of --people", "a person"))
 
     columns = {}
     for position, name in enumerate(header[first + 1 :], first + 1):

@@ -108,7 +108,7 @@ class Complex(Tabular):
         Examples
         --------
         >>> print(sis.read([["Ana", "Bo", "Cy"], ["Cy", "Di"]]).summary)
-        Among 4 people it lists 2 groups (the largest of 3).
+        4 people, 2 groups (the largest has 3 people).
         """
         return "\n".join(in_words(self.listing or Listing(self.n, self.groups)))
 

@@ -51,9 +51,10 @@ def in_words(listing: Listing) -> list[str]:
             counts.append(_counted(found["number"], "pair"))
         else:
             groups = _counted(found["number"], "group") + f" by {kind}" * bool(kind)
-            counts.append(f"{groups} (the largest of {found['largest']:,})")
+            size = "the largest has " * (found["number"] > 1) + f"{found['largest']:,} people"
+            counts.append(f"{groups} ({size})")
     counts += [f"{len(kinds) - KINDS_SHOWN:,} more kinds"] * (len(kinds) > KINDS_SHOWN)
-    lines = [f"Among {listing.n:,} people it lists {', '.join(counts) or 'no contacts'}."]
+    lines = [f"{listing.n:,} people, {', '.join(counts) or 'no contacts'}."]
     return lines + ([_times(listing)] if listing.is_timed else [])
 
 
@@ -64,20 +65,20 @@ def _counted(number: int, thing: str) -> str:
 def _times(listing: Listing) -> str:
     calendar, record = listing.calendar, record_of(listing) or {}
     if calendar.question:
-        doubt = (
-            "may be dates" if calendar.kind == NUMBERS else "may have the day or the month first"
-        )
-        return f"Its times {doubt}. No count depends on that, and --date-format can settle it."
-    words = f"Its times run from {record['first']} to {record['last']}{calendar.zone_in_words}"
-    words += f", over {as_duration(record['span'])}" * bool(record["span"])
-    words += f", in steps of {as_duration(record['step'])} or more." if record["step"] else "."
+        doubt = "be dates" if calendar.kind == NUMBERS else "have the day or the month first"
+        return f"The times may {doubt}. No count depends on that, and --date-format can settle it."
+    whole = "day" if calendar.date_lasts == DAY else "week"
+    counts_both = calendar.date_lasts and all(
+        x.ends is None for x in (listing.contacts, listing.groups)
+    )
+    words = f"The times run from {record['first']} to {record['last']}{calendar.zone_in_words}"
+    words += (
+        f" ({as_duration(record['span'])}{f', counting each {whole} whole' * bool(counts_both)})"
+    )
+    words += f", in steps of at least {as_duration(record['step'])}." if record["step"] else "."
     if calendar.kind == NUMBERS:
-        tick = as_duration(record["tick"])
-        return (
-            f"{words} One unit of them is taken as {tick}{' (see --tick)' * (not calendar.tick)}."
-        )
+        advice = ", unless --tick says otherwise" * (not calendar.tick)
+        return f"{words} Their unit is {as_duration(record['tick'])}{advice}."
     if calendar.kind == DATES and calendar.format not in (None, ISO):
-        words += f" They are written as {calendar.format}."
-    if calendar.date_lasts and listing.contacts.ends is None and listing.groups.ends is None:
-        words += f" Each stands for a whole {'day' if calendar.date_lasts == DAY else 'week'}."
+        words += f" They were read as {calendar.format}."
     return words

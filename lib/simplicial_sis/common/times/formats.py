@@ -85,11 +85,11 @@ def parse(text: str, format: str) -> datetime | None:
     return date if written == rewritten else None
 
 
-def fits_most(numbers: Sequence[str], format: str) -> bool:
+def fits_most(numbers: Sequence[str], format: str, share: float = MOST) -> bool:
     """Whether these numbers could be dates of that format, apart from a few codes or slips."""
     numbers = [x for x in numbers if len(x) > 4]
     dates = [date for x in numbers if (date := parse(x, format)) and date.year in YEARS]
-    return bool(dates) and len(dates) >= MOST * len(numbers)
+    return bool(dates) and len(dates) >= share * len(numbers)
 
 
 def question_about_numbers(numbers: Sequence[str]) -> str:

@@ -111,7 +111,7 @@ def _rewritten(cells: np.ndarray, format: str) -> np.ndarray | None:
         return formats.parse(text, format) or formats.parse(text.replace("T", " "), format)
 
     some = list(map(text_of, _some(cells)))
-    are_packed = formats.fits_most([x for x in some if x.isdecimal()], format)
+    are_packed = formats.fits_most([x for x in some if x.isdecimal()], format, share=1 / 2)
     have_clocks = formats.has_clock(format) and any(parse(x) for x in some if not x.isdecimal())
     if not (are_packed or have_clocks):
         return None

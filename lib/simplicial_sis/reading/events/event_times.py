@@ -107,7 +107,7 @@ def _question_about_never(
     place = body.place(int(has_code[column].argmax()))
     doubt = f"{place} has {spelling(code)} as its {names[column]}, which often stands for never."
     everywhere = [(name, code) for name, has in zip(names, has_code) if has.any()]
-    in_all, as_time = choices_about(everywhere, NEVER, "it is a time")
+    in_all, as_time = choices_about(everywhere, NEVER, "it is a time, and only NA is blank")
     in_one = Choice(as_missing([(names[column], code)]), "it does so in that column alone")
     if len(everywhere) == 1:
         return Question(doubt, [in_all, as_time])

@@ -46,13 +46,15 @@ def sample_and_layout(
 
     as_header = choices_with(True)
     sample = take_sample(table, rows, is_whole, options, [])  # the body starts at the top again
-    if _looks_like_header(sample) and as_header:
+    if _looks_like_header(sample):
+        as_header = as_header or _with_header([Choice("", "")], True)
         doubt = f"{sample.place(0)} may name the columns, since it is unlike the rows below."
         raise Question(doubt, as_header + choices_with(False))
     try:
         layout = find_layout(sample, options)
     except Question as question:
-        raise Question(question.doubt, question.choices + as_header) from None
+        as_data = _with_header(question.choices, False) if as_header else question.choices
+        raise Question(question.doubt, as_data + as_header) from None
     notes.append(f"{sample.place(0)} was read as data. If it names the columns, give --header.")
     return sample, layout
 

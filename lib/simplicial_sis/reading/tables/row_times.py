@@ -8,6 +8,7 @@ import numpy as np
 from ...common.questions import Choice, Question
 from ...common.times.calendar import DATES, DAY, NUMBERS
 from ...common.times.read import Times, read_times
+from ...common.units import as_duration
 from ..assemble import Assembly
 from ..coded import Cells
 from ..labels import plain
@@ -61,6 +62,11 @@ def row_times(
     assembly.calendar = calendar
     if options.window or _may_pass_midnight(found, calendar.kind == DATES):
         calendar.require_lengths()
+    if options.window and options.tick and options.window < options.tick:
+        window = as_duration(options.window)
+        assembly.notes.append(
+            f"The window of {window} is shorter than a tick, so it joins nothing."
+        )
     if "ends" in found and layout.duration is None and calendar.date_lasts:
         assembly.notes.append("An end without a time of day is the start of that day.")
     return found
@@ -75,10 +81,12 @@ def place_of_cell(body: Body, columns: list[Cells], column: int, marked: np.ndar
 def not_a_time(fault: str, example: str, choices: list[Choice]) -> Question:
     """Both the ``fault`` and any ``example`` of a time read like "Line 3 has 'soon'"."""
     like = f" like the others: {example[0].lower()}{example[1:]}" if example else ""
+    advice = (
+        " Write all as numbers without separators, or all as dates such as 2024-03-01 09:30. Dates "
+        "in other forms need --date-format."
+    )
     return Question(
-        f"{fault}, which is not a time{like}. Write all as numbers without separators, or all as "
-        "dates such as 2024-03-01 09:30. Dates in other forms need --date-format.",
-        choices,
+        f"{fault}, which is not a time{like}.{advice * (not choices or not example)}", choices
     )
 
 
