@@ -1,6 +1,7 @@
 """A line list gives one fit, however it is saved, and every question's advice leads there."""
 
 import math
+from contextlib import suppress
 from datetime import date, datetime, timedelta
 from zoneinfo import ZoneInfo
 
@@ -89,6 +90,8 @@ WAYS = {
     "British": (line_list(written("%d/%m/%Y")), True),
     "short, without zeros": (line_list(lambda x: f"{x.month}/{x.day}/24"), True),
     "settled by a 13th": (line_list(written("%m/%d/%Y"), date(2024, 3, 2)), False),
+    "short ISO": (line_list(written("%y-%m-%d")), True),
+    "short and packed": (line_list(written("%m%d%y"), date(2024, 2, 25)), True),
     "German": (line_list(written("%d.%m.%Y")), False),
     "Excel's": (line_list(written("%d-%b-%y")), False),
     "Stata's": (line_list(lambda day: day.strftime("%d%b%Y").lower()), False),
@@ -106,7 +109,8 @@ WAYS = {
 def test_any_way_to_write_the_dates(way, suffix, folder):
     rows, asks = WAYS[way]
     save(rows, folder / f"cases.{suffix}", ";")
-    meaning = "a year, a month and a day" if way == "packed" else "March 2024"
+    meanings = {"packed": "a year, a month and a day", "short and packed": "a month, a day"}
+    meaning = meanings.get(way, "March 2024")
     found, asked = follow(*FIT, f"cases.{suffix}", "--step", 1, cwd=folder, meaning=meaning)
     assert rates(found) == pytest.approx(RIGHT, rel=1e-5)
     assert asked == ({"--date-format"} if asks else set())
@@ -190,7 +194,8 @@ def test_python_is_advised_in_its_own_words():
 def test_it_says_what_it_understood_so_that_a_mistyped_year_shows():
     cases = as_frame(line_list(written("%d.%m.%Y"), header=["id", "onset", "R"]))
     cases.loc[3, "R"] = "12.03.2042"
-    found = sis.fit(NETWORK, cases, process=PROCESS, step=1, columns={"I": "onset"})
+    with pytest.warns(sis.ModelWarning, match="Row 4 has '12.03.2042', which lies far"):
+        found = sis.fit(NETWORK, cases, process=PROCESS, step=1, columns={"I": "onset"})
     assert found.about.splitlines() == [
         "A fit to 8 changes of state in 1 outbreak, watched from 2024-03-01 to 2042-03-12.",
         "Rates are per 1d. Times are known to steps of 1d. They were read as %d.%m.%Y.",
@@ -296,3 +301,46 @@ def test_a_record_whose_order_is_in_doubt_is_not_matched_to_cases(folder):
     assert len(offered(run_here(*command, cwd=folder))) == 2
     found, _ = follow(*command, cwd=folder, meaning="March")
     assert found["estimates"]["beta"]["value"] == pytest.approx(math.log(4))
+
+
+@pytest.mark.parametrize("first", [0, 1, 101])
+def test_days_that_are_numbered_alike_can_be_aligned(first):
+    def numbered(**options):
+        return timed_fit(first.__add__, first.__add__, {"tick": "1d"}, unit="1d", **options)
+
+    options = {}
+    if first != 1:
+        with pytest.warns(sis.ModelWarning, match="same number") as said, suppress(sis.InputError):
+            numbered()
+        options["begin"] = float(str(said[0].message).split("--begin=")[1])
+    assert numbered(**options).estimates["beta"].value == pytest.approx(math.log(4))
+
+
+def test_dated_cases_are_not_placed_among_numbered_contacts():
+    with pytest.raises(sis.InputError, match="contacts have none.*--begin"):
+        timed_fit(int, dated("%F"), {"tick": "1d"})
+
+
+def test_a_list_without_a_header_loses_nobody(folder):
+    save(line_list(str)[1:], folder / "cases.csv")
+    found, _ = follow(*FIT, "cases.csv", "--column", "I", 2, "--column", "R", 3, cwd=folder)
+    assert rates(found) == pytest.approx(RIGHT, rel=1e-5)
+
+
+def test_a_spreadsheets_error_or_an_empty_formula_is_no_silent_blank(folder):
+    save(line_list(str, never="#DIV/0!"), folder / "error.xlsx")
+    assert "Line 6 has '#" in run_here(*FIT, "error.xlsx", "--missing", "R=NA", cwd=folder).stderr
+    save(line_list(str, never="=B6+7"), folder / "formula.xlsx")
+    with pytest.warns(sis.ModelWarning, match="formulas without a stored value"):
+        sis.fit(NETWORK, folder / "formula.xlsx", process=PROCESS, step=1)
+
+
+def test_the_span_may_be_written_as_the_tables_dates_are():
+    cases = as_frame(line_list(written("%d/%m/%Y"), date(2024, 2, 25)))
+    found = sis.fit(NETWORK, cases, process=PROCESS, step=1, t_max="10/03/2024")
+    assert "from 2024-02-25 to 2024-03-10" in found.about
+
+
+def test_numbered_days_are_advised_the_unit_of_the_table():
+    with pytest.raises(sis.InputError, match="as 1d if they count days"):
+        sis.fit(NETWORK, as_frame(line_list(lambda day: day.day)), process=PROCESS, step="1d")

@@ -139,3 +139,20 @@ def test_every_kind_of_table_gives_the_same_pairs(seed, read, monkeypatch):
     for structure in found:
         sets = (frozenset(structure.labels[i] for i in x) for x in structure.groups)
         assert dict(zip(sets, structure.groups.weights)) == right
+
+
+def test_a_second_code_in_a_column_is_still_asked_about():
+    people = [{"id": i, "work": x} for i, x in enumerate("0000XXXX11")]
+    with pytest.raises(sis.InputError, match="have X as their work"):
+        sis.read(people=people, groups_by="work", missing={"work": 0})
+
+
+def test_a_partner_called_unknown_is_pointed_out(read):
+    assert "give --missing unknown" in str(read("from,to\na,b\nb,unknown\n").notes)
+
+
+def test_a_row_of_a_roster_that_is_repeated_whole_counts_once(tmp_path):
+    found = sis.read(
+        people=save([*roster(None), roster(None)[2]], tmp_path / "a.csv"), groups_by="home"
+    )
+    assert counts(found) == (7, 3, 0) and "Repeated rows" in str(found.notes)

@@ -7,7 +7,7 @@ from zoneinfo import ZoneInfo
 import numpy as np
 import pandas as pd
 import pytest
-from readers import follow, offered, save, weights_of
+from readers import advice, follow, offered, save, weights_of
 from support import run_here
 
 import simplicial_sis as sis
@@ -186,3 +186,36 @@ def test_a_schedule_in_a_file_and_a_week_of_american_dates(tmp_path):
     _, american = offered(run_here(*flags.split(), cwd=tmp_path))
     result = run_here(*flags.split(), *american, "--json", cwd=tmp_path)
     assert json.loads(result.stdout)["shutdowns"][0]["time"] == 2
+
+
+def test_the_advice_joins_a_date_and_its_time_of_day(read):
+    rows = "13.03.2024;08:00;A;B\n13.03.2024;12:00;B;C\n13.03.2024;17:00;A;C\n"
+    named = read("Datum;Uhrzeit;Person 1;Person 2\n" + rows)
+    assert "--columns Datum,Uhrzeit,3,4" in str(named.notes)
+    content = "Datum;Uhrzeit;Wer;Wen\n" + rows
+    found = read(content, **advice(read, content)[0])
+    assert np.diff(found.listing.contacts.starts).tolist() == [4 * 3600, 5 * 3600]
+
+
+@pytest.mark.parametrize("time", ["2024-03-01 09:00", "540"])
+def test_durations_in_a_unit_of_their_own(read, time):
+    content = f"time,Duration (min),from,to\n{time},15,a,b\n"
+    assert "give --columns time,2,from,to and their unit as --tick" in str(read(content).notes)
+    assert weights_of(read(content, columns="time,2,from,to", tick="1min")) == {"ab": 900}
+
+
+def test_a_day_of_the_month_is_no_time(read):
+    with pytest.raises(sis.InputError, match="split over year,month,day"):
+        read("year,month,day,from,to\n2024,1,5,a,b\n2024,2,5,b,c\n2024,3,5,a,c\n")
+
+
+def test_a_mistyped_year_is_pointed_out(read):
+    content = "t,i,j\n" + "".join(f"2024-03-{day:02},a,b\n" for day in range(1, 20))
+    assert "far" not in str(read(content).notes)
+    assert "Line 6 has '2042-03-05'" in str(read(content.replace("2024-03-05", "2042-03-05")).notes)
+
+
+@pytest.mark.parametrize("first", [0, 10_100, 28_820, 42_000, 1_701_010_100, 1_700_000_000_000])
+def test_ordinary_numbers_raise_no_question(read, first):
+    content = "t,i,j\n" + "".join(f"{first + step},a,b\n" for step in range(20))
+    assert read(content, window=5).n == 2

@@ -36,7 +36,7 @@ def add_flags(parser: ArgumentParser) -> None:
         action="append",
         default=[],
         metavar=("STATE", "NAME"),
-        help="the column of a line list with the times of entering a state; or of node or run",
+        help="the column with the times of entering a state; or that of node, run, time or state",
     )
     process.add_process(parser, "hold this name in the rates fixed")
     for flag, name, meaning in (

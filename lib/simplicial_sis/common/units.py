@@ -1,7 +1,7 @@
 """Real units. A time may be a duration such as "2h", and a rate may be written as "0.2/h"."""
 
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 from .checks import check_positive
@@ -51,6 +51,8 @@ class Unit:
     """How long one unit of time lasts, as in "5d". Without that, times and rates are numbers."""
 
     text: str | None = None
+    #: What the user is asked for, if a duration comes without one.
+    advice: str = field(default="how long 1/μ lasts, as 5d", compare=False, repr=False)
 
     def __post_init__(self) -> None:
         if self.text is not None:
@@ -86,7 +88,7 @@ class Unit:
 
     def _needed_for(self, name: str, given: str) -> float:
         if self.text is None:
-            raise InputError(f"{name} = {given} needs a unit (--unit): how long 1/μ lasts, as 5d.")
+            raise InputError(f"{name} = {given} needs a unit (--unit): {self.advice}.")
         return self.seconds
 
 

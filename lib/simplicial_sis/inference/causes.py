@@ -63,7 +63,10 @@ def check_causes(
     routes = [x for x in items.process.reactions if (x.source, x.target) == (old, new)]
     zeros = sorted({name for x in routes for name in x.names if fixed.get(name) == 0})
     if is_second[wrong[0]] and step:
-        cause = "changes twice in one step. Use a shorter step, or move the later change on by one."
+        cause = (
+            "changes twice in one step. Move the later change on by one step, or, "
+            "if the times are finer, shorten the step."
+        )
     elif is_second[wrong[0]]:
         cause = "changes twice at one time. A row is repeated, or one of the times is wrong."
     elif old == new:

@@ -40,7 +40,9 @@ class Clock(NamedTuple):
 
     def from_argument(self, name: str, given: Any) -> float:
         if self.calendar.kind == DATES:
-            moment = read_date(f"{name}, like the table's times,", given, self.calendar)
+            # It may be written as the table's dates are.
+            own = replace(self.calendar, given_format=self.calendar.format)
+            moment = read_date(f"{name}, like the table's times,", given, own)
             return self.from_table(
                 self.calendar.start_of_day(moment) if self.date_lasts else moment
             )

@@ -100,7 +100,8 @@ def fit(
     timed
         Whether to play the contacts as they happened. It needs a unit.
     begin
-        How far into that record the table's time 0 lies, or its first date.
+        How far into that record the table's time 0 lies, which may be negative. Dates need none,
+        and with one the table's first date lies there.
     columns
         Where a line list has other names for its columns, the one for each state, as in
         ``{"I": "onset"}``. The keys ``node``, ``run``, ``time`` and ``state`` name those columns.
@@ -222,7 +223,8 @@ def _degree(contacts: Complex | Timeline, process: Process, infectivity: str) ->
 
 
 def _unit_of(seen: Observations, given: str | None) -> Unit:
-    unit = Unit(given or seen.unit or (None if seen.calendar.kind == NUMBERS else DAY))
+    text = given or seen.unit or (None if seen.calendar.kind == NUMBERS else DAY)
+    unit = Unit(text, "how long one unit of the table's times lasts, as 1d if they count days")
     if seen.unit and not math.isclose(unit.seconds, Unit(seen.unit).seconds, rel_tol=1e-6):
         raise InputError(
             f"This log counts its time in units of {seen.unit}, and not of {given}. Leave out "

@@ -1,15 +1,17 @@
 """Where the outbreaks lie in a record of timed contacts."""
 
+import math
+import warnings
 from typing import Any
 
 import numpy as np
 
 from ..common.checks import check_number
-from ..common.errors import InputError
-from ..common.times.calendar import DATES, DAY, DURATIONS, NUMBERS
+from ..common.errors import InputError, ModelWarning
+from ..common.times.calendar import DATES, DAY, DURATIONS
 from ..reading.events.observations import Observations
 from ..structure.timeline import Timeline
-from .clock import Clock
+from .clock import FURTHEST, Clock
 from .spans import Spans
 from .steps import NUDGE
 
@@ -31,7 +33,9 @@ def place_in_record(
 ) -> list[float]:
     """How far into the record of contacts each outbreak has its time 0."""
     if begin is not None:
-        begin = check_number("begin (--begin)", clock.unit.time("begin", begin))
+        begin = check_number(
+            "begin (--begin)", clock.unit.time("begin", begin), -FURTHEST, FURTHEST
+        )
     if logged := [x for x in seen.begins if x is not None]:
         if begin is not None and not np.allclose(logged, begin):
             raise InputError("This log says where each run began, and not there. Drop --begin.")
@@ -41,6 +45,11 @@ def place_in_record(
         record.require_dates()
         clock.calendar.require_dates()
         first = clock.from_table(clock.calendar.from_other(timeline.origin, record))
+        if seen.are_dates and record.kind != DATES and not first <= 0 <= first + length:
+            raise InputError(
+                "The events have dates, and the contacts have none. Say how far into the record of "
+                "contacts the first date lies, with begin (--begin)."
+            )
         _refuse_times_off_the_record(seen, clock, spans, step, first, first + length)
         if clock.date_lasts and record.clocks_change:
             seen.notes.append(CLOCKS_CHANGE.format(record.zone_in_words))
@@ -48,12 +57,27 @@ def place_in_record(
         return [clock.date_lasts / clock.scale - first] * len(seen.names)
     if spans.ends.max() + (begin or 0) > length * (1 + NUDGE):
         seen.notes.append(REPEATED)
-    if begin is None and (timeline.origin or record.kind != NUMBERS):
-        seen.notes.append(
-            f"The table's time 0 was taken for the start of the record of contacts, at "
-            f"{record.in_words(timeline.origin)}. If it lies later, say so with begin (--begin)."
-        )
+    if begin is None and not seen.is_opening.any():
+        _warn_of_two_clocks(seen, clock, step, timeline)
+    elif begin and begin < 0 and spans.starts.min() + begin < -NUDGE:
+        raise InputError("With that begin (--begin), the outbreak starts before the contacts do.")
     return [begin or 0.0] * len(seen.names)
+
+
+def _warn_of_two_clocks(seen: Observations, clock: Clock, step: float, timeline: Timeline) -> None:
+    """Numbered times count from the record's start, though the two files may be numbered alike."""
+    record, unit = timeline.calendar, clock.unit.seconds
+    # If both count whole steps, a change in step 5 has happened by the end of the contacts of 5.
+    has_slots = bool(record.tick) and math.isclose(record.tick or 0, step * unit)
+    if record.kind == DATES or not (alike := step * has_slots - timeline.origin / unit):
+        return
+    meaning = "give each day or slot the same number" if has_slots else "count from the same zero"
+    remark = (
+        "The table's time 0 was taken for the start of the record of contacts, which is at "
+        f"{record.in_words(timeline.origin)}. If the two files {meaning}, give --begin={alike:.12g}"
+    )
+    warnings.warn(remark, ModelWarning, stacklevel=4)
+    seen.notes.append(remark)
 
 
 def _refuse_times_off_the_record(

@@ -78,7 +78,7 @@ class Fit(Tabular):
         chances = self.routes.iloc[:, self.routes.columns.get_loc("state") + 1 :]
         if len(chances) and chances.shape[1] > 1 and chances.notna().all(axis=None):
             shares = (f"{share:.0%} to {route}" for route, share in chances.mean().items())
-            cases = f"the {len(chances):,} cases after the start"
+            cases = f"the {len(chances):,} case{'s' * (len(chances) > 1)} after the start"
             lines += ["", f"Of {cases}, the fit attributes {'; '.join(shares)}."]
         lines += ["", *self.notes]
         return "\n".join(textwrap.fill(line, WIDTH, subsequent_indent="  ") for line in lines)

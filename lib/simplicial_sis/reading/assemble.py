@@ -17,6 +17,7 @@ from ..structure.faces import MAX_NODES
 from ..structure.groups import NO_GROUPS, Groups, from_sizes, joined, renumbered, selected
 from ..structure.listing import Listing, filled
 from .coded import BLANK, Cells
+from .group_codes import codes_among_people
 from .labels import natural_order, remarks_on
 from .listed_groups import ListedGroups, Queue, without_repeats
 from .weights import Weights
@@ -199,7 +200,7 @@ class Assembly:
         elif self.faces:
             views = source.views()
         notes = [*self.notes, *(f"{what}: {x:,}." for what, x in counts.items() if x)]
-        notes += remarks_on(labels)
+        notes += remarks_on(labels) + codes_among_people(labels)
         if source.is_small and not len(source.triangle_weights) and not fill_triangles:
             notes.append("It has no triangles. --fill-triangles makes one of every closed triple.")
         fields: dict[str, Any] = {

@@ -1,15 +1,25 @@
 """A code for "no school" makes one huge group of all who have none. The reader asks about that."""
 
-from collections.abc import Iterable
+from collections.abc import Hashable, Iterable
 
 import numpy as np
 
-from ..common.questions import Question
+from ..common.questions import Question, flag
 from .coded import Cells
-from .missing import Missing, choices_about, is_usual_code, spelling
+from .missing import USUAL_CODES, Missing, choices_about, is_usual_code, spelling
 
 #: A usual code is asked about if it has this many times the members of any other group.
 STANDS_OUT = 2
+
+
+def codes_among_people(labels: Iterable[Hashable]) -> list[str]:
+    """A note if a word such as "unknown" has become a person, and so a hub."""
+    words = (x for x in labels if isinstance(x, str) and USUAL_CODES.fullmatch(x))
+    return [
+        f"{x!r} was read as a person. If it stands for nobody, give {flag('missing', x)}."
+        for x in words
+        if x.strip("X-0123456789") or x == "-"
+    ]
 
 
 def ask_about_codes(
@@ -21,7 +31,7 @@ def ask_about_codes(
     """
     doubts, codes = [], []
     for name, position, labels in columns:
-        if missing.answers_for(name, position):
+        if missing.is_settled(name, position):
             continue
         sizes = np.bincount(labels.codes[labels.is_filled], minlength=len(labels.distinct))
         is_code = np.array(list(map(is_usual_code, labels.distinct)), bool)

@@ -16,7 +16,7 @@ BLANKS = sorted(MISSING - set(SPREADSHEET_ERRORS))
 #: What people often write for "none". They are asked about, and never assumed.
 USUAL_CODES = re.compile(
     r"0+|-[129]|-?9{2,4}|(?-i:X+)|[-–—.?]+|no|none|never|unk(nown)?|missing|not applicable"
-    r"|n\.?a\.?|1899-12-3[01]|19[07]0-01-01|9999-12-31",
+    r"|n\.?a\.?|1899-12-3[01]|19[07]0-01-01|9999-12-31|00:00:00",
     re.IGNORECASE,
 )
 #: As a code it changes nothing, and so it says that a column has no other.
@@ -35,7 +35,8 @@ def without_blanks(cells: Cells) -> Cells:
 
 def spelling(cell: Any) -> str:
     """One text for a cell or a code, be it -99 or "-99.0", a date or its midnight."""
-    return label_of(str(plain_value(cell))).removesuffix(" 00:00:00")
+    text = str(plain_value(cell))
+    return text if text in SPREADSHEET_ERRORS else label_of(text).removesuffix(" 00:00:00")
 
 
 def is_usual_code(cell: Any) -> bool:
@@ -70,9 +71,13 @@ class Missing:
     def unused(self) -> list[str]:
         return [word for word in self.words if word not in self._used]
 
-    def answers_for(self, name: str, position: int) -> bool:
-        """Whether the user has said which codes this column has."""
+    def names(self, name: str, position: int) -> bool:
+        """Whether some code is given for this column alone."""
         return any("=" in word for word in self._for_column(name, position).values())
+
+    def is_settled(self, name: str, position: int) -> bool:
+        """Whether the user has said, with ``COLUMN=NA``, that this column has no further code."""
+        return "=" in self._for_column(name, position).get("", "")
 
     def blank(self, cells: Cells, name: str, position: int, are_people: bool = False) -> Cells:
         """With blanks for the codes. A person's number is no code, unless its column is named."""

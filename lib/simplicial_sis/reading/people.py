@@ -26,6 +26,7 @@ def add_people(
     header = _find_header(table, known, has_header)
     first = int(not plain(header[0]) and len(header) > 1)  # after an index from pandas
     body = table.body([first], range(len(header)))
+    body = _without_repeated_rows(body, assembly)
     people = body.columns[first].map(table.label).map(lambda x: known.get(label_of(str(x)), x))
     _require_each_once(people, header[first], body)
     labels = people.distinct[people.codes].tolist()
@@ -36,6 +37,8 @@ def add_people(
     absent = set(known.values()) - set(labels)
     assembly.count("People who are not in the table of people", len(absent))
     assembly.add_nodes(labels)
+    if table.header is None and header[0] != "1":
+        assembly.notes.append(f"The table of people has the header: {shown(header)}")
     assembly.columns.append((f"{first + 1} ({header[first][:40]}) of --people", "a person"))
 
     columns = {}
@@ -73,6 +76,13 @@ def _find_header(table: Table, known: dict[str, Hashable], has_header: bool) -> 
     return header
 
 
+def _without_repeated_rows(body: Body, assembly: Assembly) -> Body:
+    is_new = ~pd.DataFrame({i: x.codes for i, x in body.columns.items()}).duplicated().to_numpy()
+    assembly.count("Repeated rows of the table of people dropped", int((~is_new).sum()))
+    columns = {i: column.take(is_new) for i, column in body.columns.items()}
+    return body._replace(numbers=body.numbers[is_new], columns=columns)
+
+
 def _require_each_once(people: Cells, name: str, body: Body) -> None:
     if not people.is_filled.all():
         raise InputError(f"{body.place_with_cells(int(people.is_filled.argmin()))} names nobody.")
@@ -94,7 +104,10 @@ def _name_of(wanted: str, header: list[str]) -> str:
             "the column of people to the front."
         )
     if len(names) != 1:
-        raise InputError(f"There is no single column {wanted!r}, among {shown(header[1:])}.")
+        raise InputError(
+            f"There is no single column {wanted!r}, among {shown(header[1:])}."
+            + " If the first row is no header, give --no-header." * wanted.isdecimal()
+        )
     return names[0]
 
 

@@ -96,6 +96,8 @@ def read(
     >>> sis.read([("Ana", "Bo"), ("Bo", "Cy"), ("Cy", "Ana")], fill_triangles=True)
     Complex(3 nodes, 3 links, 1 triangles)
     """
+    if _is_path(source) and member is None:
+        source, member = split_member(source)
     if not isinstance(header, bool | None):
         raise InputError(f"header must be True or False, and not {header!r}.")
     options = Options(

@@ -1,6 +1,7 @@
 """One sheet of an Excel workbook, as the same table in text."""
 
 import io
+import re
 import warnings
 import zipfile
 from collections.abc import Callable
@@ -9,11 +10,13 @@ from typing import Any
 
 import pandas as pd
 
-from ..common.errors import InputError
+from ..common.errors import InputError, ModelWarning
 
 WORKBOOK = "xl/workbook.xml"
 #: Only the strict form of Open XML names this host.
 STRICT = b"purl.oclc.org/ooxml"
+#: A program that writes a workbook leaves its formulas to the spreadsheet.
+FORMULA_WITHOUT_VALUE = re.compile(rb'<c (?![^>]*t="str")[^>]*><f>[^<]*</f>(?:<v ?/>|<v></v>)?</c>')
 
 
 def sheet_as_text(stream: Any, choose: Callable[[list[str]], str], notes: list[str]) -> io.BytesIO:
@@ -23,8 +26,10 @@ def sheet_as_text(stream: Any, choose: Callable[[list[str]], str], notes: list[s
         raise InputError(
             "It is saved as Strict Open XML. Save it as an ordinary .xlsx workbook, or as CSV."
         )
-    parts = (name for name in archive.namelist() if name.startswith("xl/worksheets/"))
-    has_merged = any(b"mergeCell " in archive.read(name) for name in parts)
+    has_merged, without_value = False, 0
+    for part in (archive.read(x) for x in archive.namelist() if x.startswith("xl/worksheets/")):
+        has_merged |= b"mergeCell " in part
+        without_value += len(FORMULA_WITHOUT_VALUE.findall(part))
     try:
         # The warnings concern styles. Merged cells show only in the slower way to open a workbook.
         with warnings.catch_warnings(action="ignore"):
@@ -33,7 +38,13 @@ def sheet_as_text(stream: Any, choose: Callable[[list[str]], str], notes: list[s
     except Exception as error:  # a damaged workbook fails in many ways
         raise InputError(f"It is not a valid workbook: {str(error)[:200]}") from None
     name = choose([str(name) for name, sheet in sheets.items() if sheet.size])
-    sheet = sheets[name]
+    sheet = sheets[name].fillna("#VALUE!")  # pandas has made NaN of every error
+    if without_value:
+        message = (
+            f"The workbook has formulas without a stored value ({without_value:,}), which are read "
+            "as blank. Open it in a spreadsheet and save it, to have them worked out."
+        )
+        warnings.warn(message, ModelWarning, stacklevel=2)
     if has_merged:
         _fill_merged(sheet, book.book[name].merged_cells.ranges, notes)
     # Excel keeps any empty columns to the left of a table.

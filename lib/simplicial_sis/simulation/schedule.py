@@ -5,7 +5,7 @@ import os
 import re
 import warnings
 from collections.abc import Mapping, Sequence
-from datetime import date
+from datetime import date, timedelta
 from itertools import groupby
 from operator import itemgetter
 from pathlib import Path
@@ -110,6 +110,8 @@ def read_schedule(
 
 def _time(given: Any, structure: Structure, unit: Unit, begin: float | None) -> float:
     """A number, a duration, or a date within the structure's record of contacts."""
+    if isinstance(given, timedelta):
+        given = f"{given.total_seconds()}s"
     looks_dated = (
         isinstance(given, str) and MAY_BE_A_DATE.search(given) and not DURATION.fullmatch(given)
     )

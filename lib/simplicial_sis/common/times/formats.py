@@ -33,6 +33,9 @@ PACKED = {
     "%m%d%Y": "a month, a day and a year",
     "%G%V": "a year and a week",
     "%y%m%d": "a short year, a month and a day",
+    "%d%m%y": "a day, a month and a short year",
+    "%m%d%y": "a month, a day and a short year",
+    "%Y%m%d%H": "a date and an hour",
     "%Y%m": "a year and a month",
     "%Y%m%d%H%M": "a date and a time of day",
     "%Y%m%d%H%M%S": "a date and a time with seconds",
@@ -94,7 +97,10 @@ def fits_most(numbers: Sequence[str], format: str, share: float = MOST) -> bool:
 
 def question_about_numbers(numbers: Sequence[str]) -> str:
     """Times such as 20240225 may be dates. It is empty if these cannot be."""
-    if not all(x.isdecimal() or len(x) <= 4 for x in numbers):
+    # Excel counts its days with five digits, and Unix times until 2030 have ten, up to 19.
+    if any(
+        len(x) > 4 and (not x.isdecimal() or re.fullmatch(r"\d{5}|1[0-8]\d{8}", x)) for x in numbers
+    ):
         return ""
     choices = [
         Choice(flag("date-format", format), f"each is {meaning}")
@@ -141,9 +147,11 @@ def read_days(
 
 
 def question_about_order(example: str, formats: Sequence[str]) -> str:
+    names = {"d": "the day", "m": "the month", "y": "the year"}
+    firsts = " or ".join(names[format.split("%")[1][0]] for format in formats)
     doubt = (
-        f"In dates such as {example}, nothing shows whether the day or the month comes first, and "
-        "the result depends on it."
+        f"In dates such as {example}, nothing shows whether {firsts} comes first, and the result "
+        "depends on it."
     )
     dates = [(format, parse(_plain(example), format)) for format in formats]
     choices = [Choice(flag("date-format", x), f"that is {y.day} {y:%B %Y}") for x, y in dates if y]
@@ -161,6 +169,7 @@ def _readings(text: str) -> dict[str, datetime]:
     text = _plain(text)
     fields = "".join(str(field.lastgroup) for field in FIELD.finditer(text))
     orders = ORDERS.get(fields, []) if "b" in fields or "," not in text else []
+    orders = orders + ["ymd"] * (fields == "nnn" and "-" in text)  # as ISO has it, cut short
     template = FIELD.sub("%%%s", re.sub(r"[^\w\s./,-]", "", text))
     formats = [template % tuple(order) for order in orders]
     for candidates in formats, ISO_FORMATS:

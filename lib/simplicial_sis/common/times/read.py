@@ -65,14 +65,14 @@ def read_times(
         return ordered, calendar
     if date_format == formats.NO_DATES:
         return ordered, replace(calendar, format=date_format)
-    numbers = [x for column in ordered if column.kind == NUMBERS for x in _some(column.values)]
-    question = formats.question_about_numbers([f"{x:.15g}" for x in numbers if not np.isnan(x)])
+    numbers = (_some(x[~np.isnan(y.values)]) for x, y in zip(columns, ordered) if y.kind == NUMBERS)
+    question = formats.question_about_numbers([_text_of(x) for some in numbers for x in some])
     return ordered, replace(calendar, question=question, lengths_in_doubt=bool(question))
 
 
 def read_date(name: str, given: Any, calendar: Calendar) -> float:
     """One date, as an argument or a schedule has it, on the clock of a file with this calendar."""
-    cell = np.array([given], object)
+    cell = np.array([str(given)], object)
     (time,), own = read_times([cell], lambda *_: f"{name} is {given!r}", calendar.given_format)
     if own.kind != DATES or math.isnan(time.values[0]):
         raise InputError(f"{name} must be a date such as 2024-03-01, and not {given!r}.")
@@ -97,25 +97,27 @@ def _some(cells: np.ndarray) -> np.ndarray:
     return cells[:: len(cells) // CELLS_EXAMINED + 1]
 
 
+def _text_of(cell: Any) -> str:
+    """A column with blanks holds 20240225 as 20240225.0."""
+    return re.sub(r"^(\d+)\.0$", r"\1", str(cell))
+
+
 def _rewritten(cells: np.ndarray, format: str) -> np.ndarray | None:
     """The cells as ISO dates, if the format makes dates of their numbers or covers their clocks.
 
     Such cells cannot be taken apart without knowing the format.
     """
 
-    def text_of(cell: Any) -> str:
-        return re.sub(r"^(\d+)\.0$", r"\1", str(cell))
-
     def parse(text: str) -> datetime | None:
         # In a table that is split at spaces, a T holds a date and its time together.
         return formats.parse(text, format) or formats.parse(text.replace("T", " "), format)
 
-    some = list(map(text_of, _some(cells)))
+    some = list(map(_text_of, _some(cells)))
     are_packed = formats.fits_most([x for x in some if x.isdecimal()], format, share=1 / 2)
     have_clocks = formats.has_clock(format) and any(parse(x) for x in some if not x.isdecimal())
     if not (are_packed or have_clocks):
         return None
-    return np.array([str(parse(text_of(cell))) for cell in cells], object)
+    return np.array([str(parse(_text_of(cell))) for cell in cells], object)
 
 
 def _parse(

@@ -55,6 +55,10 @@ def find_columns(table: Table, states: Sequence[str], given: Mapping[str, str]) 
     widest = max(candidates, key=lambda row: len(row[1]))
     for number, header in [widest] if any(map(str.isdecimal, given.values())) else candidates:
         if (columns := _columns_in(header, states, given)) is not None:
+            times = [*columns.of_states.values()] or [columns.roles["time"]]
+            if not table.header and any(is_value(header[i]) for i in times):  # so it has none
+                number, header = rows[0][0] - 1, [str(i + 1) for i in range(len(header))]
+                columns = _columns_in(header, states, given) or columns
             _require_all(columns, states, given, rows)
             table.start_after(number, header)
             return columns
@@ -144,7 +148,7 @@ def _question(
 ) -> Question:
     """Offer the columns of times in their order, if there is one for each of these states."""
     header = known.header
-    below = [cells for _, cells in rows[[cells for _, cells in rows].index(header) + 1 :]]
+    below = [cells for _, cells in rows if cells != header]
     cells = {
         name: [label_of(x) for row in below for x in row[i : i + 1] if label_of(x)]
         for i, name in enumerate(header)

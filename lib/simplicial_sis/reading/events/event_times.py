@@ -10,6 +10,7 @@ import numpy as np
 from ...common.questions import Choice, Question
 from ...common.times.calendar import Calendar
 from ...common.times.read import Times, read_times
+from ...common.times.strays import on_stray_times
 from ..coded import Cells, as_list
 from ..missing import as_missing, choices_about, is_usual_code, spelling, without_blanks
 from ..options import Options
@@ -19,7 +20,7 @@ from .columns import EventColumns
 
 #: A column with more distinct cells that are no times has a fault that no code explains.
 MAX_CODES = 5
-NEVER = "it stands for a change that did not happen"
+NEVER = "it stands for a change that did not happen, and not for an unknown date"
 
 
 class EventTimes(NamedTuple):
@@ -30,6 +31,8 @@ class EventTimes(NamedTuple):
     #: For dates, what the local clock shows.
     local: np.ndarray
     calendar: Calendar
+    #: A remark on any time that lies far from all the others.
+    strays: list[str]
 
 
 def read_event_times(
@@ -59,9 +62,9 @@ def read_event_times(
     for i, state in enumerate(states):
         before = values[:, states.index(after[state])] if after.get(state) in states else np.nan
         code = _code_for_never(cells[i], times[i], values, is_too_soon=values[:, i] <= before)
-        if code is not None and not options.missing.answers_for(names[i], positions[i]):
+        if code is not None and not options.missing.is_settled(names[i], positions[i]):
             raise _question_about_never(code, i, names, cells, body)
-    return EventTimes(values, local, calendar)
+    return EventTimes(values, local, calendar, on_stray_times(times, place))
 
 
 def _refusal(

@@ -1,13 +1,14 @@
 """Observed changes of state: a table with a row for each change, or a line list."""
 
 import math
+import warnings
 from collections.abc import Hashable, Mapping, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
-from ...common.errors import InputError
+from ...common.errors import InputError, ModelWarning
 from ...common.times.calendar import DATES, Calendar
 from ..assemble import Assembly
 from ..options import Options
@@ -92,6 +93,9 @@ def read_observations(
             opens=log.opens_a_run(body)[rows],
             row=body.numbers[rows],
         )
+    for remark in times.strays * (not log.is_log):
+        warnings.warn(remark, ModelWarning, stacklevel=4)
+        notes.append(remark)
     if log.is_log:
         changes = _with_quiet_runs(changes, names, begins, notes)
     elif (is_repeat := changes.duplicated(["outbreak", "node", "state", "time"])).any():

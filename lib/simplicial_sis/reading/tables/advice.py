@@ -1,7 +1,7 @@
 """The flags that would read a table. Only those that fit what it holds are offered."""
 
 from collections.abc import Iterator, Sequence
-from itertools import combinations
+from itertools import combinations, permutations
 
 from ...common.questions import Choice, Question
 from .names import are_twins, role_of
@@ -88,6 +88,11 @@ def _as_links(sample: Sample, pair: tuple[int, int], positions: list[int]) -> It
     times = times or [i for i in values if not sample[i].is_counter] or values
     # A contact needs both of its people, and a time.
     times = [i for i in times if all(len(sample[j].cells) == len(sample.rows) for j in (i, *pair))]
+    for day, clock in permutations(times, 2):
+        if sample.are_date_and_clock(day, clock):
+            time = sample.names(day, clock)
+            yield Choice(f"--format contacts --columns {time},{people}", f"{time} make up the time")
+            break
     for i in sorted(times, key=lambda i: not sample[i].ascends)[:2]:
         time = sample.name(i)
         yield Choice(f"--format contacts --columns {time},{people}", f"column {time} is the time")

@@ -10,6 +10,7 @@ from .first_row import sample_and_layout
 from .grid import add_grid, find_grid
 from .groups import add_groups, add_memberships, add_neighbours
 from .layout import Layout
+from .names import is_duration
 from .sample import Sample, first_rows
 from .table import Table, shown
 
@@ -53,9 +54,14 @@ def _add_rows(sample: Sample, layout: Layout, options: Options, assembly: Assemb
 
 def _remarks(sample: Sample, layout: Layout) -> list[str]:
     ignored = sorted(set(range(sample.width)) - set(layout.used())) if layout.people else []
-    remarks = [f"Columns ignored: {shown(map(sample.name, ignored))}."] if ignored else []
+    remarks = [f"Columns ignored: {shown(map(sample.title, ignored))}."] if ignored else []
     clocks = [i for i in ignored if sample[i].is_clock]
     if clocks and layout.format == "groups" and len(layout.people) == 2:
-        columns = sample.names(clocks[0], *layout.people)
+        has_two = clocks[1:] and sample.are_date_and_clock(*clocks[:2])
+        columns = sample.names(*clocks[: 2 if has_two else 1], *layout.people)
         remarks.append(f"To use its times, give --format contacts --columns {columns}")
+    lengths = [i for i in ignored if is_duration(sample.title(i))]
+    if lengths and layout.format == "contacts" and layout.end is layout.duration is None:
+        columns = sample.names(*layout.time, lengths[0], *layout.people)
+        remarks.append(f"To use its durations, give --columns {columns} and their unit as --tick.")
     return remarks + [DIRECTED for x in sample.table.comments[:1] if x.startswith("% asym")]

@@ -10,7 +10,7 @@ from ..labels import plain
 from .advice import NEIGHBOURS, Choice, as_memberships, choices_for, refusal
 from .header import LISTS
 from .layout import Layout
-from .names import NAMED, PLACEHOLDER, are_twins, role_of
+from .names import NAMED, PLACEHOLDER, are_twins, is_duration, role_of
 from .people_columns import doubt_about_columns
 from .sample import Sample
 from .table import shown
@@ -18,7 +18,7 @@ from .timed import timed_layout
 
 #: For each format: the numbers of columns that it takes, and those in words.
 NEEDS = {
-    "contacts": ((3, 4), "TIME,A,B or START,END,A,B for contacts"),
+    "contacts": ((3, 4, 5), "TIME,A,B or START,END,A,B for contacts"),
     "memberships": ((2, 3), "GROUP,MEMBER or TIME,GROUP,MEMBER for memberships"),
 }
 JOIN = (
@@ -69,11 +69,29 @@ def layout_as_given(sample: Sample, columns: list[str], format: str | None) -> L
         raise InputError(f"--columns takes different columns: {words}.")
     reason = "Its columns were given."
     if format == "contacts":
-        ending = {"duration" if roles[1] == "duration" else "end": x for x in chosen[1:-2]}
-        return Layout(format, reason, chosen[-2:], chosen[:1], **ending)  # type: ignore[arg-type]
+        return Layout(format, reason, chosen[-2:], **_times_as_given(sample, chosen[:-2]))
     if format == "memberships":
         return Layout(format, reason, chosen[-1:], time=chosen[:-2], group=chosen[-2])
     return Layout(format, reason, chosen)
+
+
+def _times_as_given(sample: Sample, chosen: tuple[int, ...]) -> dict[str, Any]:
+    """The start is one column, or a date and a time of day. An end or a duration may follow."""
+    has_two = len(chosen) > 1 and sample.are_date_and_clock(*chosen[:2])
+    has_two = has_two and not is_duration(sample.title(chosen[1]))
+    start, rest = chosen[: 1 + has_two], chosen[1 + has_two :]
+    if len(rest) > 1:
+        raise InputError("--columns takes five columns only as DATE,START,END,A,B.")
+    if not rest:
+        return {"time": start}
+    # A plain number cannot be the end of what starts at a date.
+    is_length = (
+        sample[start[0]].holds_moments and sample[rest[0]].numbers and not sample[rest[0]].is_clock
+    )
+    return {
+        "time": start,
+        "duration" if is_length or is_duration(sample.title(rest[0])) else "end": rest[0],
+    }
 
 
 def layout_by_names(sample: Sample, format: str | None) -> Layout | None:
@@ -161,6 +179,15 @@ def _times(sample: Sample, people: tuple[int, ...]) -> dict[str, Any]:
     clocks = sample.roles["time"] + sample.roles["day"]
     if not clocks:
         return {}
+    months = [i for i, name in enumerate(sample.header) if plain(name) in ("month", "year")]
+    days = [i for i in clocks if plain(sample.header[i]) == "day" and sample[i].numbers]
+    if (
+        days
+        and any(len(sample[i].distinct) > 1 for i in months)
+        and max(sample[days[0]].numbers) <= 31
+    ):
+        split = sample.names(*months, *days)
+        raise InputError(f"Its dates are split over {split}. Join them into one column first.")
     endings = [(x, i) for x in ("end", "duration") for i in sample.roles[x] if sample[i].cells]
     return {"time": _time(sample, clocks, people), **dict(endings[:1])}
 

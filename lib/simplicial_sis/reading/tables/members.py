@@ -76,7 +76,7 @@ def _without_codes(members: Members, sample: Sample, layout: Layout, missing: Mi
     positions = sorted(layout.people) or sorted(set(range(sample.width)) - sample.left_out)
     starts, codes = np.cumsum(members.sizes) - members.sizes, labels.codes.copy()
     for place, position in enumerate(positions):
-        if missing.answers_for(sample.title(position), position):
+        if missing.names(sample.title(position), position):
             here = (
                 np.arange(len(codes)) if layout.is_packed else starts[members.sizes > place] + place
             )

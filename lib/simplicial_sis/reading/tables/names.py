@@ -50,6 +50,11 @@ def role_of(name: str) -> str | None:
     return next((role for role, names in PATTERNS.items() if names.fullmatch(name)), None)
 
 
+def is_duration(name: str) -> bool:
+    """Whether it says how long something lasts, perhaps in a unit of its own."""
+    return re.fullmatch("duration.*|minutes|hours", plain(name)) is not None
+
+
 def is_known(name: str) -> bool:
     """Whether a column of this name would hold times, people or groups."""
     return role_of(name) in ("time", "day", "partner", "person", "group")

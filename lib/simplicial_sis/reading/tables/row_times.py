@@ -8,6 +8,7 @@ import numpy as np
 from ...common.questions import Choice, Question
 from ...common.times.calendar import DATES, DAY, NUMBERS
 from ...common.times.read import Times, read_times
+from ...common.times.strays import on_stray_times
 from ...common.units import as_duration
 from ..assemble import Assembly
 from ..coded import Cells
@@ -44,6 +45,7 @@ def row_times(
     if options.date_format and calendar.format == options.date_format:
         options.used.add("date_format")
 
+    assembly.notes += on_stray_times(times[:1], place)
     ticks = _ticks(sample, layout, positions, times, options, assembly)
     parts = [x.spread(y.values * (tick or 1), np.nan) for x, y, tick in zip(columns, times, ticks)]
     found = {"starts": sum(parts[1 : len(layout.time)], parts[0])}
@@ -57,7 +59,7 @@ def row_times(
     if len(layout.time) == 2:
         calendar = replace(calendar, date_lasts=0)
     if times[0].kind == NUMBERS:
-        is_unix = bool(sample[positions[0]].unix_unit) and not options.tick
+        is_unix = bool(sample[positions[0]].unix_unit) and not (options.tick or calendar.question)
         calendar = calendar.with_tick(ticks[0], is_unix)
     assembly.calendar = calendar
     if options.window or _may_pass_midnight(found, calendar.kind == DATES):

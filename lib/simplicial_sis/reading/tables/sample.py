@@ -171,6 +171,12 @@ class Sample:
         equal = sum(last < len(row) and row[first] == row[second] != "" for row in self.rows)
         return equal / len(self.rows)
 
+    def are_date_and_clock(self, first: int, second: int) -> bool:
+        """Whether one column holds dates, and the other times of day."""
+        has_dates = self[first].holds_moments and not self[first].holds_times_of_day
+        dates = (cell.removesuffix(" 00:00:00") for cell in self[first].distinct)
+        return has_dates and self[second].holds_times_of_day and not any(":" in x for x in dates)
+
     def marks_for_nobody(self, people: Sequence[int]) -> frozenset[str]:
         """Marks such as -1, unless these columns show that people have negative numbers."""
         if not people or any(x.startswith("-") for x in self[people[0]].distinct):
