@@ -219,3 +219,16 @@ def test_a_mistyped_year_is_pointed_out(read):
 def test_ordinary_numbers_raise_no_question(read, first):
     content = "t,i,j\n" + "".join(f"{first + step},a,b\n" for step in range(20))
     assert read(content, window=5).n == 2
+
+
+def test_numpys_own_times_in_a_list_are_no_numbers():
+    first = np.datetime64("2024-03-01T09:00", "ns")
+    rows = [{"time": first, "duration": np.timedelta64(10**9 * 60, "ns"), "i": "a", "j": "b"}]
+    assert weights_of(found := sis.read(rows)) == {"ab": 60} and "2024-03-01 09:00" in found.summary
+
+
+def test_the_start_and_the_end_are_on_one_clock(read):
+    content = "start,end,i,j\n2024-03-01 09:00:00,2024-03-01 09:01:00+01:00,a,b\n"
+    assert weights_of(read(content)) == {"ab": 60}
+    with pytest.raises(sis.InputError, match="Line 2 .*an end only if its start is"):
+        read(content.replace("2024-03-01 09:00", "09:00"))

@@ -28,8 +28,7 @@ def without_blanks(cells: Cells) -> Cells:
     if cells.distinct.dtype.kind in "UT":
         return cells.without(np.logical_or.reduce([cells.distinct == x for x in BLANKS]))
     if cells.distinct.dtype == object:
-        blank = (isinstance(x, str) and x.strip() in BLANKS for x in cells.distinct)
-        return cells.without(np.fromiter(blank, bool))
+        return cells.map(lambda x: None if str(x).strip() in BLANKS else plain_value(x))
     return cells
 
 

@@ -1,5 +1,6 @@
 """How a file keeps its times, and those times in words."""
 
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from datetime import datetime, timedelta
 
@@ -61,11 +62,12 @@ class Calendar:
 
     def in_words(self, seconds: float) -> str:
         """A time as its file has it: a date, a duration or a number."""
-        if self.kind == DATES:
-            moment = EPOCH + timedelta(seconds=round(seconds + (self.zone or 0)))
-            return str(moment).removesuffix(":00").removesuffix(" 00:00")
-        if self.kind == DURATIONS:
-            return str(timedelta(seconds=round(seconds)))
+        with suppress(OverflowError):  # after the year 9999, only the number is left
+            if self.kind == DATES:
+                moment = EPOCH + timedelta(seconds=round(seconds + (self.zone or 0)))
+                return str(moment).removesuffix(":00").removesuffix(" 00:00")
+            if self.kind == DURATIONS:
+                return str(timedelta(seconds=round(seconds)))
         return f"{seconds / (self.tick or 1):.10g}"
 
     @property

@@ -13,6 +13,7 @@ from datetime import datetime
 from typing import Any, NamedTuple
 
 import numpy as np
+import pandas as pd
 
 from ..errors import InputError
 from . import formats
@@ -22,6 +23,7 @@ from .zones import are_zones, read_offsets
 
 #: So many of a column's cells are tried, to see whether they are dates of some format.
 CELLS_EXAMINED = 200
+ISO_MOMENT = re.compile(r"\d{4}-\d\d-\d\d(?P<mark>[ T])\d\d:\d\d:\d\d(?P<fraction>\.\d+)?")
 
 #: Names the first row that has one of the marked cells of a column: "Line 7 has '2024-02-30'".
 Place = Callable[[int, np.ndarray], str]
@@ -56,7 +58,11 @@ def read_times(
             times[i] = found
     if texts:
         parsed, calendar = _parse(texts, place, given, calendar)
-        times |= parsed
+        # Dates that needed no parsing name no zone, and so are on the clock of the others.
+        naive = {i: x for i, x in times.items() if x.kind == DATES}
+        times |= parsed | {
+            i: x._replace(values=x.local - (calendar.zone or 0)) for i, x in naive.items()
+        }
     ordered = [times[i] for i in range(len(columns))]
     if any(x.kind == DATES for x in ordered):
         return _with_whole_days(ordered, replace(calendar, kind=DATES))
@@ -83,6 +89,7 @@ def read_date(name: str, given: Any, calendar: Calendar) -> float:
 
 def _without_parsing(cells: np.ndarray) -> Times | None:
     """The times of a column that has a type for them, or that holds nothing but numbers."""
+    cells = _as_datetimes(cells)
     if cells.dtype.kind in "mM":
         seconds = cells.astype(f"{cells.dtype.kind}8[us]").astype(np.int64) / 1e6
         return Times(DATES if cells.dtype.kind == "M" else DURATIONS, seconds, seconds)
@@ -91,6 +98,17 @@ def _without_parsing(cells: np.ndarray) -> Times | None:
         numbers[np.isinf(numbers)] = np.nan
         return Times(NUMBERS, numbers, numbers)
     return None
+
+
+def _as_datetimes(cells: np.ndarray) -> np.ndarray:
+    """A sensor's stamps may all differ. If all are in full ISO, pandas reads them quickly."""
+    if cells.dtype.kind == "T" and len(cells) and (iso := ISO_MOMENT.fullmatch(cells[0])):
+        format = f"{formats.ISO}{iso['mark']}%H:%M:%S{'.%f' * bool(iso['fraction'])}"
+        with suppress(ValueError):
+            # Whatever the format, pandas would take the word "today" for a date.
+            if np.strings.str_len(cells).min() >= len("2024-03-01 09:30:00"):
+                return pd.to_datetime(cells.astype(object), format=format).to_numpy()
+    return cells
 
 
 def _some(cells: np.ndarray) -> np.ndarray:

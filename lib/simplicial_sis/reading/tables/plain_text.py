@@ -2,6 +2,7 @@
 
 import csv
 import re
+from collections.abc import Iterable
 from io import BytesIO
 from typing import Any
 
@@ -15,6 +16,8 @@ from .dialect import Dialect
 NOT_PLAIN = "#", "%", "`", "//", "---", "===", "sep=", "\ufeff", "\n'"
 #: How our own tables keep a spreadsheet from running a cell.
 MARKED_AS_TEXT = re.compile(r"'\s*+[=+\-@]")
+#: Where numbers gain a digit.
+TENS = 10 ** np.arange(1, 19)
 
 
 def plain_columns(block: str, dialect: Dialect) -> list[Cells]:
@@ -48,21 +51,28 @@ def _whole_numbers(content: bytes, delimiter: str) -> list[Cells]:
     if content.translate(None, b"0123456789\n" + delimiter.encode()):
         return []
     numbers = _split(content, delimiter, np.int64)
-    columns = [Cells(x.codes, as_objects(map(str, x.distinct.tolist()))) for x in numbers]
-    # If 007 had become 7, some characters would be lacking.
-    widths = (np.bincount(x.codes) @ [len(cell) + 1 for cell in x.distinct] for x in columns)
-    return columns if sum(widths) == len(content) else []
+    # If 007 had become 7, some characters would be lacking. Each cell has a separator too.
+    widths = (np.bincount(x.codes) @ (TENS.searchsorted(x.distinct, "right") + 2) for x in numbers)
+    if any(x.distinct.dtype != np.int64 for x in numbers) or sum(widths) != len(content):
+        return []
+    return [Cells(x.codes, as_objects(map(str, x.distinct.tolist()))) for x in numbers]
 
 
 def _texts(content: bytes, delimiter: str) -> list[Cells]:
     if delimiter != " ":
         return [
-            x.map(lambda cell: cell.strip() or None) for x in _split(content, delimiter, object)
+            _without_empty(x.codes, map(str.strip, x.distinct))
+            for x in _split(content, delimiter, object)
         ]
-    columns = [x.without(x.distinct == "") for x in _split(content, r"\s+", object)]
+    columns = [_without_empty(*x) for x in _split(content, r"\s+", object)]
     # pandas splits at spaces and tabs only, and not at the spaces of other scripts.
     is_split = all(" ".join(x.distinct).split() == x.distinct.tolist() for x in columns)
     return columns if is_split else []
+
+
+def _without_empty(codes: np.ndarray, texts: Iterable[str]) -> Cells:
+    cells = Cells(codes, as_objects(texts))
+    return cells.without(cells.distinct == "")
 
 
 def _split(content: bytes, separator: str, dtype: Any) -> list[Cells]:

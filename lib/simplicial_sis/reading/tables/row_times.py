@@ -5,6 +5,7 @@ from functools import partial
 
 import numpy as np
 
+from ...common.errors import InputError
 from ...common.questions import Choice, Question
 from ...common.times.calendar import DATES, DAY, NUMBERS
 from ...common.times.read import Times, read_times
@@ -45,6 +46,10 @@ def row_times(
     if options.date_format and calendar.format == options.date_format:
         options.used.add("date_format")
 
+    has_dated_start = times[0].kind == DATES or sample[positions[0]].unix_unit
+    if times[-1].kind == DATES and (positions[-1] == layout.duration or not has_dated_start):
+        date = place(len(times) - 1, ~np.isnan(times[-1].values))
+        raise InputError(f"{date}. A duration cannot be a date, and an end only if its start is.")
     assembly.notes += on_stray_times(times[:1], place)
     ticks = _ticks(sample, layout, positions, times, options, assembly)
     parts = [x.spread(y.values * (tick or 1), np.nan) for x, y, tick in zip(columns, times, ticks)]

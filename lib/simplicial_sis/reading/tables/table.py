@@ -99,7 +99,7 @@ class Table(ABC):
         self, block: Block, people: Sequence[int], values: Iterable[int], left_out: Collection[int]
     ) -> Body:
         kept = (block.numbers > self._after) & (block.lengths > 0)
-        is_suspect = block.column(0).each(self._may_start_no_data, bool, self._heading[:1] == [""])
+        is_suspect = self._may_be_no_data(block.column(0))
         if people and self._width:
             is_suspect |= block.lengths > self._width
         for row in np.flatnonzero(kept & is_suspect).tolist():
@@ -109,8 +109,13 @@ class Table(ABC):
         members = members if kept.all() else members.take(np.repeat(kept, sizes))
         return Body(self.unit, block.numbers[kept], sizes[kept], members, columns)
 
-    def _may_start_no_data(self, cell: Any) -> bool:
-        return isinstance(cell, str) and (cell in self._heading[:1] or bool(TOTAL.match(cell)))
+    def _may_be_no_data(self, firsts: Cells) -> np.ndarray:
+        """Which rows begin as the header does, or as a row of totals."""
+        if firsts.distinct.dtype.kind not in "OU":
+            return np.zeros(len(firsts.codes), bool)
+        texts = list(map(str, firsts.distinct))
+        starts = {*self._heading[:1], *filter(TOTAL.match, texts)}
+        return firsts.spread(np.fromiter(map(starts.__contains__, texts), bool), "" in starts)
 
     def _is_data(self, number: int, cells: list, people: Sequence[int] = ()) -> bool:
         """``people`` are the columns that must have stayed in their places."""
