@@ -77,9 +77,19 @@ def test_what_the_user_says_of_a_file_reaches_the_notebook_and_its_advice(tmp_pa
         f"03/0{day}/2024,{pair}" for day in range(4, 9) for pair in ("a,b", "b,c", "a,c", "c,-")
     ]
     (tmp_path / "week.csv").write_text("\n".join(rows))
-    flags = "--no-header", "--date-format", "%m/%d/%Y", "--missing", "-", "--format", "contacts"
+    flags = (
+        "--no-header",
+        "--date-format",
+        "%m/%d/%Y",
+        "--missing",
+        "-",
+        "77",
+        "--format",
+        "contacts",
+    )
     result = run_here("compare", "week.csv", "--quick", "--unit", "1d", *flags, cwd=tmp_path)
     assert result.returncode == 0, result.stderr
+    assert "--missing 77 fits no" in result.stderr
     for said in result.stderr, words_of(tmp_path), follow_the_advice(tmp_path).stderr:
         assert "3 people, 15 timed contacts" in said and "2024-03-04 to 2024-03-08" in said
 

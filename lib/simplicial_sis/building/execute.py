@@ -130,7 +130,7 @@ def _notes(stderr: str, where: str) -> str:
     """The models' own warnings, without the path that they came from. Any other is an error."""
     notes = []
     for category, text in WARNING.findall(stderr):
-        if category != "ModelWarning":
+        if category not in ("ModelWarning", "UnusedWarning"):
             raise BuildError(f"{where} warned, and warnings are errors: {category}: {text}")
         notes.append(f"Note: {text}\n")
     return "".join(notes)

@@ -88,7 +88,7 @@ def on_coarse_steps(
     return [
         f"The step is coarse beside the fitted rates. Those who left "
         f"{likelihood.items.process.states[state]} typically had a chance of "
-        f"{-np.expm1(-hazard):.1%} to do so in each step. With so many changes, the fit "
+        f"{-np.expm1(-hazard):.1%} to do so in each step. For these data, the fit "
         f"is reliable only below {-np.expm1(-short):.1%}. It lets nothing happen within a step. "
         "If the real process "
         "runs in continuous time, the estimates are biased, and the intervals hold the truth less "
