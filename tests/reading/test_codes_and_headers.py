@@ -130,7 +130,7 @@ def test_every_kind_of_table_gives_the_same_pairs(seed, read, monkeypatch):
     right = {}
     for group in filter(lambda x: len(x) > 1, map(frozenset, groups)):
         right[group] = right.get(group, 0) + 1
-    padded = pd.DataFrame(groups, columns=[f"member{i}" for i in range(4)])
+    padded = pd.DataFrame([dict(enumerate(group)) for group in groups]).add_prefix("member")
     pairs = pd.Series(groups).explode().rename_axis("group").rename("member").reset_index()
     packed = pd.DataFrame({"members": ["|".join(group) for group in groups]})
     found = [sis.read(x, format="groups") for x in (groups, padded, padded.to_numpy(), packed)]
