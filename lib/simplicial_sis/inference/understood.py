@@ -5,8 +5,6 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ..common.times.calendar import DATES
-from ..common.times.formats import ISO
 from ..reading.events.observations import Observations
 from .clock import Clock
 from .outbreaks import Outbreak
@@ -62,9 +60,8 @@ def _times(seen: Observations, clock: Clock, step: float, span: str) -> str:
         words += f" Times are known to steps of {unit.in_words(step)}."
     else:
         words += " Times are taken as exact."
-    if clock.calendar.kind == DATES and clock.calendar.format not in (None, ISO):
-        words += f" They were read as {clock.calendar.format}."
-    rows = [clock.in_words(x) for x in clock.from_table(np.sort(seen.times)[[0, -1]])]
+    words += clock.calendar.format_in_words
+    rows = [clock.in_words(x) for x in map(clock.from_table, (seen.times.min(), seen.times.max()))]
     if f"from {rows[0]} to {rows[1]}" != span.removesuffix(clock.calendar.zone_in_words):
         words += f" The table's rows run from {rows[0]} to {rows[1]}."
     return words

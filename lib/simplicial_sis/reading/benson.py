@@ -8,7 +8,6 @@ import numpy as np
 
 from ..common.errors import InputError
 from ..common.times.calendar import NUMBERS, UNIX_TIMES
-from ..common.times.read import read_times
 from .assemble import Assembly
 from .coded import Cells
 from .labels import label_of
@@ -83,17 +82,16 @@ def _seconds(times: Cells, options: Options, assembly: Assembly) -> np.ndarray:
     def place(_: int, marked: np.ndarray) -> str:
         return f"Simplex {times.first_of(marked) + 1} has the time {times.distinct[marked][0]!r}"
 
-    (found,), calendar = read_times([times.distinct], place, options.date_format)
-    options.used |= {"window"} | (
-        {"date_format"} if calendar.format == options.date_format else set()
-    )
-    tick = None
+    (found,), calendar = options.read_times([times], place)
+    options.used.add("window")
+    seconds = found.values
     if found.kind == NUMBERS:
         options.used.add("tick")
         tick = options.tick or (1e-3 if (found.values > 1000 * UNIX_TIMES[0]).any() else None)
-    seconds = found.values * (tick or 1)
-    is_unix = found.kind == NUMBERS and not options.tick and (seconds > UNIX_TIMES[0]).all()
-    assembly.calendar = calendar.with_tick(tick, is_unix) if found.kind == NUMBERS else calendar
+        seconds = found.values * (tick or 1)
+        is_unix = not options.tick and bool((seconds > UNIX_TIMES[0]).all())
+        calendar = calendar.with_tick(tick, is_unix)
+    assembly.calendar = calendar
     if options.window:
         calendar.require_lengths()
     return times.spread(seconds, np.nan)

@@ -1,10 +1,14 @@
 """What the user asks of the reader."""
 
 import warnings
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 from ..common.errors import InputError, UnusedWarning
 from ..common.questions import flag
+from ..common.times.calendar import Calendar
+from ..common.times.read import Place, Times, read_times
+from .coded import Cells
 from .missing import Missing
 
 #: What each option that only some inputs can use is for.
@@ -41,6 +45,13 @@ class Options:
         given = {"format": self.format, "columns": ",".join(self.columns)}
         given["weight-column"] = self.weight_column
         return " ".join(flag(name, value) for name, value in given.items() if value)
+
+    def read_times(self, columns: Sequence[Cells], place: Place) -> tuple[list[Times], Calendar]:
+        """The times of these columns' distinct cells, in the user's format where that fits."""
+        times, calendar = read_times([x.distinct for x in columns], place, self.date_format)
+        if calendar.format == self.date_format:
+            self.used.add("date_format")
+        return times, calendar
 
     def refuse_unused(self, format: str, *names: str) -> None:
         """Refuse any of these options, or else of all, that was given and had no effect."""

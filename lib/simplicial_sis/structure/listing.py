@@ -45,8 +45,10 @@ class Listing:
     @property
     def calendar(self) -> Calendar:
         """What its times mean. Seconds as large as Unix times are taken for those."""
+        if self.stated_calendar:
+            return self.stated_calendar
         is_unix = self.is_timed and UNIX_TIMES[0] < self.first_time < UNIX_TIMES[1]
-        return self.stated_calendar or Calendar(DATES if is_unix else NUMBERS)
+        return Calendar(DATES if is_unix else NUMBERS)
 
     def sliced(self, groups: Groups) -> Slices:
         return Slices(groups, self.window, self.calendar.date_lasts)

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from ..common.times.calendar import DATES, DAY, NUMBERS
-from ..common.times.formats import ISO
+from ..common.times.calendar import DAY, NUMBERS
 from ..common.units import as_duration
+from .graph import distinct
 from .groups import Groups
 from .listing import Listing
 
@@ -20,7 +20,7 @@ def record_of(listing: Listing) -> dict | None:
     if not listing.is_timed:
         return None
     parts, calendar = (listing.contacts, listing.groups), listing.calendar
-    times = np.unique(
+    times = distinct(
         np.concatenate([x for y in parts for x in (y.starts, y.ends) if x is not None])
     )
     times = times[~np.isnan(times)]
@@ -38,8 +38,13 @@ def record_of(listing: Listing) -> dict | None:
 def kinds_of(groups: Groups) -> dict[str, dict[str, int]]:
     """For each kind of group, their ``number`` and the members of the ``largest``."""
     kinds = np.full(len(groups), "") if groups.kinds is None else groups.kinds
-    sizes = {str(kind): groups.sizes[kinds == kind] for kind in np.unique(kinds)}
-    return {kind: {"number": len(x), "largest": int(x.max())} for kind, x in sizes.items()}
+    names, places, numbers = np.unique(kinds, return_inverse=True, return_counts=True)
+    largest = np.zeros(len(names), int)
+    np.maximum.at(largest, places, groups.sizes)
+    return {
+        str(x): {"number": int(n), "largest": int(size)}
+        for x, n, size in zip(names, numbers, largest)
+    }
 
 
 def in_words(listing: Listing) -> list[str]:
@@ -79,6 +84,4 @@ def _times(listing: Listing) -> str:
     if calendar.kind == NUMBERS:
         advice = ", unless --tick says otherwise" * (not calendar.tick)
         return f"{words} Their unit is {as_duration(record['tick'])}{advice}."
-    if calendar.kind == DATES and calendar.format not in (None, ISO):
-        words += f" They were read as {calendar.format}."
-    return words
+    return words + calendar.format_in_words

@@ -10,6 +10,7 @@ from ..units import SECONDS
 DAY, WEEK = SECONDS["d"], SECONDS["w"]
 #: Dates count their seconds from here.
 EPOCH = datetime(1970, 1, 1)
+ISO = "%Y-%m-%d"
 #: What the times of a column can be. A time of day is a duration since midnight.
 NUMBERS, DURATIONS, DATES = "numbers", "durations", "dates"
 #: The years 1990 to 2100, in seconds since 1970.
@@ -69,6 +70,12 @@ class Calendar:
             if self.kind == DURATIONS:
                 return str(timedelta(seconds=round(seconds)))
         return f"{seconds / (self.tick or 1):.10g}"
+
+    @property
+    def format_in_words(self) -> str:
+        """A sentence to follow one on the times. It is empty unless they are dates, and not ISO."""
+        is_worth_saying = self.kind == DATES and self.format not in (None, ISO)
+        return f" They were read as {self.format}." if is_worth_saying else ""
 
     @property
     def zone_in_words(self) -> str:

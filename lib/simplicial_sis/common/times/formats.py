@@ -23,8 +23,7 @@ ORDERS = {
 }
 FIELD = re.compile(r"(?P<Y>\d{4}(?!\d))|(?P<n>\d\d?(?!\d))|(?P<b>[^\W\d]+)|(?P<other>\d+)")
 ORDINAL = re.compile(r"(?<=\d)(st|nd|rd|th)\b")
-ISO = "%Y-%m-%d"
-#: The further forms of ISO 8601.
+#: The forms of ISO 8601 besides its usual one.
 ISO_FORMATS = "%G-W%V", "%G-W%V-%u", "%GW%V", "%GW%V%u", "%Y%m%d"
 #: Dates that pass for numbers, each with what it holds.
 PACKED = {

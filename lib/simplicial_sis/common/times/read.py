@@ -17,7 +17,7 @@ import pandas as pd
 
 from ..errors import InputError
 from . import formats
-from .calendar import DATES, DAY, DURATIONS, NUMBERS, WEEK, Calendar
+from .calendar import DATES, DAY, DURATIONS, ISO, NUMBERS, WEEK, Calendar
 from .parts import Parts, take_apart
 from .zones import are_zones, read_offsets
 
@@ -103,7 +103,7 @@ def _without_parsing(cells: np.ndarray) -> Times | None:
 def _as_datetimes(cells: np.ndarray) -> np.ndarray:
     """A sensor's stamps may all differ. If all are in full ISO, pandas reads them quickly."""
     if cells.dtype.kind == "T" and len(cells) and (iso := ISO_MOMENT.fullmatch(cells[0])):
-        format = f"{formats.ISO}{iso['mark']}%H:%M:%S{'.%f' * bool(iso['fraction'])}"
+        format = f"{ISO}{iso['mark']}%H:%M:%S{'.%f' * bool(iso['fraction'])}"
         with suppress(ValueError):
             # Whatever the format, pandas would take the word "today" for a date.
             if np.strings.str_len(cells).min() >= len("2024-03-01 09:30:00"):

@@ -9,7 +9,7 @@ import numpy as np
 
 from ...common.questions import Choice, Question
 from ...common.times.calendar import Calendar
-from ...common.times.read import Times, read_times
+from ...common.times.read import Times
 from ...common.times.strays import on_stray_times
 from ..coded import Cells, as_list
 from ..missing import as_missing, choices_about, is_usual_code, spelling, without_blanks
@@ -46,18 +46,14 @@ def read_event_times(
         for i, name in zip(positions, names)
     ]
     place = partial(place_of_cell, body, cells)
-    times, calendar = read_times([x.distinct for x in cells], place, options.date_format)
-    if options.date_format and calendar.format == options.date_format:
-        options.used.add("date_format")
+    times, calendar = options.read_times(cells, place)
     calendar.require_lengths()
     faulty = [np.isnan(x.values) | (x.kind != calendar.kind) for x in times]
     if any(x.any() for x in faulty):
         raise _refusal(body, names, cells, faulty, may_be_codes=bool(columns.of_states))
 
-    values, local = (
-        np.column_stack([x.spread(y[field], np.nan) for x, y in zip(cells, times)])
-        for field in (1, 2)
-    )
+    values = np.column_stack([x.spread(y.values, np.nan) for x, y in zip(cells, times)])
+    local = np.column_stack([x.spread(y.local, np.nan) for x, y in zip(cells, times)])
     states = list(columns.of_states)
     for i, state in enumerate(states):
         before = values[:, states.index(after[state])] if after.get(state) in states else np.nan

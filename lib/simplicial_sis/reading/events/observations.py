@@ -76,7 +76,8 @@ def read_observations(
         body = table.body([node], used)
         times = read_event_times(body, columns, after, options)
         changes = _changes(body, columns, times.values, table, states, log)
-        changes["time"], changes["local"] = (x[changes.row, changes.column] for x in times[:2])
+        changes["time"] = times.values[changes.row, changes.column]
+        changes["local"] = times.local[changes.row, changes.column]
         log.require_one_point(body, changes.row.to_numpy())
         unit = log.unit(body, changes.row.to_numpy(), changes.time.to_numpy())
         scheduled = changes[log.is_of_a_schedule(body)[changes.row]]

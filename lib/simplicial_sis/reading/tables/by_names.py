@@ -197,9 +197,7 @@ def _time(sample: Sample, clocks: list[int], people: tuple[int, ...]) -> tuple[i
     clocks = [i for i in clocks if sample[i].could_be_times] or clocks[:1]
     of_day = [i for i in clocks if sample[i].holds_times_of_day]
     finest = max(clocks, key=lambda i: (i not in of_day, len(sample[i].distinct)))
-    # A date in a frame prints with its midnight.
-    dates = (cell.removesuffix(" 00:00:00") for cell in sample[finest].distinct)
-    is_day = finest in sample.roles["day"] and not any(":" in date for date in dates)
+    is_day = finest in sample.roles["day"] and not sample[finest].shows_hours
     if of_day and finest not in of_day and (is_day or not _determines(sample, finest, of_day[0])):
         return finest, of_day[0]
     if all(_determines(sample, finest, other) for other in clocks):

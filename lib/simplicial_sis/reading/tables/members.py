@@ -45,13 +45,14 @@ def find_members(body: Body, sample: Sample, layout: Layout, missing: Missing) -
         groups = iter(cells.each(_unpacked, object, None).tolist())
         rows = [next(groups) or () if size else () for size in sizes.tolist()]
         sizes, cells = Rows(body.numbers, rows).members((), ())
-    members = Members(sizes, cells, cells.is_filled)
-    labels = labels_in(cells, sample, lambda index: body.place(members.rows[index]))
+    labels = labels_in(
+        cells, sample, lambda i: body.place(int(np.cumsum(sizes).searchsorted(i, "right")))
+    )
 
     marks = sample.marks_for_nobody(layout.people)
     named = labels.without(np.array([str(x) in marks for x in labels.distinct], bool))
     if missing:
-        named = _without_codes(members._replace(labels=named), sample, layout, missing)
+        named = _without_codes(sizes, named, sample, layout, missing)
     return Members(sizes, named, labels.is_filled & ~named.is_filled)
 
 
@@ -71,15 +72,15 @@ def _unpacked(cell: Any) -> list:
     return list(cell) if hasattr(cell, "__iter__") else [cell]
 
 
-def _without_codes(members: Members, sample: Sample, layout: Layout, missing: Missing) -> Cells:
-    labels = missing.blank(members.labels, "the people", -1, are_people=True)
+def _without_codes(
+    sizes: np.ndarray, labels: Cells, sample: Sample, layout: Layout, missing: Missing
+) -> Cells:
+    labels = missing.blank(labels, "the people", -1, are_people=True)
     positions = sorted(layout.people) or sorted(set(range(sample.width)) - sample.left_out)
-    starts, codes = np.cumsum(members.sizes) - members.sizes, labels.codes.copy()
+    starts, codes = np.cumsum(sizes) - sizes, labels.codes.copy()
     for place, position in enumerate(positions):
         if missing.names(sample.title(position), position):
-            here = (
-                np.arange(len(codes)) if layout.is_packed else starts[members.sizes > place] + place
-            )
+            here = np.arange(len(codes)) if layout.is_packed else starts[sizes > place] + place
             column = missing.blank(labels.take(here), sample.title(position), position, True)
             codes[here[~column.is_filled]] = BLANK
     return Cells(codes, labels.distinct).take(np.arange(len(codes)))

@@ -8,7 +8,7 @@ import numpy as np
 from ...common.errors import InputError
 from ...common.questions import Choice, Question
 from ...common.times.calendar import DATES, DAY, NUMBERS
-from ...common.times.read import Times, read_times
+from ...common.times.read import Times
 from ...common.times.strays import on_stray_times
 from ...common.units import as_duration
 from ..assemble import Assembly
@@ -42,9 +42,7 @@ def row_times(
         for i in positions
     ]
     place = partial(place_of_cell, body, columns)
-    times, calendar = read_times([x.distinct for x in columns], place, options.date_format)
-    if options.date_format and calendar.format == options.date_format:
-        options.used.add("date_format")
+    times, calendar = options.read_times(columns, place)
 
     has_dated_start = times[0].kind == DATES or sample[positions[0]].unix_unit
     if times[-1].kind == DATES and (positions[-1] == layout.duration or not has_dated_start):

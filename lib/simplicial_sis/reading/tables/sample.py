@@ -57,6 +57,11 @@ class Column:
     def holds_times_of_day(self) -> bool:
         return bool(self.cells) and all(map(cells.TIME_OF_DAY.fullmatch, self.distinct))
 
+    @property
+    def shows_hours(self) -> bool:
+        """Whether some cell has a time of day. The midnight with which a date prints is none."""
+        return any(":" in cell.removesuffix(" 00:00:00") for cell in self.distinct)
+
     @cached_property
     def is_clock(self) -> bool:
         """Whether it holds dates, times of day, or Unix times."""
@@ -174,8 +179,7 @@ class Sample:
     def are_date_and_clock(self, first: int, second: int) -> bool:
         """Whether one column holds dates, and the other times of day."""
         has_dates = self[first].holds_moments and not self[first].holds_times_of_day
-        dates = (cell.removesuffix(" 00:00:00") for cell in self[first].distinct)
-        return has_dates and self[second].holds_times_of_day and not any(":" in x for x in dates)
+        return has_dates and self[second].holds_times_of_day and not self[first].shows_hours
 
     def marks_for_nobody(self, people: Sequence[int]) -> frozenset[str]:
         """Marks such as -1, unless these columns show that people have negative numbers."""

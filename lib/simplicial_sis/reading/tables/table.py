@@ -89,7 +89,6 @@ class Table(ABC):
     def start_after(self, number: int, header: Sequence[str] = (), width: int = 0) -> None:
         """Say where the body starts, which header it has, and its width if that is another."""
         self._after, self._heading, self._width = number, list(header), width or len(header)
-        self.skipped.clear()
 
     def rows(self) -> Iterator[Row]:
         """The rows of the body, one at a time."""
@@ -103,7 +102,8 @@ class Table(ABC):
         if people and self._width:
             is_suspect |= block.lengths > self._width
         for row in np.flatnonzero(kept & is_suspect).tolist():
-            kept[row] = self._is_data(block.numbers[row], block.row(row), people)
+            cells = list(map(plain_value, block.row(row)))
+            kept[row] = self._is_data(block.numbers[row], cells, people)
         sizes, members = block.members(sorted(people), left_out)
         columns = {position: block.column(position).take(kept) for position in values}
         members = members if kept.all() else members.take(np.repeat(kept, sizes))
@@ -119,9 +119,8 @@ class Table(ABC):
 
     def _is_data(self, number: int, cells: list, people: Sequence[int] = ()) -> bool:
         """``people`` are the columns that must have stayed in their places."""
-        cells = list(map(plain_value, cells))
         # Files that were joined end to end repeat their header.
-        if ["" if cell is None else str(cell) for cell in cells] == self._heading:
+        if self._heading and ["" if x is None else str(x) for x in cells] == self._heading:
             return False
         if not self.lists_groups and is_total(cells):
             self.skipped[TOTALS_SKIPPED] += 1
