@@ -2,8 +2,10 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 INSTALL := $(BIN)/python -m pip install --quiet --constraint requirements.txt --editable
+# The tests of installation, of released copies of the book and of clusters.
+RELEASE := install or released or cluster
 
-.PHONY: book lab lint prepare check test bench
+.PHONY: book lab lint prepare check test test-release bench
 
 book: $(VENV)/with-book
 	$(BIN)/simplicial-sis build $(FLAGS)
@@ -27,11 +29,15 @@ prepare: $(VENV)/installed
 
 # The short loop: no book, browser, installation or cluster, and none of the long comparisons.
 check: prepare
-	$(BIN)/pytest --numprocesses 2 -m "not (site or install or cluster or slow)"
+	$(BIN)/pytest --numprocesses 2 -m "not (site or slow or $(RELEASE))" $(FLAGS)
 
-# One process more than two cores, since some tests wait for a cluster or for the package index.
+# Together these two run every test once. They take one process more than two cores, since some
+# tests wait for a browser, a cluster or the package index.
 test: prepare
-	$(BIN)/pytest --numprocesses 3
+	$(BIN)/pytest --numprocesses 3 -m "not ($(RELEASE))" $(FLAGS)
+
+test-release: prepare
+	$(BIN)/pytest --numprocesses 3 -m "$(RELEASE)" $(FLAGS)
 
 # One peer needs an older setuptools than the pinned one.
 bench: $(VENV)/installed

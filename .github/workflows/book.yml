@@ -18,6 +18,7 @@ jobs:
       - uses: actions/checkout@v6
       - uses: actions/setup-python@v6
         with: { python-version: "3.11", cache: pip }
+      # It runs `make test` and `make test-release`, and prints the slowest tests of each.
       - run: .ci/run
 
   build:

@@ -130,7 +130,7 @@ def test_every_notebook_keeps_its_parameters(commit, tmp_path):
             assert (old.type, old.default) == (new.type, new.default), (path.name, name)
 
 
-@pytest.mark.site
+@pytest.mark.released
 def test_it_builds_with_its_quoted_numbers_and_captions(copy):
     result = run_here("build", "--only", "section_4a", cwd=copy)
     assert result.returncode == 0, result.stderr
@@ -140,7 +140,7 @@ def test_it_builds_with_its_quoted_numbers_and_captions(copy):
     assert ">0.91<" in (copy / "_build/html/book/index.html").read_text("utf-8")
 
 
-@pytest.mark.site
+@pytest.mark.released
 def test_it_still_makes_the_comparison_page(copy):
     (copy / "groups.txt").write_text("a b c\nc d\nd e\n")
     result = run_here("compare", "groups.txt", "--quick", cwd=copy)
@@ -152,7 +152,7 @@ def test_it_still_makes_the_comparison_page(copy):
     assert result.returncode == 2 and "has no process" in result.stderr
 
 
-@pytest.mark.site
+@pytest.mark.released
 @pytest.mark.parametrize("commit", ["2f0c8c7", "8c5ff6d"])
 def test_a_later_copy_builds_a_chapter_and_the_comparison_page(commit, tmp_path):
     copy = unpack(commit, tmp_path)
