@@ -3,6 +3,7 @@ import os
 import shutil
 
 import pytest
+from filelock import FileLock
 
 QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-sync"]
 #: Nobody sees the tabs, and an emulated graphics card would take a fifth of their time.
@@ -10,7 +11,9 @@ NO_GRAPHICS = ["--disable-gpu", "--disable-software-rasterizer"]
 #: The first is Chromium without its own windows and menus, in which a tab opens much sooner.
 BROWSERS = "chromium-headless-shell", "chromium", "chromium-browser", "google-chrome"
 #: One of pytest's processes takes all the tests that need such a fixture, so it is made once.
-COSTLY = "installed", "browser"
+COSTLY = "installed", "kept_kernel"
+#: The marks of the tests that take seconds or minutes.
+LONG = "site", "slow", "install", "released", "cluster"
 
 # The tests run side by side, so threads within NumPy would only wait for one another.
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
@@ -21,6 +24,14 @@ def pytest_collection_modifyitems(items):
     for item in items:
         if fixture := next((name for name in COSTLY if name in item.fixturenames), None):
             item.add_marker(pytest.mark.xdist_group(fixture))
+    # The first test builds the book, and its other readers come last, so that none waits for it.
+    # Between them the long tests come first, so that the processes end together.
+    builder = next((item for item in items if "site" in item.fixturenames), None)
+    items.sort(key=lambda item: (item is not builder, "site" in item.fixturenames, is_short(item)))
+
+
+def is_short(item):
+    return not any(map(item.get_closest_marker, LONG))
 
 
 def pytest_collection_finish():
@@ -37,10 +48,21 @@ def installed(tmp_path_factory):
 
 
 @pytest.fixture(scope="session")
-def site(installed):
-    """The quick build of the whole book, as a plain install of the wheel makes it."""
-    installed.call("env/bin/simplicial-sis", "build", "--quick")
-    return installed.home / "_build" / "html"
+def site(tmp_path_factory, worker_id):
+    """The quick build of the whole book. The first process that needs it builds it for all."""
+    from support import run
+
+    own = tmp_path_factory.getbasetemp()
+    home = (own if worker_id == "master" else own.parent) / "mes données é"
+    home.mkdir(exist_ok=True)
+    with FileLock(home / "lock"):
+        if not (errors := home / "errors.txt").exists():
+            result = run("build", "--quick", cwd=home)
+            failure = f"Status {result.returncode}: {result.stderr[-3000:]}"
+            errors.write_text(failure if result.returncode else "", "utf-8")
+    if failure := errors.read_text("utf-8"):
+        pytest.fail(failure, pytrace=False)
+    return home / "_build" / "html"
 
 
 @pytest.fixture(scope="session")

@@ -2,6 +2,8 @@
 
 import re
 import shutil
+import subprocess
+import sys
 from itertools import pairwise
 
 import nbformat
@@ -180,10 +182,10 @@ def test_no_page_names_a_local_path_or_a_repository(site):
             assert not any(x in text for x in (str(ROOT), str(site.parent), "mybinder.org")), path
 
 
-def test_a_downloaded_notebook_runs_alone_and_gives_the_same_tables(installed, site, tmp_path):
+def test_a_downloaded_notebook_runs_alone_and_gives_the_same_tables(site, tmp_path):
     shutil.copy(site / "_sources" / "notebooks" / "figure_3.ipynb", tmp_path)
-    papermill = installed.home / "env/bin/papermill"
-    installed.call(papermill, "figure_3.ipynb", "result.ipynb", cwd=tmp_path)
+    command = [sys.executable, "-m", "papermill", "figure_3.ipynb", "result.ipynb"]
+    subprocess.run(command, cwd=tmp_path, check=True, timeout=900)
     again = sorted(tmp_path.glob("downloads/*.csv"))
     assert len(again) == 5
     assert all(path.read_bytes() == tables(site)[path.name].read_bytes() for path in again)
