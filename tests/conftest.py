@@ -1,6 +1,7 @@
 import gc
 import os
 import shutil
+from functools import partial
 
 import pytest
 from filelock import FileLock
@@ -63,6 +64,24 @@ def site(tmp_path_factory, worker_id):
     if failure := errors.read_text("utf-8"):
         pytest.fail(failure, pytrace=False)
     return home / "_build" / "html"
+
+
+@pytest.fixture(scope="session")
+def kept_kernel():
+    from kernel import KeptKernel
+
+    kernel = KeptKernel()
+    yield kernel
+    kernel.shutdown_kernel(now=True)
+
+
+@pytest.fixture
+def one_kernel(kept_kernel, monkeypatch):
+    """The notebooks that this process runs, which must come one at a time, share a kernel."""
+    import papermill
+
+    run = partial(kept_kernel.run, papermill.execute_notebook)
+    monkeypatch.setattr(papermill, "execute_notebook", run)
 
 
 @pytest.fixture(scope="session")

@@ -205,7 +205,7 @@ def test_the_tutorials_steps_add_a_chapter(tmp_path):
     assert "my_model" in (book / "_toc.yml").read_text()
 
 
-def test_the_worked_example_follows_its_parameters_in_words_too(tmp_path):
+def test_the_worked_example_follows_its_parameters_in_words_too(one_kernel, tmp_path):
     notebook = Notebook(ROOT / "notebooks" / "section_3a.ipynb")
     (job,) = execute([Job(notebook, notebook.values({"lam": 0.5}, quick=False), tmp_path)])
     said = " ".join(texts(nbformat.read(job.folder / RESULT, 4)))

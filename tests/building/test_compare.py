@@ -12,7 +12,8 @@ from support import run_here
 import simplicial_sis as sis
 from simplicial_sis.structure.synthetic import synthetic_contacts
 
-pytestmark = pytest.mark.site
+# The example in compare's docstring runs in a new kernel, as a user's comparison does.
+pytestmark = [pytest.mark.site, pytest.mark.usefixtures("one_kernel")]
 
 
 def words_of(folder):
