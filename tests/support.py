@@ -12,6 +12,7 @@ from io import StringIO
 from pathlib import Path
 
 import pytest
+import yaml
 
 import simplicial_sis as sis
 from simplicial_sis.cli import main
@@ -53,6 +54,17 @@ def run_here(*arguments, cwd):
         except SystemExit as stop:  # from the parser
             status = stop.code
     return subprocess.CompletedProcess(arguments, status, out.getvalue(), errors.getvalue())
+
+
+def keep_chapters(book, *names):
+    """Cut a copy of the book down to these notebooks, whose pages take only seconds to make."""
+    (book / "book" / "index.md").write_text("# Some chapters\n\n```{bibliography}\n```\n")
+    chapters = "".join(f"      - file: notebooks/{name}\n" for name in names)
+    start = "format: jb-book\nroot: book/index\nparts:\n  - caption: Part\n    chapters:\n"
+    (book / "_toc.yml").write_text(start + chapters)
+    config = yaml.safe_load((book / "_config.yml").read_text("utf-8"))
+    config["sphinx"]["config"]["suppress_warnings"] = ["myst.xref_missing"]
+    (book / "_config.yml").write_text(yaml.safe_dump(config))
 
 
 def public_callables():

@@ -10,7 +10,7 @@ import nbformat
 import pandas as pd
 import pytest
 from proofread import dead_links, raw_markup, texts
-from support import ROOT, public_callables, public_data, reference, run_here
+from support import ROOT, keep_chapters, public_callables, public_data, reference, run_here
 
 import simplicial_sis as sis
 from simplicial_sis.building.cache import RESULT
@@ -191,9 +191,10 @@ def test_a_downloaded_notebook_runs_alone_and_gives_the_same_tables(site, tmp_pa
     assert all(path.read_bytes() == tables(site)[path.name].read_bytes() for path in again)
 
 
-def test_the_tutorials_steps_add_a_chapter(tmp_path):
+def test_the_tutorials_steps_add_a_chapter(one_kernel, tmp_path):
     assert run_here("init", "my-book", cwd=tmp_path).returncode == 0
     book = tmp_path / "my-book"
+    keep_chapters(book, "section_3a", "extend")  # with the original, whose names the copy repeats
     shutil.copy(book / "notebooks/section_3a.ipynb", book / "notebooks/my_model.ipynb")
     toc, line = (book / "_toc.yml").read_text(), "      - file: notebooks/{}\n".format
     (book / "_toc.yml").write_text(toc.replace(line("extend"), line("extend") + line("my_model")))
