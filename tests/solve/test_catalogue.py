@@ -25,13 +25,35 @@ def model(request):
     return sis.models(RSC, [request.param])[request.param]
 
 
-@pytest.mark.parametrize("question", ["trajectory", "stationary", "threshold", "fold"])
-def test_every_model_takes_the_same_arguments(model, question):
-    def arguments(kind):
-        parameters = inspect.signature(getattr(kind, question)).parameters.values()
-        return [(parameter.name, parameter.default) for parameter in parameters]
+#: The arguments of each question that may be given by position, and those that need their names.
+QUESTIONS = {
+    "trajectory": ("lam lam_delta rho0 times", "beta beta_delta"),
+    "final": ("lam lam_delta rho0", "beta beta_delta"),
+    "stationary": ("lam lam_delta rho0", "betas"),
+    "threshold": ("lam_delta", "beta_delta"),
+    "fold": ("lam_delta", "beta_delta"),
+    "branch": ("lam_delta lam_max rho_min", "beta_delta"),
+}
+DEFAULTS = {"rho0": 0.8, "lam_max": 2, "rho_min": 1e-3, "betas": inspect.Parameter.empty}
 
-    assert arguments(type(model)) == arguments(sis.Model)
+
+@pytest.mark.parametrize("question", QUESTIONS)
+def test_every_model_takes_the_same_arguments(model, question):
+    found = inspect.signature(getattr(model, question)).parameters.values()
+    by_position, by_name = map(str.split, QUESTIONS[question])
+    assert [x.name for x in found if x.kind == x.POSITIONAL_OR_KEYWORD] == by_position
+    assert {x.name: x.default for x in found} == {x: DEFAULTS.get(x) for x in by_position + by_name}
+
+
+@pytest.mark.parametrize("name", MODELS)
+def test_every_model_follows_the_options_that_all_take(name):
+    options = {"parameters": {"omega": "1/d"}, "shares": {"R": 0.3}, "unit": "2d"}
+    model = sis.models(RSC, [name], process="sirs", **options)[name]
+    course = model.trajectory(lam=0, lam_delta=0, rho0=0.2, times=["1d", "4d"])
+    # Without infection, dI/dt = −I and dR/dt = I − 2R, in units of two days.
+    fading = np.exp(-np.array([0.5, 2]))
+    assert course["I"] == pytest.approx(0.2 * fading, abs=1e-4)
+    assert course["R"] == pytest.approx(0.2 * fading + 0.1 * fading**2, abs=1e-4)
 
 
 @pytest.mark.slow
@@ -46,17 +68,17 @@ def test_every_model_gives_the_same_kinds_of_answer(model):
 
 
 @pytest.mark.parametrize(
-    "ask",
+    ("ask", "words"),
     [
-        lambda model: model.trajectory(1, 1, 0.5, [2, 1]),
-        lambda model: model.trajectory(1, 1, 1.5, [1]),
-        lambda model: model.stationary(-1, 1),
-        lambda model: model.threshold(float("nan")),
-        lambda model: model.fold(-1),
+        (lambda model: model.trajectory(1, 1, 0.5, [2, 1]), "ascending"),
+        (lambda model: model.trajectory(1, 1, 1.5, [1]), "rho0.* from 0 to 1, not 1.5"),
+        (lambda model: model.stationary(-1, 1), r"lam\b.* at least 0, not -1"),
+        (lambda model: model.threshold(float("nan")), "lam_delta.* not nan"),
+        (lambda model: model.fold(-1), "lam_delta.* at least 0, not -1"),
     ],
 )
-def test_every_model_refuses_the_same_bad_input(model, ask):
-    with pytest.raises(sis.InputError):
+def test_every_model_refuses_the_same_bad_input(model, ask, words):
+    with pytest.raises(sis.InputError, match=words):
         ask(model)
 
 
