@@ -2,12 +2,10 @@
 
 import subprocess
 import sys
-import tomllib
 from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 from installation import uv_environment
-from packaging.requirements import Requirement
 from support import ROOT
 
 PLATFORMS = [
@@ -17,6 +15,8 @@ PLATFORMS = [
     "aarch64-apple-darwin",
     "x86_64-pc-windows-msvc",
 ]
+#: Versions that Colab's own package, google-colab, requires.
+COLAB = "ipykernel==6.17.1", "ipython==7.34.0", "pandas==2.2.2"
 
 
 def resolve(platform, python, *sources):
@@ -54,7 +54,10 @@ def test_wheels_are_missing_where_the_manual_says(platform, python, flags, witho
         assert f"Wheels are required for `{without_wheel}`" in result.stderr
 
 
-def test_installing_leaves_colabs_running_kernel_alone():
-    project = tomllib.loads((ROOT / "pyproject.toml").read_text("utf-8"))["project"]
-    bounds = {need.name: need.specifier for need in map(Requirement, project["dependencies"])}
-    assert "6.17.1" in bounds["ipykernel"]
+@pytest.mark.install
+def test_installing_leaves_colabs_running_kernel_alone(tmp_path):
+    """Neither our bounds nor those of what we need may make pip replace what it has loaded."""
+    (tmp_path / "colab.txt").write_text("\n".join(COLAB))
+    result = resolve(PLATFORMS[0], "3.12", "pyproject.toml", "-c", tmp_path / "colab.txt")
+    assert result.returncode == 0, result.stderr
+    assert set(COLAB) <= set(result.stdout.split())
