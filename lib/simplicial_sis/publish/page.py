@@ -59,7 +59,7 @@ def say(text: str, *, save: str = "", into: str = "") -> None:
     Examples
     --------
     >>> sis.page.say(f"The threshold is {sis.IndividualModel().threshold(3):.2f}.")
-    <IPython.core.display.Markdown object>
+    The threshold is 1.00.
     """
     text = tidy(text)
     display(Markdown(text), metadata={PROSE: {}}, display_id=into or None, update=bool(into))
@@ -78,7 +78,7 @@ def reserve(name: str) -> None:
     Examples
     --------
     >>> sis.page.reserve("verdict")
-    <IPython.core.display.Markdown object>
+    This is filled in once all cells have run.
     """
     display(Markdown("This is filled in once all cells have run."), display_id=name)
 
@@ -118,7 +118,9 @@ def findings(name: str, needs: Sequence[str], compute: Callable[..., Any]) -> pd
     Examples
     --------
     >>> table = sis.page.findings("primes", needs=[], compute=lambda: {"prime": [2, 3]})
-    <IPython.core.display.Markdown object>
+    > The totals in [primes.csv](downloads/primes.csv) were computed from the data when...
+    >>> table.prime.tolist()
+    [2, 3]
     """
     paths, stored = [fetch(data, download=False) for data in needs], STORED / f"{name}.csv"
     commands = " and ".join(f"`simplicial-sis fetch {data}`" for data in needs)
@@ -219,7 +221,7 @@ def offer(*names: str) -> None:
     --------
     >>> sis.page.save({"lam": [1, 2]}, "grid")
     >>> sis.page.offer("grid.csv")
-    <IPython.core.display.Markdown object>
+    This notebook saves [grid.csv](downloads/grid.csv).
     """
     if missing := [name for name in names if not download_path(name).is_file()]:
         raise InputError(f"The folder downloads has no {', '.join(missing)}. Save it first.")
@@ -238,7 +240,7 @@ def quote(**values: Any) -> None:
     Examples
     --------
     >>> sis.page.quote(threshold=0.91123)
-    {...}
+    {'application/papermill.record/text/plain': '0.91123'}
     threshold = 0.9112
     """
     for name, value in values.items():
@@ -252,7 +254,7 @@ def quote(**values: Any) -> None:
 
 
 def formulas(rows: dict[Any, sp.Expr] | Equations, tag: int | str | None = None) -> None:
-    """Typeset equations, one below the other.
+    r"""Typeset equations, one below the other.
 
     Parameters
     ----------
@@ -265,7 +267,13 @@ def formulas(rows: dict[Any, sp.Expr] | Equations, tag: int | str | None = None)
     Examples
     --------
     >>> sis.page.formulas(sis.derive(sis.SIS), tag=16)
-    <IPython.core.display.Latex object>
+    $$
+    \begin{aligned}
+    \frac{d\langle S\rangle}{dt} &= \mu \langle I\rangle - \beta k ...
+    \frac{d\langle II\rangle}{dt} &= - 2 \mu \langle II\rangle + ...
+    \end{aligned}
+    \tag{16}
+    $$
     """
     if isinstance(rows, Equations):
         rows = {time_derivative(variable): rate for variable, rate in rows.derivatives.items()}
@@ -288,7 +296,7 @@ def table(rows: Any, digits: int = 3) -> None:
     Examples
     --------
     >>> sis.page.table([{"model": "pair", "threshold": 0.91123}])
-    <IPython.core.display.HTML object>
+    <div ...<th>model</th>...<th>threshold</th>...<td>pair</td>...<td>0.911</td>...</div>
     """
 
     def text(value: Any) -> str:
