@@ -4,7 +4,6 @@ CI tries a sample. To try every edge, which takes a quarter of an hour, set ALL_
 """
 
 import os
-import random
 import re
 import warnings
 from types import SimpleNamespace
@@ -46,12 +45,48 @@ def edges(parameter):
     return BY_NAME.get(parameter.name) or BY_TYPE.get(parameter.type, of_lists)
 
 
-CASES = [
-    pytest.param(name, {parameter.name: value}, id=f"{name} {parameter.name}={value}")
+CASES = {
+    f"{name} {parameter.name}={value}": (name, {parameter.name: value})
     for name, notebook in NOTEBOOKS.items()
     for parameter in notebook.parameters.values()
     for value in edges(parameter)
+}
+#: A random sample of them: those that must run, and those that must be refused with these words.
+SOUND = [
+    "claims k=12",
+    "closures k=45",
+    "closures k_delta=0.5",
+    "extend lam=0",
+    "extend large_n=300",
+    "figure_5 k_delta=0.5",
+    "figure_5 rho0=1",
+    "interventions vaccinated=0",
+    "new_closure runs=2",
+    "open_questions points=2",
+    "section_1 runs=1",
+    "section_5 k=45",
+    "which_model plane=[2, 2]",
 ]
+REFUSED = {
+    "causes k=0": "two links, so .* must be at least 12",
+    "closures large_n=2": "at least 3, not 2",
+    "extend k=0": "two links, so .* must be at least",
+    "figure_4 point_b=[0.3]": "A point is λ and λΔ",
+    "first_cases people=2": "doses must be from 0 to people",
+    "group_model k_delta=0": "needs a k_delta above 0",
+    "group_model runs=0": "runs.* at least 1, not 0",
+    "invent lam_deltas=[]": "lam_delta.* list of at least one",
+    "marginals lam_delta=-1": "lam_delta.* at least 0, not -1",
+    "marginals points=1": "points must be at least 2",
+    "section_2a seed=-1": "seed.* at least 0",
+    "section_4a k_delta=0": "needs a k_delta above 0",
+    "section_4a lam_delta=15": "smaller lam_delta",
+    "section_4b lam=-1": r"lam\b.* at least 0, not -1",
+    "section_4b seed=-1": "seed.* at least 0",
+    "simulator seed=-1": "seed.* at least 0",
+    "your_own_data rho0s=[]": "rho0s needs at least one value",
+}
+OTHERS = [x for x in CASES if x not in [*SOUND, *REFUSED]] if os.environ.get("ALL_EDGES") else []
 
 
 @pytest.fixture
@@ -81,24 +116,18 @@ def words_of(tmp_path, monkeypatch):
     plt.close("all")
 
 
-@pytest.mark.parametrize(
-    ("name", "changes"),
-    CASES if os.environ.get("ALL_EDGES") else random.Random(0).sample(CASES, 30),
-)
-def test_an_edge_gives_sound_words_or_a_plain_message(words_of, name, changes):
+@pytest.mark.parametrize("case", [*SOUND, *REFUSED, *OTHERS])
+def test_an_edge_gives_sound_words_or_a_plain_message(words_of, case):
     try:
-        words = words_of(name, changes)
+        words = words_of(*CASES[case])
     except (sis.InputError, sis.ConvergenceError) as refusal:
         words = str(refusal)
+        assert case not in SOUND, words
+        if case in REFUSED:
+            assert isinstance(refusal, sis.InputError) and re.search(REFUSED[case], words), words
+    else:
+        assert case not in REFUSED
     assert not ABSURD.search(words), words
-
-
-@pytest.mark.parametrize(
-    ("changes", "message"), [({"k_delta": 0}, "k_delta"), ({"lam_delta": 15}, "smaller lam_delta")]
-)
-def test_the_threshold_of_triangles_is_refused_where_there_is_none(words_of, changes, message):
-    with pytest.raises(sis.InputError, match=message):
-        words_of("section_4a", changes)
 
 
 @pytest.mark.parametrize(
