@@ -201,9 +201,7 @@ def test_two_builds_at_once_leave_one_whole_site(book):
     assert f"<span></span>{11 * size}" in page(book, "notebooks/second")
 
 
-@pytest.mark.parametrize(("flags", "branch"), [([], "gh-pages"), (["--branch", "built"], "built")])
-def test_a_repository_brings_launch_buttons(book, flags, branch):
-    build(book, "--repository", "https://github.com/OWNER/NAME", *flags)
+def assert_launch_buttons(book, branch):
     html, path = page(book, "notebooks/first"), "_sources/notebooks/first.ipynb"
     assert f"mybinder.org/v2/gh/OWNER/NAME/{branch}?urlpath=lab/tree/{path}" in html
     assert f"colab.research.google.com/github/OWNER/NAME/blob/{branch}/{path}" in html
@@ -212,6 +210,11 @@ def test_a_repository_brings_launch_buttons(book, flags, branch):
     assert requirement in setup.source
     assert "(https://owner.github.io/NAME/book/index.html)" in title.source
     assert (book / "_build/html/requirements.txt").read_text().strip() == requirement
+
+
+def test_a_repository_brings_launch_buttons(book):
+    build(book, "--repository", "https://github.com/OWNER/NAME")
+    assert_launch_buttons(book, "gh-pages")
 
 
 def test_a_notebook_may_be_the_first_page(book):
@@ -239,9 +242,10 @@ def test_the_workflows_own_command_makes_what_it_uploads_and_links_to_what_it_pu
     jobs = yaml.safe_load((ROOT / ".github/workflows/book.yml").read_text("utf-8"))["jobs"]
     steps = jobs["build"]["steps"]
     (command,) = (step["run"] for step in steps if "make book" in step.get("run", ""))
-    command = command.replace("$GITHUB_SERVER_URL/$GITHUB_REPOSITORY", "https://github.com/A/B")
+    address = "https://github.com/OWNER/NAME"
+    command = command.replace("$GITHUB_SERVER_URL/$GITHUB_REPOSITORY", address)
     build(book, *shlex.split(command)[-1].removeprefix("FLAGS=").split())
     uploaded = " ".join(step.get("with", {}).get("path", "") for step in steps).split()
     assert uploaded and all(list(book.glob(path)) for path in uploaded)
     push = jobs["notebooks"]["steps"][-1]["run"].split()
-    assert f"A/B/blob/{push[push.index('--branch') + 1]}/" in page(book, "notebooks/first")
+    assert_launch_buttons(book, push[push.index("--branch") + 1])
