@@ -202,7 +202,8 @@ def test_the_tutorials_steps_add_a_chapter(one_kernel, tmp_path):
     assert result.returncode == 0, result.stderr
     page = (book / "_build/html/notebooks/my_model.html").read_text("utf-8")
     assert "bistable. Its critical mass is 0.20" in page
-    assert run_here("init", "my-book", cwd=tmp_path).returncode == 2
+    again = run_here("init", "my-book", cwd=tmp_path)
+    assert again.returncode == 2 and "nothing was copied" in again.stderr
     assert "my_model" in (book / "_toc.yml").read_text()
 
 
