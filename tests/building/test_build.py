@@ -12,7 +12,7 @@ import psutil
 import pytest
 import yaml
 from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook
-from support import COMMAND, ROOT, run, run_here
+from support import COMMAND, ROOT, run_here
 
 import simplicial_sis as sis
 from simplicial_sis.building.sources import listed_notebooks
@@ -168,7 +168,7 @@ def test_failures_name_their_cause_and_keep_the_site(book):
         assert all(word in result.stderr for word in words), result.stderr
         assert "Traceback" not in result.stderr
     (book / "book" / "index.md").write_text("# Title\n[broken](nowhere.md)\n")
-    assert "nowhere" in run("build", cwd=book).stderr
+    assert "nowhere" in run_here("build", cwd=book).stderr
     assert snapshot(book) == before
 
 

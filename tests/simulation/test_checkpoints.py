@@ -12,7 +12,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from support import COMMAND, RELEASED, run, run_here, saved_runs
+from support import COMMAND, RELEASED, run_here, saved_runs
 
 import simplicial_sis as sis
 from simplicial_sis.cli import main
@@ -93,7 +93,7 @@ def test_an_interrupted_sweep_resumes(tmp_path, capsys, uninterrupted, stop):
 def test_the_released_checkpoint_resumes_to_the_released_table(tmp_path):
     """If a change to the simulator fails this, it has changed the random stream."""
     shutil.copy(RELEASED / "sweep-f1c44e5.csv.partial", tmp_path / "a.csv.partial")
-    result = run(*RELEASED_SWEEP, "--out", "a.csv", cwd=tmp_path)
+    result = run_here(*RELEASED_SWEEP, "--out", "a.csv", cwd=tmp_path)
     assert " 12/40" in result.stderr and "warning" not in result.stderr
     assert (tmp_path / "a.csv").read_bytes() == (RELEASED / "sweep-f1c44e5.csv").read_bytes()
 
@@ -103,7 +103,8 @@ def test_the_released_checkpoint_of_a_process_resumes_to_its_table(tmp_path):
     shutil.copy(RELEASED / "sweep-2f0c8c7.csv.partial", tmp_path / "a.csv.partial")
     flags = "--set nu 0.01 0.2 --lam 1 1.5 --lam-delta 3 --times 2 5 --t-max 100 --runs 40 --seed 7"
     process = RELEASED / "process-2f0c8c7.toml"
-    result = run("simulate", "--process", process, *flags.split(), "--out", "a.csv", cwd=tmp_path)
+    command = "simulate", "--process", process, *flags.split(), "--out", "a.csv"
+    result = run_here(*command, cwd=tmp_path)
     assert " 12/40" in result.stderr and "another version" not in result.stderr
     assert (tmp_path / "a.csv").read_bytes() == (RELEASED / "sweep-2f0c8c7.csv").read_bytes()
 
