@@ -10,6 +10,7 @@ from typing import NoReturn
 from ..common.errors import BuildError, ConvergenceError, InputError, SweepError
 from .output import tell
 from .parser import COMMANDS, make_parser
+from .spelling import as_flags
 
 #: Exit statuses. A shell reports 130 for a program that Ctrl-C has ended.
 SUCCESS, FAILURE, BAD_INPUT, INTERRUPTED = 0, 1, 2, 130
@@ -23,16 +24,20 @@ def main(argv: Sequence[str] | None = None) -> int:
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(errors="backslashreplace")  # not every console has Greek
     arguments = make_parser().parse_args(argv)
+
+    def report(kind: str, message: object) -> None:
+        tell(f"{kind}: {as_flags(str(message), arguments)}")
+
     previous_handler = signal.signal(signal.SIGTERM, _interrupt)
     try:
         with warnings.catch_warnings():
-            warnings.showwarning = _show_warning
+            warnings.showwarning = lambda message, *_, **__: report("warning", message)
             COMMANDS[arguments.command].run(arguments)
     except (InputError, OSError) as error:
-        tell(f"error: {error}")
+        report("error", error)
         return BAD_INPUT
     except (BuildError, ConvergenceError, SweepError) as error:
-        tell(f"error: {error}")
+        report("error", error)
         return FAILURE
     except MemoryError:
         tell("error: The memory has run out. Try a smaller structure, or fewer --jobs.")
@@ -48,7 +53,3 @@ def main(argv: Sequence[str] | None = None) -> int:
 def _interrupt(*_: object) -> NoReturn:
     """Treat a request to end, as a batch system sends, like Ctrl-C."""
     raise KeyboardInterrupt
-
-
-def _show_warning(message: Warning | str, *_: object, **__: object) -> None:
-    tell(f"warning: {message}")

@@ -15,6 +15,7 @@ from ..common.files import split_member
 from ..common.output import is_stream
 from ..common.units import RATE, number_or_text
 from .output import tell
+from .spelling import spelling
 
 
 class Numbers(Action):
@@ -76,10 +77,6 @@ def warn_if_given(arguments: Namespace, name: str, unused: str) -> None:
     """Say that a flag changes nothing. ``unused`` says when, and ends the sentence."""
     if given(arguments, name):
         tell(f"warning: {spelling(name)} has no effect {unused}.")
-
-
-def spelling(name: str) -> str:
-    return f"--{name.replace('_', '-')}"
 
 
 def output_files(arguments: Namespace, *names: str, reads: Sequence[str] = ()) -> list[Path | None]:

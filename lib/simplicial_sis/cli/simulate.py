@@ -11,6 +11,7 @@ from ..common.files import alone_with, write_csv
 from ..common.units import number_or_text
 from . import flags, process, structure
 from .output import print_json, print_table, tell
+from .spelling import spelling
 
 if TYPE_CHECKING:
     from ..simulation.results import Ensemble
@@ -174,6 +175,6 @@ def _thresholds(described: "Structure", arguments: Namespace, options: dict[str,
         if getattr(arguments, name):
             raise InputError(
                 "--threshold chooses its own small seed and times, and varies --lam. "
-                f"Drop {flags.spelling(name)}."
+                f"Drop {spelling(name)}."
             )
     return estimate_threshold(described, options.pop("lam", 0), **options)

@@ -15,6 +15,7 @@ from ..process.fate import after_infection
 from ..solve.catalogue import MODELS, model_class, models
 from . import flags, process, structure
 from .output import print_json, print_table, print_values, tell
+from .spelling import as_flags
 
 if TYPE_CHECKING:
     from ..solve.model import Model
@@ -194,6 +195,8 @@ def _print(
     import numpy as np
 
     head, whole = {"model": arguments.model}, [setting | answers for setting, answers in records]
+    for record in whole:
+        record["notes"] = [as_flags(note, arguments) for note in record["notes"]]
     unit = Unit(arguments.unit)
     if arguments.json:
         body = whole[0] if len(whole) == 1 else {"points": whole}

@@ -6,8 +6,9 @@ from typing import TYPE_CHECKING, Any
 from ..common.errors import InputError
 from ..common.units import number_or_text
 from ..reading.formats import FORMATS
-from .flags import given, spelling
+from .flags import given
 from .output import tell
+from .spelling import as_flags, spelling
 
 if TYPE_CHECKING:
     from ..structure.complex import Complex
@@ -125,7 +126,7 @@ def from_file(arguments: Namespace) -> "Complex":
     structure = read(arguments.file, **reading_options(arguments))
     tell(f"Read as {structure.format}: {structure}")
     for note in *structure.summary.splitlines(), *structure.notes:
-        tell(f"  {note}")
+        tell(f"  {as_flags(note, arguments)}")
     return structure
 
 

@@ -12,11 +12,16 @@ if TYPE_CHECKING:
     from numpy.typing import ArrayLike
 
 
+def named(name: str) -> str:
+    """An argument's name goes in backticks, where a command looks for it. A phrase stays."""
+    return f"`{name}`" if name.isidentifier() else name
+
+
 def check_number(name: str, value: object, low: float = 0, high: float = math.inf) -> float:
     if isinstance(value, Real) and math.isfinite(value) and low <= float(value) <= high:
         return float(value)
     span = f"of at least {low:g}" if high == math.inf else f"from {low:g} to {high:g}"
-    raise InputError(f"{name} must be a finite number {span}, not {value}.")
+    raise InputError(f"{named(name)} must be a finite number {span}, not {value}.")
 
 
 def check_share(name: str, value: object) -> float:
@@ -26,25 +31,25 @@ def check_share(name: str, value: object) -> float:
 def check_positive(name: str, value: object) -> float:
     if isinstance(value, Real) and 0 < float(value) < math.inf:
         return float(value)
-    raise InputError(f"{name} must be a finite number above 0, not {value}.")
+    raise InputError(f"{named(name)} must be a finite number above 0, not {value}.")
 
 
 def check_count(name: str, value: object, low: int = 1) -> int:
     if isinstance(value, Integral) and int(value) >= low:
         return int(value)
-    raise InputError(f"{name} must be a whole number of at least {low}, not {value}.")
+    raise InputError(f"{named(name)} must be a whole number of at least {low}, not {value}.")
 
 
 def check_choice(name: str, value: str, choices: Collection[str]) -> str:
     if value in choices:
         return value
-    raise InputError(f"{name} must be one of {', '.join(choices)}, not {value!r}.")
+    raise InputError(f"{named(name)} must be one of {', '.join(choices)}, not {value!r}.")
 
 
 def check_kind(name: str, kind: object, kinds: Iterable[str | None]) -> None:
     """``name`` says who asks for this kind of group. An empty one among ``kinds`` is none."""
     if kind not in (known := list(filter(None, kinds))):
-        listed = ", ".join(known) or "none: see --groups-by"
+        listed = ", ".join(known) or "none: see `groups_by`"
         raise InputError(f"No group is of the kind {kind!r}, as in {name}. The kinds are {listed}.")
 
 
@@ -55,15 +60,15 @@ def check_times(times: "ArrayLike") -> "np.ndarray":
     is_list = values.ndim == 1 and values.size > 0 and np.isfinite(values).all()
     if is_list and values[0] >= 0 and (np.diff(values) > 0).all():
         return values
-    raise InputError("times must be finite, ascending and at least 0.")
+    raise InputError("`times` must be finite, ascending and at least 0.")
 
 
-def positions_of(named: Any, labels: Sequence[Hashable]) -> list[int]:
+def positions_of(given: Any, labels: Sequence[Hashable]) -> list[int]:
     """The nodes with this label or these labels. Each may also be given as it prints."""
     nodes: dict[Hashable, int] = {str(label): node for node, label in enumerate(labels)}
     nodes |= {label: node for node, label in enumerate(labels)}
     positions = []
-    for label in [named] if isinstance(named, str) or not isinstance(named, Iterable) else named:
+    for label in [given] if isinstance(given, str) or not isinstance(given, Iterable) else given:
         node = nodes.get(label, nodes.get(str(label))) if isinstance(label, Hashable) else None
         if node is None:
             examples = ", ".join(repr(str(example)) for example in labels[:3])

@@ -32,6 +32,11 @@ class Question(InputError):
         return f"{self.doubt} Give{''.join(lines)}" if lines else self.doubt
 
 
+def in_code(**arguments: object) -> str:
+    """These ``arguments`` with their values, as a message shows them: in Python, in backticks."""
+    return f"`{', '.join(f'{name}={_literal(value)}' for name, value in arguments.items())}`"
+
+
 def flag(name: str, *values: str) -> str:
     """A flag with its values, as one would type it in a shell."""
     return shlex.join([f"--{name}", *values])

@@ -4,7 +4,7 @@ import re
 from dataclasses import dataclass, field
 from typing import Any
 
-from .checks import check_positive
+from .checks import check_positive, named
 from .errors import InputError
 
 SECONDS = {"s": 1, "min": 60, "h": 3600, "d": 86_400, "w": 604_800}
@@ -56,11 +56,11 @@ class Unit:
 
     def __post_init__(self) -> None:
         if self.text is not None:
-            check_positive("The unit", self.seconds)
+            check_positive("unit", self.seconds)
 
     @property
     def seconds(self) -> float:
-        return seconds("The unit (--unit)", self.text)
+        return seconds("unit", self.text)
 
     def time(self, name: str, given: Any) -> Any:
         """A time, or a list of them, in units. Numbers stay as they are."""
@@ -88,7 +88,7 @@ class Unit:
 
     def _needed_for(self, name: str, given: str) -> float:
         if self.text is None:
-            raise InputError(f"{name} = {given} needs a unit (--unit): {self.advice}.")
+            raise InputError(f"{named(name)} is {given}, which needs `unit`: {self.advice}.")
         return self.seconds
 
 
@@ -102,5 +102,5 @@ def _is_list(given: Any) -> bool:
 
 def _split(name: str, text: object, form: re.Pattern, wanted: str) -> tuple[float, str]:
     if not (found := isinstance(text, str) and form.fullmatch(text)):
-        raise InputError(f"{name} must be {wanted}, in {', '.join(SECONDS)}, not {text!r}.")
+        raise InputError(f"{named(name)} must be {wanted}, in {', '.join(SECONDS)}, not {text!r}.")
     return float(found[1]), found[2]

@@ -70,7 +70,9 @@ def _from_table(table: dict[str, Any], unit: Unit) -> Process:
 
     def in_units(name: str, rate: Any) -> Any:
         found = isinstance(rate, str) and RATE.fullmatch(rate)
-        return unit.rate(name, rate) if found and found[2] not in parameters else rate
+        return (
+            unit.rate(f"The rate {name!r}", rate) if found and found[2] not in parameters else rate
+        )
 
     parameters = {name: in_units(name, value) for name, value in parameters.items()}
     reactions = [Reaction(text, in_units(text, rate)) for text, rate in table["reactions"].items()]

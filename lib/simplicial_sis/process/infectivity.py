@@ -21,14 +21,10 @@ def infectivities(
     found = []
     for (name, rate), one in zip(RATE_OF.items(), np.eye(2)):
         lam, beta = given.get(name), unit.rate(rate, given.get(rate))
-        of_lam, of_rate = (f"--{x.replace('_', '-')}" for x in (name, rate))
         if lam is not None and beta is not None:
-            raise InputError(f"Give {name} ({of_lam}) or {rate} ({of_rate}), but not both.")
+            raise InputError(f"Give `{name}` or `{rate}`, but not both.")
         if lam is None and beta is None and rate in process.names:
-            raise InputError(
-                f"{name} or {of_lam} is required, since a rate has {rate}. Or give {rate} "
-                f"({of_rate})."
-            )
+            raise InputError(f"`{name}` is required, since a rate has {rate}. Or give `{rate}`.")
         if beta is not None:
             for value in np.ravel(beta):
                 check_number(rate, value)

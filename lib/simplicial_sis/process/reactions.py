@@ -167,7 +167,7 @@ class Process(Tabular):
         if self.in_groups:
             raise InputError(
                 f"{who} knows links and triangles, but no reaction in groups of any size. Use the "
-                "degree or the group model (--model), or simulate."
+                "degree or the group model, or simulate."
             )
 
     def only(self, states: Iterable[str], reactions: Iterable[Reaction]) -> "Process":
@@ -196,7 +196,7 @@ class Process(Tabular):
         if name in KNOWN:
             raise InputError(
                 f"{name} is no parameter to set: time is in units of 1/mu, and beta and beta_delta "
-                "follow from lam and lam_delta."
+                "follow from `lam` and `lam_delta`."
             )
         if name in RESERVED:
             raise InputError(f"The name {name} has a meaning already, so no parameter can have it.")

@@ -32,7 +32,7 @@ def chosen_states(process: Process, labels: Sequence[Hashable], start: Start | N
     if start is None:
         return chosen
     if not isinstance(start, Mapping):
-        raise InputError("start must give labels for each state, as in {'I': ['Ana', 'Bo']}.")
+        raise InputError('Give labels for each state, as in `start={"I": ["Ana", "Bo"]}`.')
     for state, named in start.items():
         number = state_number(process, state, "The start")
         for node in positions_of(named, labels):
@@ -61,7 +61,7 @@ def state_number(process: Process, state: object, who: str) -> int:
 def check_shares(process: Process, chosen: np.ndarray, shares: Shares | None) -> dict[str, float]:
     """The states that have a share above 0, in the process's order."""
     if not isinstance(shares := shares or {}, Mapping):
-        raise InputError("shares must give a number for each state, as in {'R': 0.3}.")
+        raise InputError('Give a share for each state, as in `shares={"R": 0.3}`.')
     for state, share in shares.items():
         state_number(process, state, "A share")
         check_share(f"The share of {state}", share)
@@ -93,7 +93,7 @@ def _warn_of_unseeded(process: Process, chosen: np.ndarray, shares: Shares) -> N
         warnings.warn(
             f"The random seeds all start in {seeded}, the first of the infected states, so nobody "
             f"is ever in {' or '.join(unseeded)}. To choose which states are seeded, give each a "
-            f"share, as in --share {unseeded[0]} 0.01 (in Python, shares).",
+            f'share, as in `shares={{"{unseeded[0]}": 0.01}}`.',
             ModelWarning,
             stacklevel=1,  # one place, so that it shows once
         )
@@ -101,7 +101,7 @@ def _warn_of_unseeded(process: Process, chosen: np.ndarray, shares: Shares) -> N
 
 def seeds_in_words(rho0: float) -> str:
     """ρ0 as the subject of a message, which may be to somebody who never gave one."""
-    return f"ρ0 = {rho0:g}" + (" (--rho0), which is the default," if rho0 == RHO0 else "")
+    return f"ρ0 = {rho0:g}" + (" (`rho0`), which is the default," if rho0 == RHO0 else "")
 
 
 def _check_default(process: Process, rho0: Any) -> Any:
@@ -109,7 +109,7 @@ def _check_default(process: Process, rho0: Any) -> Any:
     if isinstance(rho0, Default) and not process.recurs:
         warnings.warn(
             f"By default {rho0:.0%} of the nodes start infected, which suits a contagion that "
-            "recurs. For an outbreak from a few cases, give a small ρ0 (--rho0).",
+            "recurs. For an outbreak from a few cases, give a small `rho0`.",
             ModelWarning,
             stacklevel=1,  # one place, so that it shows once
         )

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..common.checks import check_choice, check_count, check_number
+from ..common.checks import check_choice, check_count, check_number, named
 from ..common.errors import InputError, ModelWarning
 from ..common.units import Unit
 from ..process import ProcessLike, read_process
@@ -72,7 +72,7 @@ def make_plan(
     check_columns(process, varied, simulated=True)
     needs = {
         "a reaction in groups": process.in_groups,
-        "timed (--timed)": timed,
+        "`timed`": timed,
         "a schedule": schedule is not None,
         "a log of events": logged,
     }
@@ -131,10 +131,10 @@ def _choose_simulator(
         check_choice("simulator", asked, ("grid", "events"))
     reasons = [what for what, is_needed in needs.items() if is_needed]
     if reasons and asked == "grid":
-        raise InputError(f"The bit kernel cannot run {reasons[0]}. Drop simulator (--simulator).")
+        raise InputError(f"The bit kernel cannot run {reasons[0]}. Drop `simulator`.")
     if step and (reasons or asked == "events"):
-        what = reasons[0] if reasons else "simulator 'events'"
-        raise InputError(f"Discrete time (--discrete) does not go with {what}. Drop one of them.")
+        what = reasons[0] if reasons else '`simulator="events"`'
+        raise InputError(f"Discrete time (`discrete`) does not go with {what}. Drop one of them.")
     if quasi_stationary and (others := [x for x in reasons if x != "a reaction in groups"]):
         raise InputError(
             f"Quasi-stationary sampling jumps back in time, so it cannot have {others[0]}."
@@ -159,7 +159,7 @@ def warn_of_surprises(plan: Plan) -> None:
 
 def _axis(name: str, values: ArrayLike, high: float = math.inf) -> np.ndarray:
     if np.size(values) == 0 or np.ndim(values) > 1:
-        raise InputError(f"{name} must be a number or a flat list of at least one.")
+        raise InputError(f"{named(name)} must be a number or a flat list of at least one.")
     return np.array([check_number(name, value, high=high) for value in np.atleast_1d(values)])
 
 
@@ -174,6 +174,6 @@ def _check_quasi_stationary(plan: Plan) -> None:
         )
     seeded = plan.axes["rho0"].all() and (plan.chosen == FREE).any()
     if not (seeded or has_case(plan.process, plan.chosen, plan.shares)):
-        raise InputError(f"{about} needs an infected node at the start. Raise rho0.")
+        raise InputError(f"{about} needs an infected node at the start. Raise `rho0`.")
     if plan.t_max < 2 * REVIVE_EVERY:
-        raise InputError(f"{about} needs a t_max of at least {2 * REVIVE_EVERY:g}.")
+        raise InputError(f"{about} needs a `t_max` of at least {2 * REVIVE_EVERY:g}.")

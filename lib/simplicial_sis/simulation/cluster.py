@@ -124,7 +124,7 @@ class Conversation:
             elif time.monotonic() - workers_seen > self._wait:
                 raise SweepError(
                     f"The Dask cluster has had no worker for {self._wait:g} s. Start one with "
-                    "'dask worker', or allow more time with --wait."
+                    "'dask worker', or allow more time with `wait`."
                 )
 
 

@@ -149,7 +149,7 @@ def simulate(
     1  1.5  0.7       1.0
     """
     if mu != MU and not discrete:
-        message = "mu has no effect without discrete=True, since time is in units of 1/μ."
+        message = "`mu` has no effect without `discrete=True`, since time is in units of 1/μ."
         warnings.warn(message, ModelWarning, stacklevel=2)
     mu = check_positive("mu", mu)
     plan = make_plan(
@@ -177,7 +177,7 @@ def simulate(
     )
     runs = check_count("runs", runs)
     if events and (scheduler or jobs not in (None, 1)):
-        message = "jobs and scheduler have no effect, since a log is written by one run at a time."
+        message = "`jobs` and `scheduler` have no effect, since runs write a log one at a time."
         warnings.warn(message, ModelWarning, stacklevel=2)
     if jobs is None:
         jobs = cores() if timed or structure.n * _stretch(plan) > SHORT_STRETCH else 1

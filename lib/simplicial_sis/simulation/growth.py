@@ -82,7 +82,7 @@ def estimate_threshold(
     """
     lam = np.array([check_number("lam", value) for value in np.ravel(lam)])
     if len(lam) < 2 or (np.diff(lam) <= 0).any():
-        raise InputError("lam must be an ascending list of at least two values.")
+        raise InputError("`lam` must be an ascending list of at least two values.")
     check_count("runs", runs, low=2)
     process = read_process(options.get("process", "sis"), options.get("unit"))
     start: dict = {}
@@ -94,7 +94,7 @@ def estimate_threshold(
         )
     for name in "nodes", "quasi_stationary", "events", "schedule":
         if options.get(name):
-            raise InputError(f"The threshold comes from the free growth of seeds. Drop {name}.")
+            raise InputError(f"The threshold comes from the free growth of seeds. Drop `{name}`.")
     axes: tuple = lam, lam_delta, *(options.get("parameters") or {}).values()
     points = math.prod(max(np.size(axis), 1) for axis in axes)
     by_events = process.in_groups or options.get("timed") or options.get("simulator") == "events"

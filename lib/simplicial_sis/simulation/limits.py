@@ -29,9 +29,9 @@ BYTES_PER_STATE = 24
 def check_structure(structure: Structure, by_events: bool) -> None:
     """This comes before the plan, which takes memory for each node."""
     if (sites := structure.n if by_events else memberships(structure)) > MAX_SITES:
-        require_memory(BYTES_PER_MEMBERSHIP * sites, "This simulation", "Lower n.")
-        raise InputError(f"n·(1 + k + k_delta) is past the limit of {MAX_SITES:g}. Lower n.")
-    require_memory(structure.n, "This simulation", "Lower n.")
+        require_memory(BYTES_PER_MEMBERSHIP * sites, "This simulation", "Lower `n`.")
+        raise InputError(f"n·(1 + k + kΔ) is past the limit of {MAX_SITES:g}. Lower `n`.")
+    require_memory(structure.n, "This simulation", "Lower `n`.")
 
 
 def check_size(plan: Plan, runs: int, jobs: int) -> None:
@@ -40,7 +40,7 @@ def check_size(plan: Plan, runs: int, jobs: int) -> None:
     kept = runs * (3 * result + BYTES_PER_RUN)  # summaries take copies
     states, n = len(plan.process.states), plan.structure.n
     table = plan.points * (BYTES_PER_POINT + plan.nodes * BYTES_PER_STATE * states * n)
-    advice = "Lower n, runs, jobs or the number of grid points."
+    advice = "Lower `n`, `runs`, `jobs` or the number of grid points."
     require_memory(kept + table, "This simulation", advice)
     check_events(plan)
     require_memory(kept + table + jobs * _while_running(plan, result), "This simulation", advice)
@@ -59,7 +59,7 @@ def check_events(plan: Plan) -> None:
             peaks = process.peak_rates(in_force.scaled(values), sizes)
             if structure.n * plan.t_max * np.dot(places, peaks) > MAX_EVENTS:
                 raise InputError(
-                    f"One run could pass the limit of {MAX_EVENTS:g} events. Lower t_max, n "
+                    f"One run could pass the limit of {MAX_EVENTS:g} events. Lower `t_max`, `n` "
                     f"or the rates."
                 )
     if plan.timeline:
@@ -68,8 +68,8 @@ def check_events(plan: Plan) -> None:
         if repeats > MAX_REPEATS or repeats * spans > MAX_PLAYED:
             raise InputError(
                 f"The record would repeat {repeats:,.0f} times in a run. The limits are "
-                f"{MAX_REPEATS:,} repeats and {MAX_PLAYED:g} contacts in all. Lower t_max or the "
-                "unit. So long a run is close to one on the merged contacts with --weights."
+                f"{MAX_REPEATS:,} repeats and {MAX_PLAYED:g} contacts in all. Lower `t_max` or "
+                "`unit`. So long a run is close to one on the merged contacts with `weights=True`."
             )
 
 

@@ -74,12 +74,12 @@ class EventLog:
     def _check_size(self, runs_begun: int) -> None:
         """Judging by the runs so far spares the user a long wait for a refusal."""
         expected = self._count * self._runs / runs_begun
-        advice = "Lower the runs, t_max or the number of points."
+        advice = "Lower `runs`, `t_max` or the number of points."
         if expected > MAX_ROWS:
             raise InputError(f"At this pace the log would pass {MAX_ROWS:,} rows. {advice}")
         if not self._writer:
             needed = BYTES_PER_ROW * (expected - self._count / 2)
-            require_memory(needed, "The log", f"{advice} Or give events the name of a file.")
+            require_memory(needed, "The log", f"{advice} Or give `events` the name of a file.")
 
 
 @contextmanager
@@ -123,7 +123,7 @@ def transmission_graph(events: "pd.DataFrame") -> "nx.MultiDiGraph":
 
     needed = ["time", "node", "reaction", "by"]
     if not set(needed) <= set(getattr(events, "columns", ())):
-        raise InputError(f"A log has the columns {', '.join(needed)}. Simulate with events=True.")
+        raise InputError(f"A log has the columns {', '.join(needed)}. Simulate with `events=True`.")
     which_run = events.iloc[:, : events.columns.get_loc("time")]
     if (which_run.nunique() > 1).any() or not events["time"].is_monotonic_increasing:
         raise InputError("Give the rows of one run at one point, as in events.query('run == 0').")

@@ -126,7 +126,7 @@ class Ensemble(Tabular):
 
     def _susceptibility(self, mean: Callable[[np.ndarray], np.ndarray]) -> np.ndarray:
         if self.squares is None:
-            raise InputError("For the susceptibility, simulate with quasi_stationary=True.")
+            raise InputError("For the susceptibility, simulate with `quasi_stationary=True`.")
         rho = mean(self.stationary)
         return len(self.labels) * (mean(self.squares) - rho**2).clip(0) / rho
 
@@ -180,7 +180,7 @@ class Ensemble(Tabular):
         import pandas as pd
 
         if not len(self.times):
-            raise InputError("For the course, simulate with times (--times).")
+            raise InputError("For the course, simulate with `times`.")
         columns = {name: x.repeat(len(self.times)) for name, x in self._grid().items()}
         columns |= self.unit.columns(np.tile(self.times, self.final[0].size))
         return pd.DataFrame(columns | {state: x.ravel() for state, x in self.course.items()})
@@ -188,7 +188,7 @@ class Ensemble(Tabular):
     def node_table(self) -> "pd.DataFrame":
         """A row for each point and node, with the node's chance to end in each state."""
         if not self.nodes:
-            raise InputError("For the table of nodes, simulate with nodes=True.")
+            raise InputError("For the table of nodes, simulate with `nodes=True`.")
         return node_table(self.labels, self.attributes, self._grid(), self.nodes)
 
     def __repr__(self) -> str:

@@ -116,14 +116,14 @@ def _time(given: Any, structure: Structure, unit: Unit, begin: float | None) -> 
         isinstance(given, str) and MAY_BE_A_DATE.search(given) and not DURATION.fullmatch(given)
     )
     if not (looks_dated or isinstance(given, date | np.datetime64)):
-        return _number("time", unit.time("time", given))
+        return _number("Its time", unit.time("Its time", given))
     listing = structure.listing if isinstance(structure, Complex) else None
     calendar = listing.calendar if listing else Calendar()
     calendar.require_dates()
     if not (listing and listing.is_timed and calendar.kind == DATES):
         raise InputError(f"Its time is {given}, but the contacts have no dates. Give a duration.")
     if unit.text is None or begin is None:
-        raise InputError("A date needs a unit (--unit), and runs that do not begin at random.")
+        raise InputError("A date needs `unit`, and runs that do not begin at random.")
     from ..common.times.read import read_date  # late, since it loads pandas
 
     moment, start = read_date("time", given, calendar), listing.first_time + begin * unit.seconds

@@ -11,6 +11,7 @@ import numpy as np
 from tqdm import tqdm
 
 from ..common.errors import InputError, SweepError
+from ..common.questions import in_code
 from .checkpoint import Checkpoint
 from .plan import Plan
 from .threads import Finished
@@ -78,7 +79,7 @@ class Sweep:
             return in_checkpoint if path else f"The finished runs could not be saved: {error}"
         return (
             f"{done} finished run(s) are kept in {rescued}. To resume, repeat with "
-            f"--out {rescued.with_suffix('')}, or in Python with that file as checkpoint."
+            f"{in_code(checkpoint=str(rescued))}."
         )
 
     def _rescue(self) -> Path:

@@ -72,9 +72,8 @@ def models(
         raise InputError(NO_STRUCTURE)
     if options.pop("timed", False):
         raise InputError(
-            "The models assume that every contact acts all the time, so none takes timed "
-            "(--timed). "
-            "Simulate, or weigh the merged contacts with --weights and the group model."
+            "The models assume that every contact acts all the time, so none takes `timed`. "
+            "Simulate, or weigh the merged contacts with `weights=True` and the group model."
         )
     process, seed = read_process(process, options.get("unit")), check_count("seed", seed, low=0)
     common = {x: value for x in OF_EVERY_MODEL if (value := options.pop(x, None))}
@@ -87,7 +86,7 @@ def models(
     classes = {name: model_class(name) for name in (MODELS if names is None else names)}
     for option in options:
         if option not in asked and not any(option in kind.options for kind in classes.values()):
-            raise InputError(f"{option} is no option of the model {' or '.join(classes)}.")
+            raise InputError(f"`{option}` is no option of the model {' or '.join(classes)}.")
 
     found, left_out = {}, {}
     for name, kind in classes.items():
@@ -95,7 +94,7 @@ def models(
         try:
             for option in set(asked) - set(own_options):
                 raise InputError(
-                    f"The {name} model cannot use --{option}, since it does not tell nodes apart. "
+                    f"The {name} model cannot use `{option}`, since it does not tell nodes apart. "
                     "The group model can."
                 )
             if not kind.takes_groups:  # before it asks the structure for its triangles

@@ -380,7 +380,7 @@ class Model(ABC):  # noqa: B024
 
     def _times(self, times: ArrayLike | None) -> np.ndarray:
         if times is None:
-            raise InputError("Give the times, as in times=[1, 5, 10].")
+            raise InputError("Give the times, as in `times=[1, 5, 10]`.")
         return check_times(self._unit.time("times", times))
 
     def _rest(self, lam: float, lam_delta: float, start: Mapping[str, Any]) -> Rest:

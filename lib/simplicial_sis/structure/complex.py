@@ -90,7 +90,9 @@ class Complex(Tabular):
         links = unique_groups(self.links, self.n)
         missing = len(with_sides(links, self.triangles, self.n)) - len(links)
         if missing and not self.hypergraph:
-            _warn(f"{missing} side(s) of triangles are no links. Add them, or say hypergraph=True.")
+            _warn(
+                f"{missing} side(s) of triangles are no links. Add them, or say `hypergraph=True`."
+            )
 
     def __repr__(self) -> str:
         if self._is_large:
@@ -293,9 +295,9 @@ class Complex(Tabular):
 
     def rates(self, lam: Infectivity, lam_delta: Infectivity) -> tuple[Infectivity, Infectivity]:
         """β/μ and βΔ/μ for ``lam`` and ``lam_delta``, from this complex's own k and kΔ."""
-        hint = " A longer --window may find some." if self.format == "contacts" else ""
+        hint = " A longer `window` may find some." if self.format == "contacts" else ""
         if self.format not in DRAWN:
-            hint += " --fill-triangles makes one of every closed triple."
+            hint += " `fill_triangles=True` makes one of every closed triple."
         # Without infection in triangles, there is no need to make them.
         return rescale(lam, lam_delta, self.k, self.k_delta if np.any(lam_delta) else 1, hint)
 
@@ -383,8 +385,8 @@ def rescale(
     lam: Infectivity, lam_delta: Infectivity, k: float, k_delta: float, hint: str = ""
 ) -> tuple[Infectivity, Infectivity]:
     if k == 0 and np.any(lam):
-        raise InputError("The structure has no links, so λ (--lam) must be 0.")
+        raise InputError("The structure has no links, so `lam` must be 0.")
     if k_delta == 0 and np.any(lam_delta):
-        raise InputError(f"The structure has no triangles, so λΔ (--lam-delta) must be 0.{hint}")
+        raise InputError(f"The structure has no triangles, so `lam_delta` must be 0.{hint}")
     # Where a degree is 0 its infectivity is too, and any divisor will do.
     return lam / (k or 1), lam_delta / (k_delta or 1)

@@ -97,7 +97,7 @@ class Slices:
                 if len(sizes) > MAX_CLIQUES:
                     raise InputError(
                         f"The contacts pass the limit of {MAX_CLIQUES:,} groups at a time. "
-                        "Use a shorter window."
+                        "Use a shorter `window`."
                     )
             numbers, nodes = np.divmod(vertices[members], n)
             yield from_sizes(nodes, sizes, **self._times(numbers[np.cumsum(sizes, dtype=int) - 1]))
@@ -117,7 +117,7 @@ class Slices:
         if in_each.sum() > MAX_SLICED:
             raise InputError(
                 f"Cut at every start and end, the contacts pass the limit of {MAX_SLICED:,} "
-                "pieces. Round their times with --window."
+                "pieces. Round their times with `window`."
             )
         cuts = np.flatnonzero(np.diff(np.cumsum(in_each + 1) // BATCH)) + 1
         lasting = np.empty(0, int)

@@ -64,7 +64,7 @@ def require_room(distinct: float, size: int) -> None:
     if distinct > LIMITS[size]:
         raise InputError(
             f"The structure passes the limit of {LIMITS[size]:,} distinct {NAMES[size]}. Leave out "
-            "the largest groups, or use a shorter window or a part of the data."
+            "the largest groups, or use a shorter `window` or a part of the data."
         )
 
 

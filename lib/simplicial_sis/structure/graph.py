@@ -130,5 +130,5 @@ def _check_wedges(wedges: int) -> None:
     if wedges > MAX_WEDGES:
         raise InputError(
             f"Finding the triangles means examining {wedges:,} pairs of links, and the limit is "
-            f"{MAX_WEDGES:,}. Use a shorter --window, or a part of the data."
+            f"{MAX_WEDGES:,}. Use a shorter `window`, or a part of the data."
         )

@@ -41,7 +41,7 @@ def deal(held: np.ndarray, size: int, rng: np.random.Generator) -> np.ndarray:
         # Each second card of a node in a group swaps with any other card.
         places = np.union1d(rows[row] * size + column, rng.choice(len(cards), len(row)))
         cards[places], rows = rng.permutation(cards[places]), np.unique(places // size)
-    raise InputError(f"{len(held)} nodes are too few to fill these groups of {size}. Raise n.")
+    raise InputError(f"{len(held)} nodes are too few to fill these groups of {size}. Raise `n`.")
 
 
 def _dealt(held: np.ndarray, size: int, rng: np.random.Generator) -> np.ndarray:

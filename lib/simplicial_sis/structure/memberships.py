@@ -156,9 +156,9 @@ class Memberships(Tabular):
         Two groups share at most one node, unless ``n`` is too small for that.
         """
         if (most := self._links.max()) >= self.n:
-            raise InputError(f"A node with {most} links needs more than {self.n} nodes. Raise n.")
+            raise InputError(f"A node with {most} links needs more than {self.n} nodes. Raise `n`.")
         size = BYTES_PER_MEMBERSHIP * memberships(self)
-        require_memory(3 * size, "This complex", "Lower n or k.")  # the matching sorts copies
+        require_memory(3 * size, "This complex", "Lower `n` or `k`.")  # the matching sorts copies
         rng = generator(seed)
         # Evenly spaced quantiles give each class its share of the nodes, to within one node.
         quantiles = (rng.permutation(self.n) + rng.random()) / self.n
@@ -208,7 +208,7 @@ def _means(k: float, k_delta: float, bare: float) -> tuple[float, float, float]:
     if check_number("k", k) < 2 * simplices - ROUNDING:
         raise InputError(
             f"Each simplex gives a node two links, so k = {k:g} must be at least "
-            f"{2 * simplices:g}. Raise k, or lower k_delta."
+            f"{2 * simplices:g}. Raise `k`, or lower `k_delta`."
         )
     return max(k - 2 * simplices, 0), simplices, k_delta * bare
 

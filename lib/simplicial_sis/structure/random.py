@@ -68,7 +68,7 @@ class RSC:
         if not self.hypergraph and self.k < 2 * self.k_delta:
             raise InputError(
                 f"Each triangle gives a node two links, so k = {self.k:g} must be at least "
-                f"2·k_delta = {2 * self.k_delta:g}. Raise k or lower k_delta."
+                f"2·kΔ = {2 * self.k_delta:g}. Raise `k` or lower `k_delta`."
             )
 
     @property
@@ -101,7 +101,7 @@ class RSC:
 
     def sample(self, seed: int | np.random.Generator) -> Complex:
         """Draw one complex, from a whole-number ``seed`` or a NumPy generator."""
-        require_memory(BYTES_PER_MEMBERSHIP * memberships(self), "This RSC", "Lower n or k.")
+        require_memory(BYTES_PER_MEMBERSHIP * memberships(self), "This RSC", "Lower `n` or `k`.")
         rng = generator(seed)
         links = self._groups(2, self.link_probability, rng)
         triangles = self._groups(3, self.triangle_probability, rng)

@@ -118,7 +118,7 @@ class RandomGroups:
     def sample(self, seed: int | np.random.Generator) -> Complex:
         """Draw one hypergraph, from a whole-number ``seed`` or a NumPy generator."""
         size = BYTES_PER_MEMBERSHIP * self.n * (1 + sum(self.means.values()))
-        require_memory(size, "This hypergraph", "Lower n.")
+        require_memory(size, "This hypergraph", "Lower `n`.")
         rng = generator(seed)
 
         def quantiles() -> np.ndarray:

@@ -106,14 +106,14 @@ def check_weights(structure: object, asked: bool, sites: Collection[str] = ()) -
     if not asked:
         return False
     if not isinstance(structure, Complex):
-        raise InputError("A random complex has no weights. Drop --weights, or give a file.")
+        raise InputError("A random complex has no weights. Drop `weights`, or read a file.")
     if "groups" in sites:
         _warn_if_kinds_differ(structure)
     if not have_unequal_weights(structure, sites if "groups" in sites else ["links", "triangles"]):
         equal = "all links weigh the same, and all groups of a kind"
         if "groups" in sites and "links" not in sites:
             equal = "the process acts in groups, and all groups of a kind weigh the same"
-        message = f"--weights has no effect, since {equal}."
+        message = f"`weights` has no effect, since {equal}."
         warnings.warn(message, ModelWarning, stacklevel=3)
         return False
     return True

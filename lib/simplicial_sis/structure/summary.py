@@ -71,7 +71,7 @@ def _times(listing: Listing) -> str:
     calendar, record = listing.calendar, record_of(listing) or {}
     if calendar.question:
         doubt = "be dates" if calendar.kind == NUMBERS else "have the day or the month first"
-        return f"The times may {doubt}. No count depends on that, and --date-format can settle it."
+        return f"The times may {doubt}. No count depends on that, and `date_format` can settle it."
     whole = "day" if calendar.date_lasts == DAY else "week"
     counts_both = calendar.date_lasts and all(
         x.ends is None for x in (listing.contacts, listing.groups)
@@ -82,6 +82,6 @@ def _times(listing: Listing) -> str:
     )
     words += f", in steps of at least {as_duration(record['step'])}." if record["step"] else "."
     if calendar.kind == NUMBERS:
-        advice = ", unless --tick says otherwise" * (not calendar.tick)
+        advice = ", unless `tick` says otherwise" * (not calendar.tick)
         return f"{words} Their unit is {as_duration(record['tick'])}{advice}."
     return words + calendar.format_in_words

@@ -45,8 +45,8 @@ class Timeline:
             isinstance(structure, Complex) and structure.listing and structure.listing.is_timed
         ):
             raise InputError(
-                "This structure has no times, so it cannot be played as it happened. Drop timed "
-                "(--timed), or give a file of timed contacts."
+                "This structure has no times, so it cannot be played as it happened. Drop `timed`, "
+                "or give a file of timed contacts."
             )
         self._structure, self._listing = structure, structure.listing
         self.calendar = self._listing.calendar
@@ -210,24 +210,20 @@ def timeline_for(
     """The structure's record if it is ``timed``, and the other arguments go with that."""
     if not timed:
         if has_begin:
-            raise InputError(
-                "begin (--begin) is a place in a record of contacts. Add timed (--timed)."
-            )
+            raise InputError("`begin` is a place in a record of contacts. Add `timed=True`.")
         return None
     timeline = Timeline(structure)
     if unit.text is None:
-        raise InputError(
-            "timed (--timed) needs a unit (--unit): how long one unit of time lasts, as 2h."
-        )
+        raise InputError("`timed` needs `unit`: how long one unit of time lasts, as 2h.")
     if weighted:
-        raise InputError("A timed contact weighs as much as it lasts. Drop weights (--weights).")
+        raise InputError("A timed contact weighs as much as it lasts. Drop `weights`.")
     timeline.warn_of_untimed()
     calendar = timeline.calendar
     if calendar.kind == NUMBERS and not calendar.tick and timeline.period < SHORT * unit.seconds:
         message = (
             f"The record of contacts lasts only {as_duration(timeline.period)}, against a unit of "
             f"{unit.text}, since its numbered times were taken as seconds. If they count days or "
-            "slots, say how long one lasts with tick (--tick), as in --tick 1d."
+            'slots, say how long one lasts when you read them, as in `tick="1d"`.'
         )
         warnings.warn(message, ModelWarning, stacklevel=2)
     return timeline

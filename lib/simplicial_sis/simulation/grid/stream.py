@@ -68,7 +68,7 @@ def _list_channels(
         if step and (chance := step * rate.max() * sites.heaviest(rows)) > 1:
             raise InputError(
                 f"In discrete time the rates are probabilities, and that of {reaction.text!r} "
-                f"reaches {chance:.3g}. Lower mu."
+                f"reaches {chance:.3g}. Lower `mu`."
             )
         partners = reaction.partners or (reaction.source,)
         first, second = number(partners[0]), number(partners[-1])

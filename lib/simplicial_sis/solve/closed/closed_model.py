@@ -58,7 +58,9 @@ class ClosedModel(Model):
 
     def _true_betas(self, lam: float, lam_delta: float) -> tuple[float, float]:
         if (symbols.k if lam else symbols.k_delta) not in self._structure:
-            raise InputError("To turn a rate into an infectivity, give the model k and k_delta.")
+            raise InputError(
+                "To turn a rate into an infectivity, give the model `k` and `k_delta`."
+            )
         return self._betas(lam, lam_delta)
 
     def _values(self, lam: float, lam_delta: float) -> dict[sp.Symbol, float]:

@@ -141,7 +141,7 @@ class PairModel(ClosedModel):
         self.motifs = motifs
         if closure and motifs != "printed":
             raise InputError(
-                "motifs belong to the paper's closure. Drop them, or your own closure."
+                "`motifs` belong to the paper's closure. Drop them, or your own `closure`."
             )
         values = _degrees(self.k, k_delta) | {symbols.phi: self.phi}
         super().__init__(
@@ -149,7 +149,7 @@ class PairModel(ClosedModel):
         )
         if motifs == "conserving" and not is_sis(self.process):
             raise InputError(
-                "The conserving closure is for SIS only. Drop --motifs, or try the degree model."
+                "The conserving closure is for SIS only. Drop `motifs`, or try the degree model."
             )
 
     def __repr__(self) -> str:
@@ -195,7 +195,7 @@ class PairModel(ClosedModel):
                 f"to its curves. It is that of 'truncated' motif weights, since the "
                 f"'{self.motifs}' ones, which give the curves and the fold, have none. "
                 f"{evidence}. For numbers from one system, choose 'truncated' weights "
-                "(--motifs), or for SIS 'conserving' ones."
+                "(`motifs`), or for SIS 'conserving' ones."
             )
         return found
 

@@ -182,7 +182,7 @@ class GroupModel(CoupledModel):
             ``beta`` and ``beta_delta``, as in :meth:`final`.
         """
         if not is_sis(self.process):
-            raise InputError("The chance of survival (--t-max) is known for SIS only. Simulate.")
+            raise InputError("The chance of survival is known for SIS only. Simulate.")
         lam, lam_delta = self.infectivities(lam, lam_delta, **betas)
         times, rho0 = self._times(times), self._seeds(rho0)
         cases = max(round(self._start(rho0)["I"].mean() * self.structure.n), int(rho0 > 0))
