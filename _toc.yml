@@ -72,5 +72,4 @@ parts:
       - file: book/manual/files
       - file: book/manual/api
       - file: book/manual/performance
-      - file: book/manual/architecture
       - file: book/manual/record

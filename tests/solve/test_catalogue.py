@@ -78,8 +78,8 @@ def test_a_model_that_cannot_describe_the_structure_is_left_out_unless_it_is_nam
 
 
 @pytest.mark.site
-def test_the_architecture_pages_file_and_line_add_a_model_everywhere(tmp_path):
-    page = (ROOT / "book" / "manual" / "architecture.md").read_text("utf-8")
+def test_the_contributors_file_and_line_add_a_model_everywhere(tmp_path):
+    page = (ROOT / "CONTRIBUTING.md").read_text("utf-8")
     file, line = re.findall(r"(?s)```py\n(.*?)```", page)
     room = shutil.copytree(Path(sis.__file__).parent, tmp_path / "lib/simplicial_sis") / "solve"
     (room / "closed" / "unclustered.py").write_text(file, "utf-8")

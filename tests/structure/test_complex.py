@@ -1,5 +1,8 @@
 """A complex that is made by hand is checked, since the compiled loops trust it."""
 
+import dataclasses
+import pickle
+
 import numpy as np
 import pytest
 
@@ -37,3 +40,14 @@ def test_doubtful_rows_get_a_warning(links, triangles, cause):
 @pytest.mark.filterwarnings("error")
 def test_the_sides_of_a_hypergraph_need_not_be_links():
     assert sis.Complex(range(3), [], [[2, 0, 1]], hypergraph=True).k_delta == 1
+
+
+def test_a_complex_makes_its_faces_late_and_survives_a_copy():
+    found = sis.read([["a", "b", "c"], ["c", "d"]])
+    assert found.k == 2 and not {"links", "triangles"} & set(vars(found))
+    copied = pickle.loads(pickle.dumps(found))
+    assert copied.triangles.tolist() == [[0, 1, 2]] and copied.faces_follow_listing
+    heavier = dataclasses.replace(found, link_weights=[1, 1, 1, 5])
+    assert heavier.weights()[0].tolist() == [0.5, 0.5, 0.5, 2.5]
+    with pytest.raises(dataclasses.FrozenInstanceError):
+        found.links = heavier.links

@@ -27,7 +27,7 @@ from ..reading.missing import Missing
 from ..reading.read import read
 from ..solve.catalogue import MODELS
 from ..structure.complex import Complex
-from ..structure.sites import betas, check_weights, group_sizes
+from ..structure.sites import betas, check_weights
 from .cache import RESULT
 from .execute import Job, execute
 from .notebook import Notebook, parameters_cell, tags
@@ -171,7 +171,7 @@ def _check_process(
         if not values:
             raise InputError(f"The parameter {name} needs at least one value.")
     beta, beta_delta = betas(structure, 1, lam_delta, process.in_groups)
-    sizes = group_sizes(structure) if process.in_groups else {}
+    sizes = structure.group_sizes() if process.in_groups else {}
     for setting in product(*lists.values()):
         varied = process.with_parameters(**dict(zip(lists, setting)))
         varied.peak_rates(varied.values(beta, beta_delta or 1), sizes)

@@ -23,8 +23,6 @@ def add_flags(parser: ArgumentParser) -> None:
 def run(arguments: Namespace) -> None:
     from ..building.report import compare
 
-    chosen, parameters = process.from_flags(arguments)
-    options = flags.given(arguments, "quick", "seed", "weights", "unit")
-    options.update(process=chosen, parameters=parameters, **process.strengths(arguments, chosen))
-    options.update(start=process.start(arguments), shares=process.shares(arguments))
+    options = process.settings(arguments) | flags.given(arguments, "quick", "seed")
+    options |= process.strengths(arguments, options["process"])
     print(compare(arguments.file, arguments.out, **options, **structure.reading_options(arguments)))

@@ -64,8 +64,20 @@ def add_course(parser: ArgumentParser) -> None:
     )
 
 
-def from_flags(arguments: Namespace) -> "tuple[Process, dict[str, list[float]]]":
-    """The process, and the values of each parameter that is set."""
+def settings(arguments: Namespace) -> dict[str, Any]:
+    """The process and its settings, as arguments for ``models``, ``simulate`` and ``compare``."""
+    process, parameters = _process_and_parameters(arguments)
+    return {
+        "process": process,
+        "parameters": parameters,
+        "start": _start(arguments),
+        "shares": _shares(arguments),
+        **given(arguments, "unit", "weights"),
+    }
+
+
+def _process_and_parameters(arguments: Namespace) -> "tuple[Process, dict[str, list[float]]]":
+    """The process, and the values of each parameter that is set, checked before FILE is read."""
     from ..process import read_process
     from ..process.columns import check_columns
 
@@ -86,7 +98,7 @@ def from_flags(arguments: Namespace) -> "tuple[Process, dict[str, list[float]]]"
 def _number(word: str, name: str, unit: str | None) -> float:
     if isinstance(value := number_or_text(word), str) and not RATE.fullmatch(word):
         raise InputError(f"--set {name} takes numbers, not {word!r}. Put FILE first.")
-    return Unit(unit).rate(name, value)
+    return Unit(unit).rate(f"The parameter {name}", value)
 
 
 def strengths(arguments: Namespace, process: "Process") -> dict[str, Any]:
@@ -100,14 +112,14 @@ def strengths(arguments: Namespace, process: "Process") -> dict[str, Any]:
     return given(arguments, *names)
 
 
-def shares(arguments: Namespace) -> dict[str, Any]:
+def _shares(arguments: Namespace) -> dict[str, Any]:
     found = {state: number_or_text(word) for state, word in arguments.share}
     if len(found) < len(arguments.share):
         raise InputError("--share names a state twice.")
     return found
 
 
-def start(arguments: Namespace) -> dict[str, list[str]] | None:
+def _start(arguments: Namespace) -> dict[str, list[str]] | None:
     chosen: dict[str, list[str]] = {}
     for state, *labels in arguments.start:
         if not labels:

@@ -15,14 +15,14 @@ from .spelling import spelling
 
 if TYPE_CHECKING:
     from ..simulation.results import Ensemble
-    from ..structure.sites import Structure
+    from ..structure.protocol import Structure
 
 ABOUT = "simulate a grid of parameters exactly"
 #: A longer table is not printed if it goes to a file anyway.
 MAX_PRINTED_ROWS = 50
 #: The flags that the library takes as they are.
-PASSED_ON: tuple = "runs", "weights", "discrete", "mu", "seed", "jobs", "scheduler", "wait"
-PASSED_ON += "unit", "timed", "begin", "simulator"
+PASSED_ON: tuple = "runs", "discrete", "mu", "seed", "jobs", "scheduler", "wait"
+PASSED_ON += "timed", "begin", "simulator"
 #: The flags that describe the runs, which an estimate of the threshold chooses for itself.
 OF_THE_RUNS = "rho0", "times", "quasi_stationary", "schedule", "events"
 #: The flags that name a file, and the method that gives its table.
@@ -86,11 +86,9 @@ def run(arguments: Namespace) -> None:
 
 def _run(arguments: Namespace, out: Path | None) -> None:
     checkpoint = Path(f"{out}.partial") if out else None
-    chosen, parameters = process.from_flags(arguments)
-    options = flags.given(arguments, *PASSED_ON)
-    options |= process.strengths(arguments, chosen)
-    options.update(process=chosen, parameters=parameters, checkpoint=checkpoint, progress=True)
-    options.update(start=process.start(arguments), shares=process.shares(arguments))
+    options = process.settings(arguments) | flags.given(arguments, *PASSED_ON)
+    options |= process.strengths(arguments, options["process"])
+    options.update(checkpoint=checkpoint, progress=True)
     described = structure.from_file_or_random(arguments)
     _warn_of_unused(arguments)
     if not arguments.discrete:

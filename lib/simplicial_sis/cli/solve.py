@@ -1,37 +1,21 @@
 """simplicial-sis solve"""
 
-import warnings
 from argparse import ArgumentParser, Namespace
-from collections.abc import Callable
-from functools import cache
 from itertools import product
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from ..common.checks import check_number
-from ..common.errors import ConvergenceError, InputError, ModelWarning
+from ..common.errors import InputError
 from ..common.files import write_csv
 from ..common.units import Unit, number_or_text
-from ..process.fate import after_infection
 from ..solve.catalogue import MODELS, model_class, models
 from . import flags, process, structure
 from .output import print_json, print_table, print_values, tell
 from .spelling import as_flags
 
-if TYPE_CHECKING:
-    from ..solve.model import Model
-
 ABOUT = "find a model's long run, threshold and fold"
 #: The names of derivation.closure.MOTIF_WEIGHTS, which would load SymPy. The first is the default.
 MOTIFS = "printed", "binomial", "truncated", "conserving"
-#: What it means that a model finds none, where it gives no reason of its own.
-NONE_FOUND = {
-    "threshold": "There is no threshold, since no λ lets a tiny seed grow.",
-    "fold": "There is no fold, since the endemic branch does not turn back at this λΔ.",
-}
-HEURISTIC = (
-    "survival and rho_survivors come from a heuristic. It is least reliable "
-    "where parts of the population hardly meet. simulate gives the exact values."
-)
 
 
 def add_flags(parser: ArgumentParser) -> None:
@@ -61,10 +45,12 @@ def add_flags(parser: ArgumentParser) -> None:
 def run(arguments: Namespace) -> None:
     from ..process.infectivity import RATE_OF
     from ..process.start import RHO0
+    from ..solve.answers import Answers
     from ..structure.sites import betas
 
     name = arguments.model
-    chosen, parameters = process.from_flags(arguments)
+    settings = process.settings(arguments)
+    chosen, parameters = settings["process"], settings.pop("parameters")
     strengths, unit = process.strengths(arguments, chosen), Unit(arguments.unit)
     times, t_max = unit.time("--times", arguments.times), unit.time("--t-max", arguments.t_max)
     (nodes_file,) = flags.output_files(arguments, "nodes")
@@ -77,23 +63,24 @@ def run(arguments: Namespace) -> None:
     described = structure.from_file_or_random(arguments)
     # This refuses a λΔ without triangles, before a model can complain of anything else.
     betas(described, 0, any(strengths.get("lam_delta", ())), chosen.in_groups)
-    options = _model_options(arguments)
+    options = settings | _model_options(arguments)
     axes = strengths | {"rho0": arguments.rho0 or [RHO0]}
 
     records, node_rows = [], []
     for values in product(*parameters.values()):
         setting = dict(zip(parameters, values))
-        varied = chosen.with_parameters(**setting)
-        model: Any = models(described, [name], process=varied, **options)[name]
+        model: Any = models(described, [name], parameters=setting, **options)[name]
+        answers = Answers(model, times, t_max)
         for numbers in product(*axes.values()):
             given = dict(zip(axes, numbers))
-            lams = model.infectivities(**{x: given[x] for x in strengths})
-            point = *(check_number(*x) for x in zip(("lam", "lam_delta"), lams)), given["rho0"]
+            lam, lam_delta = model.infectivities(**{key: given[key] for key in strengths})
+            point = check_number("lam", lam), check_number("lam_delta", lam_delta), given["rho0"]
             # A record repeats what tells it from the others, and a λ that was not given as such.
-            shown = {x: unit.rate(x, y) for x, y in given.items() if len(axes[x]) > 1}
-            shown |= {x: y for (x, rate), y in zip(RATE_OF.items(), point) if rate in given}
-            records.append((shown | setting, _answers(model, point, times, t_max)))
-            if nodes_file and records[-1][1]["rho"] is not None:
+            shown = {key: unit.rate(key, given[key]) for key in axes if len(axes[key]) > 1}
+            shown |= {key: x for key, x in zip(RATE_OF, point) if RATE_OF[key] in given}
+            found = answers.at(*point)
+            records.append((shown | setting, found))
+            if nodes_file and found["rho"] is not None:
                 table = model.node_table(*point)
                 place = table.columns.get_loc(chosen.states[0])
                 for column, value in reversed(setting.items()):
@@ -105,87 +92,6 @@ def run(arguments: Namespace) -> None:
     elif nodes_file:
         tell(f"Without a long run, {nodes_file} is not written.")
     _print(arguments, records, times, t_max)
-
-
-def _answers(
-    model: "Model", point: tuple, times: list[float] | None, t_max: float | None
-) -> dict[str, Any]:
-    lam, lam_delta, rho0 = point
-    course = {}
-    if times:
-        ascending = sorted(set(times))
-        path = model.trajectory(lam, lam_delta, rho0, ascending)
-        order = [ascending.index(time) for time in times]
-        course = {"course": {state: path[state][order].tolist() for state in model.process.states}}
-    notes: list[str] = []
-    chance = {} if t_max is None else _chance(model, point, t_max, notes)
-    try:
-        final: dict = model.final(lam, lam_delta, rho0)
-        rho = sum(final[state] for state in model.process.infected)
-    except ConvergenceError as error:
-        final, rho = dict.fromkeys(model.process.states), None
-        notes.append(
-            f"{error} {'The course shows' if times else '--times would show'} what happens."
-        )
-    transitions, reasons = _transitions(model, lam_delta)
-    notes += reasons
-    is_outbreak = bool(after_infection(model.process))
-    return {
-        **(
-            {"final_size": None if rho is None else _final_size(model, point, final)}
-            if is_outbreak
-            else {}
-        ),
-        "rho": rho,
-        **transitions,
-        **chance,
-        "final": final,
-        **course,
-        "notes": notes,
-    }
-
-
-@cache
-def _transitions(model: "Model", lam_delta: float) -> tuple[dict, list[str]]:
-    """The threshold and the fold with their notes, found once for all values of λ."""
-    notes: list[str] = []
-    return {x: _transition(x, getattr(model, x), lam_delta, notes) for x in NONE_FOUND}, notes
-
-
-def _final_size(model: "Model", point: tuple, final: dict[str, float]) -> float:
-    """In an outbreak, the share of the nodes that were ever infected."""
-    after = after_infection(model.process)
-    start = model.trajectory(*point, [0])  # type: ignore[call-arg]
-    immune = sum(start[state].item() for state in after - set(model.process.infected))
-    return sum(final[state] for state in after) - immune
-
-
-def _chance(model: Any, point: tuple, t_max: float, notes: list[str]) -> dict[str, Any]:
-    try:
-        found = model.survival(*point, times=[t_max])
-    except ConvergenceError as error:
-        notes.append(str(error))
-        return {"survival": None, "rho_survivors": None}
-    notes.append(HEURISTIC)
-    return {"survival": found.survival.item(), "rho_survivors": found.rho_survivors.item()}
-
-
-def _transition(name: str, find: Callable, lam_delta: float, notes: list[str]) -> float | None:
-    """A transition that cannot be found costs no other answer. It is None, with a note."""
-    with warnings.catch_warnings(record=True, action="always", category=ModelWarning) as reasons:
-        try:
-            value = find(lam_delta)
-        except ConvergenceError as error:
-            notes.append(f"The {name} could not be found. {error}")
-            return None
-    notes += dict.fromkeys(str(reason.message) for reason in reasons)
-    if value is None and not reasons:
-        notes.append(NONE_FOUND[name])
-    if name == "threshold" and value == 0 and not reasons:
-        notes.append("A tiny seed grows at any λ.")
-    if name == "fold" and value is not None and value <= 0:
-        notes.append("The endemic state survives down to λ = 0.")
-    return value
 
 
 def _print(
@@ -211,7 +117,10 @@ def _print(
         for row, record in zip(rows, whole):
             if len(record["final"]) > 2:  # with two states, the prevalence says it all
                 row |= {f"final_{state}": share for state, share in record["final"].items()}
-        print_values(head | rows[0]) if len(rows) == 1 else print_table(rows)
+        if len(rows) == 1:
+            print_values(head | rows[0])
+        else:
+            print_table(rows)
         if times:
             print()
             print_table(
@@ -240,5 +149,4 @@ def _model_options(arguments: Namespace) -> dict[str, Any]:
         del options["motifs"]
     if not set(options) <= set(kind.options):
         raise InputError("--phi and --motifs belong to the pair model. Drop them, or --model.")
-    options |= flags.given(arguments, "seed", "weights", "unit", "timed")
-    return options | {"start": process.start(arguments), "shares": process.shares(arguments)}
+    return options | flags.given(arguments, "seed", "timed")

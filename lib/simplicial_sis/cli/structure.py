@@ -12,7 +12,7 @@ from .spelling import as_flags, spelling
 
 if TYPE_CHECKING:
     from ..structure.complex import Complex
-    from ..structure.sites import Structure
+    from ..structure.protocol import Structure
 
 FILE_FLAGS: tuple = "format", "window", "columns", "weight_column", "member", "fill_triangles"
 FILE_FLAGS += "people", "groups_by", "date_format", "missing", "tick", "header"
@@ -133,8 +133,8 @@ def from_file(arguments: Namespace) -> "Complex":
 def from_file_or_random(arguments: Namespace) -> "Structure":
     sizes = given(arguments, *RANDOM_FLAGS)
     if arguments.file is None and arguments.people is None:
-        for name in given(arguments, *FILE_FLAGS, "weights"):
-            raise InputError(f"{spelling(name)} describes a FILE, and none is given.")
+        if of_a_file := list(given(arguments, *FILE_FLAGS, "weights")):
+            raise InputError(f"{spelling(of_a_file[0])} describes a FILE, and none is given.")
         return _recipe(sizes, arguments.hypergraph)
     if sizes:
         named = ", ".join(map(spelling, sizes))
@@ -143,13 +143,16 @@ def from_file_or_random(arguments: Namespace) -> "Structure":
 
 
 def _recipe(sizes: dict[str, Any], hypergraph: bool) -> "Structure":
+    """The recipe that the given ones of RANDOM_FLAGS describe."""
     from ..structure.memberships import Memberships
     from ..structure.random import RSC
     from ..structure.random_groups import RandomGroups
 
     if "groups" in sizes:
-        for name in sizes.keys() & {"k", "k_delta", "bare"} or ["hypergraph"] * hypergraph:
-            raise InputError(f"--groups describes the whole structure. Drop {spelling(name)}.")
+        clashes = [name for name in ("k", "k_delta", "bare") if name in sizes]
+        if clashes or hypergraph:
+            flag = spelling(clashes[0] if clashes else "hypergraph")
+            raise InputError(f"--groups describes the whole structure. Drop {flag}.")
         return RandomGroups(_means(sizes.pop("groups")), **sizes)
     if "memberships" not in sizes and "bare" not in sizes:
         return RSC(**sizes, hypergraph=hypergraph)

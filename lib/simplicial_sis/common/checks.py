@@ -53,6 +53,15 @@ def check_kind(name: str, kind: object, kinds: Iterable[str | None]) -> None:
         raise InputError(f"No group is of the kind {kind!r}, as in {name}. The kinds are {listed}.")
 
 
+def check_numbers(name: str, values: "ArrayLike", high: float = math.inf) -> "np.ndarray":
+    """A number or a flat list of them, as an array with one axis."""
+    import numpy as np  # here, because `--help` should not wait for it
+
+    if np.size(values) == 0 or np.ndim(values) > 1:
+        raise InputError(f"{named(name)} must be a number or a flat list of at least one.")
+    return np.array([check_number(name, value, high=high) for value in np.atleast_1d(values)])
+
+
 def check_times(times: "ArrayLike") -> "np.ndarray":
     import numpy as np  # here, because `--help` should not wait for it
 

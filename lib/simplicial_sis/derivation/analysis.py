@@ -23,6 +23,17 @@ BOTH_REAL = {lam: 2, lam_delta: 2}
 def individual_branch() -> sp.Expr:
     """The λ at which the individual model has a steady state with prevalence ρ > 0.
 
+    Setting dρ/dt = 0 and dividing by ρ gives λ = 1/(1 − ρ) − λΔ·ρ.
+
+    Returns
+    -------
+    sympy.Expr
+        λ, in terms of ρ and λΔ.
+
+    References
+    ----------
+    Iacopini et al. (2019). It follows from equation (14) of Malizia et al. (2025).
+
     Examples
     --------
     >>> sis.analysis.individual_branch()
@@ -39,6 +50,18 @@ def individual_branch() -> sp.Expr:
 def individual_steady_states() -> list[sp.Expr]:
     """The individual model's two steady states with ρ ≠ 0, the lower one first.
 
+    They are the roots of λΔ·ρ² + (λ − λΔ)·ρ + 1 − λ = 0. Where both are positive, the lower one is
+    unstable: it is the critical mass that a seed must pass.
+
+    Returns
+    -------
+    list of sympy.Expr
+        The two values of ρ, in terms of λ and λΔ. Below the fold they are not real.
+
+    References
+    ----------
+    Iacopini et al. (2019), and Malizia et al. (2025), Section III.A.
+
     Examples
     --------
     >>> point = {sis.symbols.lam: 0, sis.symbols.lam_delta: 4.5}
@@ -51,7 +74,19 @@ def individual_steady_states() -> list[sp.Expr]:
 
 
 def individual_fold() -> sp.Expr:
-    """The λ at which those two meet. Their prevalence there is positive for λΔ > 1.
+    """The fold of the individual model: the λ at which its two steady states with ρ ≠ 0 meet.
+
+    There dλ/dρ = 0 along the branch, which gives λc = 2√λΔ − λΔ. The prevalence at that point is
+    positive for λΔ > 1, and only then is the model bistable.
+
+    Returns
+    -------
+    sympy.Expr
+        λc, in terms of λΔ.
+
+    References
+    ----------
+    Iacopini et al. (2019), and Malizia et al. (2025), Section III.A.
 
     Examples
     --------
@@ -65,12 +100,23 @@ def individual_fold() -> sp.Expr:
 
 
 def disease_free_limit(expression: sp.Expr) -> sp.Expr:
-    """The limit I → 0 at fixed Π = ⟨SI⟩/⟨I⟩ and Ψ = ⟨II⟩/⟨I⟩.
+    """The limit of an expression as ⟨I⟩ → 0, at fixed Π = ⟨SI⟩/⟨I⟩ and Ψ = ⟨II⟩/⟨I⟩.
+
+    It puts ⟨SI⟩ = Π⟨I⟩ and ⟨II⟩ = Ψ⟨I⟩, cancels, and then sets ⟨I⟩ = 0 and ⟨S⟩ = ⟨SS⟩ = 1.
 
     Parameters
     ----------
     expression
-        In the five densities.
+        In the densities ⟨S⟩, ⟨I⟩, ⟨SS⟩, ⟨SI⟩ and ⟨II⟩.
+
+    Returns
+    -------
+    sympy.Expr
+        Its limit, in terms of Π and Ψ.
+
+    References
+    ----------
+    Malizia et al. (2025), equation (21) and Appendix A.
 
     Examples
     --------
@@ -83,12 +129,24 @@ def disease_free_limit(expression: sp.Expr) -> sp.Expr:
 
 @cache
 def _truncated() -> Equations:
+    """The pair equations of SIS, with the motif weights of the paper's appendices."""
     return derive(SIS).close(pair_closure("truncated"))
 
 
 @cache
 def growth_rate() -> sp.Expr:
-    """R in d⟨I⟩/dt = μ⟨I⟩R near the disease-free state, in terms of λ, λΔ, Π and Ψ.
+    """The growth rate R in d⟨I⟩/dt = μ⟨I⟩R, for the pair model near the disease-free state.
+
+    With Π = ⟨SI⟩/⟨I⟩ and Ψ = ⟨II⟩/⟨I⟩, it is R = λΠ + λΔΠ²Ψ − 1. The threshold is where R = 0.
+
+    Returns
+    -------
+    sympy.Expr
+        R, in terms of λ, λΔ, Π and Ψ.
+
+    References
+    ----------
+    Malizia et al. (2025), equations (18) to (22).
 
     Examples
     --------
@@ -100,7 +158,21 @@ def growth_rate() -> sp.Expr:
 
 @cache
 def fast_system() -> Equations:
-    """The equations of Π and Ψ in the limit I → 0, from the truncated pair equations.
+    """The equations of the fast variables Π = ⟨SI⟩/⟨I⟩ and Ψ = ⟨II⟩/⟨I⟩, in the limit ⟨I⟩ → 0.
+
+    They follow from the pair equations with truncated motif weights, by the quotient rule::
+
+        dΠ/dt = (d⟨SI⟩/dt − Π·d⟨I⟩/dt) / ⟨I⟩
+        dΨ/dt = (d⟨II⟩/dt − Ψ·d⟨I⟩/dt) / ⟨I⟩
+
+    Returns
+    -------
+    Equations
+        dΠ/dt and dΨ/dt, in terms of Π, Ψ, the rates, k, kΔ and φ.
+
+    References
+    ----------
+    Malizia et al. (2025), Appendix A, equations (27) to (30).
 
     Examples
     --------
@@ -117,7 +189,19 @@ def fast_system() -> Equations:
 
 @cache
 def disease_free_jacobian() -> sp.Matrix:
-    """The Jacobian of the truncated equations for (S, SI, SS) as I → 0, in terms of Π and Ψ.
+    """The Jacobian of the pair equations with truncated motif weights, as ⟨I⟩ → 0.
+
+    The sums ⟨I⟩ = 1 − ⟨S⟩ and ⟨II⟩ = 1 − 2⟨SI⟩ − ⟨SS⟩ leave three variables. The disease-free state
+    loses its stability where the largest eigenvalue passes zero.
+
+    Returns
+    -------
+    sympy.Matrix
+        Three by three, in the order ⟨S⟩, ⟨SI⟩, ⟨SS⟩, and in terms of Π = ⟨SI⟩/⟨I⟩ and Ψ = ⟨II⟩/⟨I⟩.
+
+    References
+    ----------
+    Malizia et al. (2025), Appendix B, equations (31) to (33).
 
     Examples
     --------

@@ -22,7 +22,13 @@ TO_FIRST, TO_SECOND = (0, 3), (1, 3)
 
 
 def motif_rule(states: Sequence[str], links: Sequence[Link]) -> sp.Expr:
-    """The product of a motif's link densities, over each node's density to its degree minus one.
+    """Estimate a motif's density from those of its links and nodes.
+
+    It is the product of the links' densities, over each node's density to the power of its degree
+    in the motif, minus one. For a path and for a triangle::
+
+        ⟨ABC⟩ ≈ ⟨AB⟩⟨BC⟩ / ⟨B⟩
+        ⟨ABC⟩ ≈ ⟨AB⟩⟨BC⟩⟨AC⟩ / (⟨A⟩⟨B⟩⟨C⟩)
 
     Parameters
     ----------
@@ -30,6 +36,16 @@ def motif_rule(states: Sequence[str], links: Sequence[Link]) -> sp.Expr:
         The state of each node.
     links
         Pairs of positions in ``states``.
+
+    Returns
+    -------
+    sympy.Expr
+        The estimate, in the densities of nodes and pairs.
+
+    References
+    ----------
+    Kirkwood (1935) for the triangle, and House et al. (2009) for four nodes. Malizia et al. (2025)
+    use it in equations (6), (7) and (17).
 
     Examples
     --------
@@ -43,12 +59,21 @@ def motif_rule(states: Sequence[str], links: Sequence[Link]) -> sp.Expr:
 
 
 def individual_closure(motif: Motif) -> sp.Expr:
-    """Independent nodes: the motif rule with no links.
+    """The closure that takes all nodes to be independent, so that ⟨ABC⟩ ≈ ⟨A⟩⟨B⟩⟨C⟩.
 
     Parameters
     ----------
     motif
         The motif whose density is wanted.
+
+    Returns
+    -------
+    sympy.Expr
+        The product of the densities of the motif's nodes.
+
+    References
+    ----------
+    Malizia et al. (2025), equations (3) and (13).
 
     Examples
     --------
@@ -62,10 +87,19 @@ def individual_closure(motif: Motif) -> sp.Expr:
 def pair_closure(motifs: str = "printed") -> Closure:
     """The paper's closure, in which each link that a motif may have is present with chance φ.
 
+    Each way of adding such links is closed by :func:`motif_rule`, and weighed by its chance. For a
+    path of three nodes, whose ends may be linked::
+
+        ⟨ABC⟩ ≈ (1 − φ)·⟨AB⟩⟨BC⟩/⟨B⟩
+                + φ·⟨AB⟩⟨BC⟩⟨AC⟩/(⟨A⟩⟨B⟩⟨C⟩)
+
+    A triangle with a tail can have no, one or two further links, with the binomial chances
+    (1 − φ)², 2φ(1 − φ) and φ².
+
     Parameters
     ----------
     motifs
-        The weights of the four-node motifs. ``"binomial"`` does just what is said above.
+        The weights of the four-node motifs. ``"binomial"`` takes just those chances.
         ``"printed"`` follows the paper's main text, which counts one of the two motifs with one
         further link when the outer node is in the state of both nodes it may link to.
         ``"truncated"`` follows the appendices, which drop four-node motifs with further links.
@@ -76,6 +110,10 @@ def pair_closure(motifs: str = "printed") -> Closure:
     -------
     function
         From a :class:`Motif` to its density, for ``Equations.close`` and :func:`integrate`.
+
+    References
+    ----------
+    Malizia et al. (2025), equations (9), (15) and (17), and (28) for the truncated weights.
 
     Examples
     --------

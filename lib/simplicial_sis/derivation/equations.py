@@ -67,12 +67,26 @@ class Equations(Tabular):
 def derive(process: Process, *, pairs: bool = True) -> Equations:
     """The unclosed equations of a process. Each is the sum of its terms in the :func:`ledger`.
 
+    For the nodes of SIS, where ⟨ISI⟩Δ is the share of triangles in these states, it gives::
+
+        d⟨I⟩/dt = −μ⟨I⟩ + βk⟨SI⟩ + βΔkΔ⟨ISI⟩Δ
+
     Parameters
     ----------
     process
         Its states and reactions, such as :data:`SIS`.
     pairs
         If false, only the nodes get equations.
+
+    Returns
+    -------
+    Equations
+        The time derivative of each node's and pair's density. They hold the densities of larger
+        motifs too, until ``close`` replaces those.
+
+    References
+    ----------
+    Malizia et al. (2025), equation (12) for the nodes and (16) for the pairs.
 
     Examples
     --------

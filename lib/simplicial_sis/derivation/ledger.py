@@ -165,6 +165,10 @@ class Ledger(Tabular):
 def ledger(process: Process, of: str = "pairs") -> Ledger:
     """List every term of a process's equations, with where it comes from.
 
+    Each term is a flow from one density to another: the reaction's rate, times the number of
+    places at which it can act, times the density of the motif that it needs there. So infection
+    of a pair SS along another link is β·(k − 1)·⟨SSI⟩, at either end.
+
     Every node is taken to have k links and kΔ triangles, and the sides of a triangle are links.
     :func:`derive` adds these entries up, and ``plot.ledger`` draws them as a table.
 
@@ -174,6 +178,16 @@ def ledger(process: Process, of: str = "pairs") -> Ledger:
         Its states and reactions, such as :data:`SIS`.
     of
         ``"pairs"`` or ``"nodes"``: whose equations.
+
+    Returns
+    -------
+    Ledger
+        An entry for each reaction, each state of the node's neighbour, and each place where the
+        reaction's partners can be.
+
+    References
+    ----------
+    The counting is that behind equations (5) and (16) of Malizia et al. (2025).
 
     Examples
     --------

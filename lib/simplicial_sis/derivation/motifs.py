@@ -12,12 +12,18 @@ from .symbols import Density, density
 class Motif:
     """A few nodes in given states, whose density an equation needs.
 
+    That density is the share of all placements of the shape in which the nodes have these states.
+
     Parameters
     ----------
     shape, states
         One of: ``"pair"`` (A, B); ``"triple"`` (A, B, C), a path through B whose ends may be
         linked; ``"triangle"`` (A, B, C), a 2-simplex; ``"tailed"`` (A, B, C, D), the 2-simplex
         ABC with a further neighbour D of C.
+
+    References
+    ----------
+    Malizia et al. (2025), Figures 1 and 2.
 
     Examples
     --------

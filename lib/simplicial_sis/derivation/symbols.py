@@ -41,10 +41,22 @@ class Density(sp.Symbol):
 def density(*states: str) -> Density:
     """The symbol for the density of nodes in one state, or of ordered pairs in two.
 
+    ⟨I⟩ is the share of the nodes that are in I. ⟨SI⟩ is the share of the links, each taken in both
+    directions, that lead from an S to an I. So for SIS, ⟨SS⟩ + 2⟨SI⟩ + ⟨II⟩ = 1.
+
     Parameters
     ----------
     *states
         One name or two. Their order does not matter: ⟨SI⟩ is ⟨IS⟩.
+
+    Returns
+    -------
+    sympy.Symbol
+        A positive symbol. It prints as ``S-I``, and is typeset as ⟨SI⟩.
+
+    References
+    ----------
+    Malizia et al. (2025), Section II.
 
     Examples
     --------

@@ -15,12 +15,14 @@ from ..common.units import Unit
 from ..process import SIS, Process, ProcessLike, read_process
 from ..process.infectivity import RATE_OF
 from ..process.rates import MU
+from ..process.setup import Setup
 from ..reading.events.observations import Observations, read_observations
 from ..reading.missing import Missing
 from ..reading.options import Options
 from ..simulation.events.items import Items
 from ..structure.complex import Complex
-from ..structure.sites import check_weights, group_sizes, have_unequal_weights
+from ..structure.protocol import check_complex
+from ..structure.sites import have_unequal_weights, setup_on
 from ..structure.timeline import Timeline, timeline_for
 from . import doubts
 from .causes import check_causes, defer_ties
@@ -48,7 +50,7 @@ UNWEIGHTED = (
 )
 MERGED = (
     "The contacts have times, which this fit did not use: every contact acts all the time. If the "
-    "outbreak spread along them as they happened, fit with timed (--timed)."
+    "outbreak spread along them as they happened, fit with `timed=True`."
 )
 
 
@@ -116,38 +118,25 @@ def fit(
     >>> low < 3 < high
     True
     """
-    if not isinstance(structure, Complex):
-        raise InputError("A fit needs the Complex on which the events happened. read() makes one.")
+    check_complex(structure, "A fit")
     # The unit may come from the table, and the table needs the states, which no unit changes.
     seen = _observations(
         events, structure, read_process(process, unit or DAY), columns, date_format, missing
     )
-    units = _unit_of(seen, unit)
-    process = read_process(process, units.text)
-    fixed = {
-        check_choice("A fixed name", name, sorted(process.names)): check_number(
-            name, units.rate(name, x)
-        )
-        for name, x in (parameters or {}).items()
-    }
+    setup = setup_on(structure, process, unit=_unit_of(seen, unit), weights=bool(weights))
+    process, units = setup.process, setup.unit
+    fixed = _fixed_values(parameters or {}, setup)
     if process.in_groups:
-        process.check_kinds(group_sizes(structure))
-    timeline = timeline_for(structure, timed, units, bool(weights), begin is not None)
-    if not timed and any(x is not None for x in seen.begins):
-        raise InputError("This log was played on timed contacts. Add timed (--timed).")
-    are_unequal = not timed and have_unequal_weights(structure, process.sites)
-    if are_unequal and weights is None:
-        raise InputError(
-            "Some contacts weigh more than others, and unequal links can pass for an effect of "
-            "groups. Choose: weights=True (--weights) to use the weights, or weights=False "
-            "(--no-weights) to take all contacts as equal."
-        )
+        process.check_kinds(structure.group_sizes())
+    timeline = timeline_for(structure, setup, timed, has_begin=begin is not None)
+    unused = _check_choices(structure, process, seen, timed, weights)
 
-    items = Items(structure, process, check_weights(structure, bool(weights), process.sites))
-    if by_days := steps_are_days(seen, step, units):
+    # 1. When each outbreak was observed.
+    by_days = steps_are_days(seen, step, units)
+    if by_days:
         seen = in_calendar_days(seen)
     clock = Clock.of(seen, units, by_days)
-    acts_unseeded = any({x.source, *x.drivers} == {process.states[0]} for x in process.reactions)
+    acts_unseeded = any({r.source, *r.drivers} == {process.states[0]} for r in process.reactions)
     spans = find_spans(seen, clock, t_min, t_max, acts_unseeded)
     steps = Steps.of(step, units, clock.from_table(seen.times) - spans.starts[seen.outbreaks])
     step, spans = steps.length, steps.whole(spans, is_end_given=t_max is not None)
@@ -156,6 +145,8 @@ def fit(
         begins = place_in_record(seen, clock, spans, step, timeline, begin)
     outbreaks = split_outbreaks(seen, process, clock, spans, steps, begins)
 
+    # 2. What each node was exposed to. Of events at one time, one may have to wait for another.
+    items = Items(structure, process, setup.weights)
     repeats = not (timeline and is_matched(clock, timeline, begin))
     while True:
         exposure = replay(
@@ -169,6 +160,7 @@ def fit(
         outbreaks = reordered
     check_causes(seen, outbreaks, estimator.possible, exposure.left, items, step, fixed)
 
+    # 3. The likeliest rates, and what casts doubt on them.
     estimator.maximise()
     best = estimator.best
     warnings = doubts.check_fixed_rates(likelihood, best.values, fixed)
@@ -178,57 +170,90 @@ def fit(
     unknown = [name for name, estimate in estimates.items() if estimate.value is None]
     if best.values.get(MU) and MU not in unknown:
         for name, rate in RATE_OF.items():
-            if (
-                rate in estimates
-                and rate not in unknown
-                and (degree := _degree(timeline or structure, process, name))
-            ):
+            is_known = rate in estimates and rate not in unknown
+            if is_known and (degree := _degree(timeline or structure, process, name)):
                 estimates[name] = estimator.infectivity(rate, degree)
 
-    notes = [*seen.notes, *(f"The data cannot determine {name}." for name in unknown)]
-    is_merged = not timed and structure.listing is not None and structure.listing.is_timed
-    notes += warnings + [UNWEIGHTED] * (are_unequal and not weights) + [MERGED] * is_merged
-    notes.append(CAVEAT)
+    undetermined = [f"The data cannot determine {name}." for name in unknown]
     return Fit(
         estimates=estimates,
         tests={name: test for name, test in estimator.tests().items() if name not in unknown},
         log_likelihood=best.height,
         routes=_routes(likelihood, best.values, unknown, seen, places, exposure.left),
-        notes=notes,
+        notes=[*seen.notes, *undetermined, *warnings, *unused, CAVEAT],
         fixed=fixed,
         about=in_words(seen, outbreaks, clock, spans, step, process.states, structure.n),
         _meanings={
-            x: "; ".join(r.text for r in process.reactions if x in r.names) for x in best.values
+            name: "; ".join(r.text for r in process.reactions if name in r.names)
+            for name in best.values
         },
         _log_likelihood_at=lambda values: likelihood.log(likelihood.rates(best.values | values)),
     )
 
 
+def _fixed_values(given: Mapping[str, float | str], setup: Setup) -> dict[str, float]:
+    """The value of each name that is held fixed. Unlike in a model, μ, β and βΔ can be."""
+    fixed = {}
+    for name, value in given.items():
+        check_choice("A fixed name", name, sorted(setup.process.names))
+        about = f"The fixed {name}"
+        fixed[name] = check_number(about, setup.unit.rate(about, value))
+    return fixed
+
+
+def _check_choices(
+    structure: Complex, process: Process, seen: Observations, timed: bool, weights: bool | None
+) -> list[str]:
+    """Refuse to guess about times and weights, and give a note on any that the fit leaves out."""
+    if timed:
+        return []
+    if any(begin is not None for begin in seen.begins):
+        raise InputError("This log was played on timed contacts. Add `timed=True`.")
+    notes = []
+    if not weights and have_unequal_weights(structure, process.sites):
+        if weights is None:
+            raise InputError(
+                "Some contacts weigh more than others, and unequal links can pass for an effect of "
+                "groups. Choose: `weights=True` to use the weights, or `weights=False` to take all "
+                "contacts as equal."
+            )
+        notes.append(UNWEIGHTED)
+    if structure.listing and structure.listing.is_timed:
+        notes.append(MERGED)
+    return notes
+
+
 def _observations(
     events: Any, structure: Complex, process: Process, columns: Any, date_format: Any, missing: Any
 ) -> Observations:
+    """Read the table of ``events``, whose people are the structure's and states the process's."""
     if not isinstance(columns, Mapping | None):
-        raise InputError('columns takes a column for each state, as in {"I": "onset"}.')
+        raise InputError('Give a column for each state, as in `columns={"I": "onset"}`.')
     given = {state: str(name) for state, name in (columns or {}).items()}
     options = Options(date_format=check_date_format(date_format), missing=Missing(missing))
-    sources = {x: {y.source for y in process.reactions if y.target == x} for x in process.states}
-    after = {state: min(before) for state, before in sources.items() if len(before) == 1}
+    after = {}  # for a state that can be entered from only one other, that one
+    for state in process.states:
+        sources = {reaction.source for reaction in process.reactions if reaction.target == state}
+        if len(sources) == 1:
+            after[state] = sources.pop()
     return read_observations(events, structure.labels, process.states, after, given, options)
 
 
 def _degree(contacts: Complex | Timeline, process: Process, infectivity: str) -> float:
+    """The k or kΔ that turns a rate into this ``infectivity``."""
     if infectivity == "lam_delta":
         return contacts.k_delta
     return contacts.neighbours if process.in_groups else contacts.k
 
 
 def _unit_of(seen: Observations, given: str | None) -> Unit:
+    """The unit of the table's times: the ``given`` one, a log's own, or for dates a day."""
     text = given or seen.unit or (None if seen.calendar.kind == NUMBERS else DAY)
     unit = Unit(text, "how long one unit of the table's times lasts, as 1d if they count days")
     if seen.unit and not math.isclose(unit.seconds, Unit(seen.unit).seconds, rel_tol=1e-6):
         raise InputError(
             f"This log counts its time in units of {seen.unit}, and not of {given}. Leave out "
-            f"unit (--unit). The rates are then per {seen.unit}."
+            f"`unit`. The rates are then per {seen.unit}."
         )
     return unit
 
@@ -243,18 +268,19 @@ def _routes(
 ) -> pd.DataFrame:
     """A row for each case: a change that others can cause, or one that brings an infection."""
     process, wiring = likelihood.items.process, likelihood.items.wiring
+    infected = set(process.infected)
     arrows = {
-        (x.source, x.target)
-        for x in process.reactions
-        if x.drivers or x.target in process.infected and x.source not in process.infected
+        (r.source, r.target)
+        for r in process.reactions
+        if r.drivers or (r.target in infected and r.source not in infected)
     }
-    is_route = np.array([(x.source, x.target) in arrows for x in process.reactions])
+    is_route = np.array([(r.source, r.target) in arrows for r in process.reactions])
     fits = (left[:, None] == wiring.source) & (seen.states[places, None] == wiring.target)
     is_case = fits[:, is_route].any(axis=1)
     chances, cases = likelihood.routes(likelihood.rates(values))[is_case], places[is_case]
-    chances[chances[:, [bool(x.names & {*unknown}) for x in process.reactions]].any(axis=1)] = (
-        np.nan
-    )
+    # A case that an undetermined rate may have caused has no chances at all.
+    is_undetermined = [bool(r.names.intersection(unknown)) for r in process.reactions]
+    chances[chances[:, is_undetermined].any(axis=1)] = np.nan
     times: Any = seen.times[cases]
     if seen.are_dates:
         times = pd.to_datetime(seen.local[cases], unit="s")

@@ -57,8 +57,9 @@ BUILT_IN |= {"power": POWER, "critical-mass": CRITICAL_MASS}
 def is_sis(process: Process) -> bool:
     """Whether it is SIS, in whatever order and spelling its reactions were written down."""
 
-    def meaning(x: Process) -> tuple:
-        changes = sorted((r.source, r.target, r.site, r.drivers, str(r.rate)) for r in x.reactions)
-        return x.states, x.infected, changes
+    return _meaning(process) == _meaning(SIS)
 
-    return meaning(process) == meaning(SIS)
+
+def _meaning(process: Process) -> tuple:
+    changes = [(r.source, r.target, r.site, r.drivers, str(r.rate)) for r in process.reactions]
+    return process.states, process.infected, sorted(changes)

@@ -2,6 +2,7 @@
 
 from collections.abc import Collection
 
+from ..common.errors import InputError
 from .reactions import Process, downstream
 
 
@@ -58,3 +59,12 @@ def after_infection(process: Process) -> set[str]:
     entries = {r.target for r in process.reactions if r.source not in after and r.target in after}
     is_outbreak = not process.recurs and process.states[0] not in after
     return after if is_outbreak and entries <= set(process.infected) else set()
+
+
+def check_outbreak(process: Process) -> None:
+    """Refuse a process whose last states do not show who was ever infected."""
+    if not after_infection(process):
+        raise InputError(
+            "This process has no final size, since a node's last state does not show whether it "
+            "was ever infected, as R does in SIR. Ask for final() or stationary() instead."
+        )

@@ -27,6 +27,9 @@ KEYS = {
 def read_process(source: ProcessLike, unit: str | None = None) -> Process:
     """The process that a name or a file stands for, checked for use in a model or a simulation.
 
+    In ``"sis"``, I → S at the rate μ, S + I → 2I at β along each link, and S + 2I → 3I at βΔ in
+    each triangle. The manual's page on processes has the other names, and the form of a file.
+
     Parameters
     ----------
     source
@@ -34,6 +37,16 @@ def read_process(source: ProcessLike, unit: str | None = None) -> Process:
         of a TOML file, or a :class:`Process`. Every argument called ``process`` takes the same.
     unit
         How long 1/μ lasts, for a file that has rates such as ``"0.2/h"``.
+
+    Returns
+    -------
+    Process
+        Its states and reactions, with the values of its parameters.
+
+    References
+    ----------
+    ``"sis"`` is the simplicial contagion of Iacopini et al. (2019). ``"power"`` follows St-Onge et
+    al. (2022), and ``"critical-mass"`` de Arruda et al. (2020).
 
     Examples
     --------
@@ -79,9 +92,9 @@ def _from_table(table: dict[str, Any], unit: Unit) -> Process:
     known = [*KNOWN, *parameters]
     seen: dict[tuple, str] = {}
     for reaction in reactions:
-        for name in sorted(reaction.names - set(known)):
+        if unknown := reaction.names - set(known):
             raise InputError(
-                f"The rate of {reaction.text!r} names {name}, but the parameters are "
+                f"The rate of {reaction.text!r} names {min(unknown)}, but the parameters are "
                 f"{', '.join(known)}. Give it a value under [parameters]."
             )
         change = (

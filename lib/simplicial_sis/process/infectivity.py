@@ -1,7 +1,7 @@
 """The strength of a contagion, given as λ and λΔ or as the rates β and βΔ themselves."""
 
 from collections.abc import Callable, Mapping
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
 
@@ -12,6 +12,19 @@ from .reactions import Process
 
 #: Each infectivity, and the rate that it sets.
 RATE_OF = {"lam": "beta", "lam_delta": "beta_delta"}
+Infectivity = TypeVar("Infectivity", float, np.ndarray)
+
+
+def rescale(
+    lam: Infectivity, lam_delta: Infectivity, k: float, k_delta: float, hint: str = ""
+) -> tuple[Infectivity, Infectivity]:
+    """β/μ = λ/k and βΔ/μ = λΔ/kΔ. The ``hint`` ends the refusal of a λΔ without triangles."""
+    if k == 0 and np.any(lam):
+        raise InputError("The structure has no links, so `lam` must be 0.")
+    if k_delta == 0 and np.any(lam_delta):
+        raise InputError(f"The structure has no triangles, so `lam_delta` must be 0.{hint}")
+    # Where a degree is 0 its infectivity is too, and any divisor will do.
+    return lam / (k or 1), lam_delta / (k_delta or 1)
 
 
 def infectivities(

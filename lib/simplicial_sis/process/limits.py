@@ -36,6 +36,8 @@ def check_usable(process: Process) -> Process:
     for state in process.states:
         if state in RESERVED or state in process.names:
             raise InputError(f"The state {state} has the name of a parameter or result. Rename it.")
-    for name in sorted(process.names & RESERVED - set(KNOWN)):
-        raise InputError(f"A rate cannot use {name}. It may use {', '.join(KNOWN)} and parameters.")
+    if taken := process.names & (RESERVED - set(KNOWN)):
+        raise InputError(
+            f"A rate cannot use {min(taken)}. It may use {', '.join(KNOWN)} and parameters."
+        )
     return process

@@ -20,6 +20,10 @@ OF_THE_GROUP = {"n", "i"}
 class Reaction:
     """One node changes its state: alone, along a link, inside a triangle, or in a group.
 
+    The waiting time is exponential, and the rates of all of a node's sites add up. So in SIS, a
+    node with m infected neighbours, and t triangles whose other two nodes are infected, catches
+    the infection at the rate mβ + tβΔ.
+
     Parameters
     ----------
     text
@@ -30,6 +34,10 @@ class Reaction:
         A number of at least 0, a SymPy expression, or text such as ``"0.1 * beta"``. It is the rate
         of one node at one link, triangle or group. In a group it may use ``n``, the group's size,
         and ``i``, the number of fellow members in the counted states.
+
+    References
+    ----------
+    Malizia et al. (2025), equations (1) and (11), write the contagion in this way.
 
     Examples
     --------
@@ -112,9 +120,11 @@ class Reaction:
         arrays = {name: np.asarray(given[name], float) for name in sorted(names_in(self._rate))}
         with np.errstate(all="ignore"):
             rate = np.asarray(evaluate(self._rate, arrays), float)
-        if not (sound := (rate >= 0) & (rate < np.inf)).all():
+        sound = (rate >= 0) & (rate < np.inf)
+        if not sound.all():
             place = (
-                f"{x} = {np.broadcast_to(y, rate.shape)[~sound][0]:g}" for x, y in arrays.items()
+                f"{name} = {np.broadcast_to(value, rate.shape)[~sound][0]:g}"
+                for name, value in arrays.items()
             )
             raise InputError(
                 f"The rate {self._rate} of {self.text!r} comes to {rate[~sound][0]:g} at "
@@ -132,7 +142,7 @@ def refuse_states_in_rate(reaction: Reaction, states: Iterable[str]) -> None:
             else "one node, given the partners on the left of the arrow"
         )
         raise InputError(
-            f"The rate of {reaction.text!r} names the state{'s' * (len(named) > 1)} "
+            f"The rate of {reaction.text!r} names the {'states' if len(named) > 1 else 'state'} "
             f"{' and '.join(named)}. A rate is that of {meaning}, so leave out the numbers or "
             "shares of nodes: write 'beta' for 'beta * S * I / N'. If you mean a parameter, give "
             "it another name."

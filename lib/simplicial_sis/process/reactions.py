@@ -35,6 +35,9 @@ GroupSizes = Mapping[str | None, Sequence[int]]
 class Process(Tabular):
     """The states that a node can be in, and the reactions between them.
 
+    On a structure, they define a Markov chain in continuous time, in which one node changes at a
+    time. The equations, the models and the simulator are all made from this one description.
+
     Parameters
     ----------
     states
@@ -47,6 +50,10 @@ class Process(Tabular):
     parameters
         A value, in units of μ, for each name in the rates besides ``mu``, ``beta`` and
         ``beta_delta``.
+
+    References
+    ----------
+    The reactions of SIS are equation (11) of Malizia et al. (2025), after Iacopini et al. (2019).
 
     Examples
     --------
@@ -76,10 +83,12 @@ class Process(Tabular):
         for reaction in self.reactions:
             _check_reaction(reaction, self.states)
         _warn_of_repeats(self.reactions)
-        for name in sorted(self.names & OF_THE_GROUP if self.in_groups else ()):
-            raise InputError(f"{name} belongs to the reactions in groups, so no other can use it.")
+        if self.in_groups and (taken := self.names & OF_THE_GROUP):
+            raise InputError(
+                f"{min(taken)} belongs to the reactions in groups, so no other can use it."
+            )
         object.__setattr__(self, "infected", _check_infected(infected, self.states))
-        values = [(x, self._check_value(x, value)) for x, value in (parameters or {}).items()]
+        values = [(name, self._check_value(name, x)) for name, x in (parameters or {}).items()]
         object.__setattr__(self, "_parameters", tuple(sorted(values)))
 
     def __repr__(self) -> str:
@@ -158,7 +167,10 @@ class Process(Tabular):
         return peaks
 
     def acting(self, beta: float, beta_delta: float, sizes: GroupSizes | None = None) -> "Process":
-        """The part that has a rate at ``beta`` and ``beta_delta``, in groups of these ``sizes``."""
+        """The process without the reactions whose rate is 0.
+
+        The rates are those at ``beta`` and ``beta_delta``, in groups of these ``sizes``.
+        """
         peaks = self.peak_rates(self.values(beta, beta_delta), sizes or {None: [2]})
         return self.only(self.states, compress(self.reactions, peaks))
 
@@ -173,7 +185,7 @@ class Process(Tabular):
     def only(self, states: Iterable[str], reactions: Iterable[Reaction]) -> "Process":
         """The part with these ``states``, and with those of ``reactions`` that need no other."""
         kept = set(states)
-        among = list(filter(None, (_within(kept, reaction) for reaction in reactions)))
+        among = [left for reaction in reactions if (left := _within(kept, reaction))]
         names = {name for reaction in among for name in reaction.names}
         return Process(
             states=[state for state in self.states if state in kept],

@@ -16,7 +16,8 @@ from ..common.errors import ModelWarning
 from ..common.units import Unit
 from ..process import Process
 from ..process.fate import after_infection
-from ..process.start import FREE, Shares, Start, chosen_states, first_chances
+from ..process.setup import Setup
+from ..process.start import FREE, Shares, Start
 from ..simulation.binomial_interval import binomial_interval
 from ..simulation.results import Ensemble
 from ..structure.complex import Complex
@@ -52,10 +53,10 @@ class Measure:
             x for x in process.states if x in (process.infected if self.recurs else reached)
         ]
         self._immune = [x for x in self._states if x not in process.infected]
-        chosen = chosen_states(process, labels, start)
-        self._first = first_chances(process, chosen, shares, 0)
+        setup = Setup.of(process, start=start, shares=shares, labels=labels)
+        self._first = setup.first_chances(rho0=0)
         #: The largest share of the nodes that can be seeds.
-        self.room = max(float(np.mean(chosen == FREE)) - sum(shares.values()), 0)
+        self.room = max(float(np.mean(setup.chosen == FREE)) - sum(shares.values()), 0)
 
     def of_nodes(self, chances: Mapping[str, Any]) -> np.ndarray:
         """Each node's part in it, from each node's chance to end in each state."""

@@ -13,8 +13,8 @@ from ..common.errors import InputError
 from ..common.times.calendar import Calendar
 from ..structure.complex import Complex, from_listing
 from ..structure.evidence import Evidence
-from ..structure.faces import MAX_NODES
 from ..structure.groups import NO_GROUPS, Groups, from_sizes, joined, renumbered, selected
+from ..structure.keys import MAX_NODES
 from ..structure.listing import Listing, filled
 from .coded import BLANK, Cells
 from .group_codes import codes_among_people

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from ..common.errors import InputError
-from ..structure.faces import MAX_NODES
+from ..structure.keys import MAX_NODES
 from .assemble import Assembly
 from .coded import Cells
 from .listed_groups import ListedGroups

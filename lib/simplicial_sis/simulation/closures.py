@@ -14,9 +14,10 @@ from ..common.errors import InputError
 from ..process import Reaction
 from ..structure.complex import Complex
 from ..structure.faces import held_by_each
+from ..structure.groups import kind_of_each
 from ..structure.holding import held_by, holders_in
 from ..structure.shutdowns import NO_SHUTDOWN, Shutdown, open_sites
-from ..structure.sites import group_sizes, site_weights
+from ..structure.sites import site_weights
 from ..structure.timeline import Timeline
 from .plan import Plan
 from .schedule import Intervention
@@ -70,7 +71,7 @@ def measure_closures(plan: Plan, runs: int) -> list[dict[str, Any]]:
         closure |= dict.fromkeys(until) if stretch.until is None else until
         closure["close"] = _named(stretch.shutdown)
         closure |= {site: effect and _shares(plan, effect) for site, effect in effects.items()}
-        if not isinstance(plan.structure, Complex):
+        if plan.structure.is_random:
             closure["drawn"] = len(structures)
         doubt = _doubt(effects, reactions)
         closure["warning"] = doubt and f"{in_words(closure)} {doubt}"
@@ -117,9 +118,8 @@ def _stretches(plan: Plan) -> Iterator[Stretch]:
 
 def _structures(plan: Plan, runs: int) -> list[Complex]:
     """The given structure, or those that the first runs draw for themselves."""
-    if isinstance(plan.structure, Complex):
-        return [plan.structure]
-    draws = min(runs, ENOUGH_DRAWS, math.ceil(ENOUGH_NODES / plan.structure.n))
+    enough = min(runs, ENOUGH_DRAWS, math.ceil(ENOUGH_NODES / plan.structure.n))
+    draws = enough if plan.structure.is_random else 1
     with suppress(InputError):  # a cluster may draw one that this machine has no room for
         return [plan.structure.sample(plan.generator(number)) for number in range(draws)]
     return []
@@ -128,7 +128,7 @@ def _structures(plan: Plan, runs: int) -> list[Complex]:
 def _acting_reactions(plan: Plan) -> list[Reaction]:
     """The reactions between nodes that have a rate at some point of the grid, at some time."""
     process = plan.process
-    sizes = group_sizes(plan.structure) if process.in_groups else {}
+    sizes = plan.structure.group_sizes() if process.in_groups else {}
     peaks = [
         process.peak_rates(in_force.scaled(plan.values(plan.structure, point)), sizes)
         for point in range(plan.points)
@@ -167,8 +167,7 @@ def _effect(plan: Plan, structure: Complex, site: str, stretch: Stretch) -> Effe
     if site in MEMBERS:
         return effect
     groups = structure.groups
-    kinds = np.full(len(groups), "") if groups.kinds is None else groups.kinds
-    return effect._replace(pairs=held_by_each(groups, 2), kinds=kinds)
+    return effect._replace(pairs=held_by_each(groups, 2), kinds=kind_of_each(groups))
 
 
 def _timed_effect(plan: Plan, timeline: Timeline, site: str, stretch: Stretch) -> Effect:

@@ -14,7 +14,8 @@ from ..common.errors import ModelWarning
 from ..common.machine import cores
 from ..process import SIS, ProcessLike
 from ..process.start import RHO0, Shares, Start
-from ..structure.sites import Structure
+from ..structure.protocol import Structure
+from ..structure.sites import setup_on
 from .arguments import make_plan, warn_of_surprises
 from .closures import measure_closures
 from .cluster import on_cluster
@@ -152,28 +153,32 @@ def simulate(
         message = "`mu` has no effect without `discrete=True`, since time is in units of 1/μ."
         warnings.warn(message, ModelWarning, stacklevel=2)
     mu = check_positive("mu", mu)
-    plan = make_plan(
+    setup = setup_on(
         structure,
-        strengths={"lam": lam, "lam_delta": lam_delta, "beta": beta, "beta_delta": beta_delta},
-        rho0=rho0,
-        process=process,
+        process,
         parameters=parameters,
         start=start,
         shares=shares,
+        unit=unit,
         weights=weights,
+    )
+    plan = make_plan(
+        structure,
+        setup,
+        {"lam": lam, "lam_delta": lam_delta, "beta": beta, "beta_delta": beta_delta},
+        rho0,
         t_max=t_max,
         times=times,
-        step=mu if discrete else None,
+        seed=seed,
         own_degrees=own_degrees,
-        nodes=nodes,
-        quasi_stationary=quasi_stationary,
-        unit=unit,
         timed=timed,
         begin=begin,
         schedule=schedule,
         logged=bool(events),
         simulator=simulator,
-        seed=seed,
+        step=mu if discrete else None,
+        nodes=bool(nodes),
+        quasi_stationary=bool(quasi_stationary),
     )
     runs = check_count("runs", runs)
     if events and (scheduler or jobs not in (None, 1)):

@@ -11,7 +11,7 @@ from ..common.checks import check_count, check_number
 from ..common.errors import ConvergenceError, InputError
 from ..common.tables import Tabular
 from ..process import read_process
-from ..structure.sites import Structure
+from ..structure.protocol import Structure
 from .ensemble import simulate
 from .grid.kernel import BLOCK, WORD_BITS
 

@@ -1,13 +1,15 @@
 """Refusing at once a simulation that could not end, or would not fit in memory."""
 
 import math
+from typing import Any
 
 import numpy as np
 
 from ..common.errors import InputError
 from ..common.machine import require_memory
-from ..structure.random import BYTES_PER_MEMBERSHIP, memberships
-from ..structure.sites import Structure, group_sizes, sites_at_a_node
+from ..structure.protocol import Structure
+from ..structure.recipe import BYTES_PER_MEMBERSHIP, total_memberships
+from ..structure.sites import sites_at_a_node
 from .grid.bit_planes import digits
 from .grid.bits import TILE, WORD_BYTES, row_words
 from .history import slots
@@ -26,20 +28,22 @@ BYTES_PER_RUN, BYTES_PER_STOP, BYTES_PER_POINT = 100, 300, 1000
 BYTES_PER_STATE = 24
 
 
-def check_structure(structure: Structure, by_events: bool) -> None:
-    """This comes before the plan, which takes memory for each node."""
-    if (sites := structure.n if by_events else memberships(structure)) > MAX_SITES:
+def check_sites(structure: Structure, by_events: bool) -> None:
+    """Refuse a structure with too many nodes, links and triangles, before anything is made."""
+    sites = structure.n if by_events else total_memberships(structure)
+    if sites > MAX_SITES:
         require_memory(BYTES_PER_MEMBERSHIP * sites, "This simulation", "Lower `n`.")
         raise InputError(f"n·(1 + k + kΔ) is past the limit of {MAX_SITES:g}. Lower `n`.")
     require_memory(structure.n, "This simulation", "Lower `n`.")
 
 
 def check_size(plan: Plan, runs: int, jobs: int) -> None:
-    """``jobs`` is the number of runs that this machine has under way at once."""
+    """Refuse ``runs`` that would not fit or end, with ``jobs`` of them under way at once."""
     result = sum(kind.itemsize * math.prod(shape) for _, kind, shape in plan.result_parts)
     kept = runs * (3 * result + BYTES_PER_RUN)  # summaries take copies
     states, n = len(plan.process.states), plan.structure.n
-    table = plan.points * (BYTES_PER_POINT + plan.nodes * BYTES_PER_STATE * states * n)
+    of_nodes = BYTES_PER_STATE * states * n if plan.nodes else 0
+    table = plan.points * (BYTES_PER_POINT + of_nodes)
     advice = "Lower `n`, `runs`, `jobs` or the number of grid points."
     require_memory(kept + table, "This simulation", advice)
     check_events(plan)
@@ -49,11 +53,13 @@ def check_size(plan: Plan, runs: int, jobs: int) -> None:
 
 
 def check_events(plan: Plan) -> None:
-    """This also finds a rate that is unsound at some point, before any run starts."""
+    """Refuse runs of too many events, and a rate that is negative or infinite at some point."""
     structure, process = plan.structure, plan.process
     places = _sites_at_a_node(plan)
-    sizes = group_sizes(structure) if process.in_groups else {}
-    for points in range(plan.points) if plan.by_events else [slice(None)]:
+    sizes = structure.group_sizes() if process.in_groups else {}
+    # Rates in groups have an axis of their own, so those are taken at one point after another.
+    batches: Any = range(plan.points) if plan.by_events else [slice(None)]
+    for points in batches:
         values = plan.values(structure, points)
         for in_force in Intervention(), *plan.schedule:
             peaks = process.peak_rates(in_force.scaled(values), sizes)
@@ -76,18 +82,19 @@ def check_events(plan: Plan) -> None:
 def _sites_at_a_node(plan: Plan) -> list[float]:
     """For each reaction, the mean number of sites at which it can change one node."""
     sites = (reaction.site for reaction in plan.process.reactions)
-    return [sites_at_a_node(plan.structure, x) if x in plan.sites else 0 for x in sites]
+    return [sites_at_a_node(plan.structure, site) if site in plan.sites else 0 for site in sites]
 
 
 def _while_running(plan: Plan, result: int) -> float:
+    """The bytes that one run takes while it is under way, if its ``result`` has so many."""
     if plan.by_events:
         sites = 1 + sum(_sites_at_a_node(plan))
-        past = plan.quasi_stationary * slots(plan.structure.n, int(plan.t_max))
+        past = slots(plan.structure.n, int(plan.t_max)) if plan.quasi_stationary else 0
         stops = BYTES_PER_STOP * plan.t_max / (REVIVE_EVERY if past else CHECK_EVERY)
         return plan.structure.n * (BYTES_PER_MEMBERSHIP * sites + past) + stops + 2 * result
     states, points = len(plan.process.states), min(plan.points, TILE)
     plane = plan.structure.n * row_words(points)
-    sites = BYTES_PER_MEMBERSHIP * memberships(plan.structure) * (1 + plan.weights)
+    sites = BYTES_PER_MEMBERSHIP * total_memberships(plan.structure) * (2 if plan.weights else 1)
     # This step's state, the next step's, and a narrowed copy; and the rows that match each state.
     planes = 3 * digits(states) + states
     checks, records = plan.t_max / CHECK_EVERY, float(RECORDS + len(plan.times))

@@ -11,12 +11,11 @@ import numpy as np
 
 from ..common.units import Unit
 from ..process import SIS, Process
-from ..process.start import FREE, named_states
+from ..process.setup import Setup
 from ..structure.complex import Complex
-from ..structure.memberships import Memberships
-from ..structure.random import RSC
+from ..structure.protocol import Structure
 from ..structure.shutdowns import follows_from_listed_groups, open_sites
-from ..structure.sites import Structure, betas, site_weights, sites_of
+from ..structure.sites import betas, site_weights, sites_of
 from ..structure.timeline import Timeline
 from .schedule import Intervention
 
@@ -26,39 +25,53 @@ FLOAT = np.dtype("<f8")
 
 @dataclass(frozen=True, kw_only=True)
 class Plan:
-    """The arguments of :func:`simulate`, checked.
-
-    ``axes`` has λ, λΔ, ρ0 and any parameters that vary. ``step`` is μ in discrete time, and
-    ``chosen`` the first state of each node. ``begin`` is None for a random place in the record.
-    """
+    """The arguments of :func:`simulate`, checked. Times are in units of 1/μ."""
 
     structure: Structure
-    process: Process
+    setup: Setup
+    #: The values of λ, λΔ, ρ0 and any parameters that vary. Each combination is a *point*.
     axes: dict[str, np.ndarray]
-    chosen: np.ndarray
-    t_max: float
-    times: np.ndarray
-    step: float | None
-    own_degrees: bool
-    weights: bool
-    nodes: bool
-    quasi_stationary: bool
-    seed: int
-    shares: dict[str, float]
-    by_events: bool
-    unit: Unit
-    timeline: Timeline | None
-    begin: float | None
-    schedule: tuple[Intervention, ...]
     #: Where β or βΔ was given in place of λ or λΔ, its values.
     given_betas: dict[str, np.ndarray]
+    t_max: float
+    #: When the states' shares are kept.
+    times: np.ndarray
+    seed: int
+    #: Whether β and βΔ follow from each drawn complex's degrees, and not from the recipe's.
+    own_degrees: bool
+    #: Whether the runs go event by event, and not through the bit kernel.
+    by_events: bool
+    #: The record of contacts, if it is played as it happened.
+    timeline: Timeline | None
+    #: How far into that record a run begins. None is a random place.
+    begin: float | None
+    schedule: tuple[Intervention, ...]
+    #: In discrete time, the chance μ to recover in a step.
+    step: float | None = None
+    #: Whether each node's last state is kept.
+    nodes: bool = False
+    quasi_stationary: bool = False
+
+    @property
+    def process(self) -> Process:
+        return self.setup.process
+
+    @property
+    def unit(self) -> Unit:
+        return self.setup.unit
+
+    @property
+    def weights(self) -> bool:
+        return self.setup.weights
 
     @property
     def shape(self) -> tuple[int, ...]:
+        """The length of each axis of the grid."""
         return tuple(len(axis) for axis in self.axes.values())
 
     @property
     def points(self) -> int:
+        """The number of points in the grid."""
         return math.prod(self.shape)
 
     @cached_property
@@ -74,9 +87,9 @@ class Plan:
             return self.process.sites
         values = self.values(self.structure, slice(None))
         return {
-            x.site
-            for x in self.process.reactions
-            if x.site != "triangles" or x.rate_at(values).any()
+            reaction.site
+            for reaction in self.process.reactions
+            if reaction.site != "triangles" or reaction.rate_at(values).any()
         }
 
     def generator(self, number: int) -> np.random.Generator:
@@ -99,57 +112,52 @@ class Plan:
 
     @property
     def result_parts(self) -> list[tuple[str, np.dtype, tuple[int, ...]]]:
-        """Parts that were not asked for are empty, so old checkpoints still have this form."""
-        states, n = len(self.process.states), self.structure.n
+        """The name, type and shape of each part of a run's result.
+
+        Parts that were not asked for are empty, so old checkpoints still have this form.
+        """
+        states = len(self.process.states)
+        digits = (states - 1).bit_length() if self.nodes else 0
         return [
             # The mean of ρ over the window.
             ("stationary", FLOAT, (self.points,)),
             # For each state but the first, its share at t_max and then at each of the times.
             ("shares", FLOAT, (states - 1, 1 + len(self.times), self.points)),
             # The mean of ρ² over the window.
-            ("square", FLOAT, (self.points * self.quasi_stationary,)),
+            ("square", FLOAT, (self.points if self.quasi_stationary else 0,)),
             # For each binary digit of the states at t_max, eight nodes to a byte.
-            (
-                "nodes",
-                np.dtype("u1"),
-                ((states - 1).bit_length() * self.nodes, -(-n // 8), self.points),
-            ),
+            ("nodes", np.dtype("u1"), (digits, math.ceil(self.structure.n / 8), self.points)),
             # The share of the nodes that were ever infected.
-            ("cases", FLOAT, (self.points * self.by_events,)),
+            ("cases", FLOAT, (self.points if self.by_events else 0,)),
         ]
 
     @cached_property
     def result_type(self) -> np.dtype:
+        """The NumPy record that holds the result of one run."""
         return np.dtype(self.result_parts)
 
     def fingerprint(self) -> str:
         """A digest of the plan. Checkpoints hold it, so a change here would orphan them."""
-        structure = self.structure
+        structure, setup = self.structure, self.setup
         lam, lam_delta, rho0, *others = self.axes.values()
         parts: list = [lam, lam_delta, rho0, self.times]
-        if isinstance(structure, Complex) and self.by_events:
-            parts += self._arrays_of(structure)
-        elif isinstance(structure, Complex):
-            parts += [structure.links, structure.triangles]
-        elif isinstance(structure, Memberships):
-            parts += [structure.counts, structure.shares, []]  # one part more than a complex
-        elif isinstance(structure, RSC):
-            parts.append([structure.k, structure.k_delta, structure.hypergraph])
-        else:
-            parts.append(list(repr(structure).encode()))
+        given = structure if isinstance(structure, Complex) else None
+        parts += self._arrays_of(given) if given and self.by_events else structure.fingerprint()
         parts.append([structure.n, self.t_max, self.step or 0, self.own_degrees])
         words = [str(self.seed), *map(_digest, parts)]
 
         # What plain SIS does not have leaves no trace on its fingerprint.
         if self.process != SIS:
             words += [repr(self.process), *self.axes, *map(_digest, others)]
-        if (self.chosen != FREE).any():
-            words += ["start", _digest(self.chosen)]
-        if self.weights and isinstance(structure, Complex) and not self.by_events:
-            words += ["weights", *map(_digest, structure.weights())]
-        words += ["nodes"] * self.nodes + ["quasi-stationary"] * self.quasi_stationary
-        if self.shares:
-            words += [repr(self.shares)]
+        if setup.has_start:
+            words += ["start", _digest(setup.chosen)]
+        if given and setup.weights and not self.by_events:
+            words += ["weights", *map(_digest, given.weights())]
+        if self.nodes:
+            words.append("nodes")
+        if self.quasi_stationary:
+            words.append("quasi-stationary")
+        words += setup.fingerprint()
         if self.by_events:
             words += [repr((self.schedule, self.begin, self.timeline and self.unit.seconds))]
         return hashlib.sha256(" ".join(words).encode()).hexdigest()
@@ -157,14 +165,17 @@ class Plan:
     def _arrays_of(self, structure: Complex) -> list:
         """What a run event by event depends on. Large groups are not split for it."""
         arrays: list = [structure.hypergraph]
-        shutdowns = [] if self.timeline else [x.shutdown for x in self.schedule]
-        closing = [x for x in shutdowns if x.kind or x.larger_than < math.inf]
-        for site in sorted(self.sites - {"nodes"} | ({"groups"} if self.schedule else set())):
+        shutdowns = [] if self.timeline else [change.shutdown for change in self.schedule]
+        closing = [each for each in shutdowns if each.kind or each.larger_than < math.inf]
+        used = (self.sites - {"nodes"}) | ({"groups"} if self.schedule else set())
+        for site in sorted(used):
             sites = sites_of(structure, site)
             kinds = zlib.crc32(b"" if sites.kinds is None else sites.kinds.tobytes())
             arrays += [sites.members, sites.offsets, kinds]
-            arrays += [site_weights(structure, site)] if self.weights else []
-            arrays += [*self.timeline.spans(site), self.timeline.period] if self.timeline else []
+            if self.weights:
+                arrays.append(site_weights(structure, site))
+            if self.timeline:
+                arrays += [*self.timeline.spans(site), self.timeline.period]
             # Saved runs in which a shutdown passed over such sites must not be mixed with ours.
             if closing and not follows_from_listed_groups(structure, site):
                 arrays += [open_sites(structure, site, shutdown) for shutdown in closing]
@@ -172,17 +183,14 @@ class Plan:
 
     def description(self) -> dict[str, Any]:
         """What a result must hold to explain itself, in the plain types of JSON."""
-        settings = {
-            x: getattr(self, x)
-            for x in ("t_max", "weights", "quasi_stationary", "own_degrees", "shares")
-        }
-        settings |= {
-            "start": named_states(self.process, self.structure.labels, self.chosen),
+        settings = self.setup.description(self.structure.labels) | {
+            "t_max": self.t_max,
+            "quasi_stationary": self.quasi_stationary,
+            "own_degrees": self.own_degrees,
             "discrete_step": self.step,
-            "unit": self.unit.text,
             "timed": bool(self.timeline),
             "begin": "random" if self.begin is None else self.begin,
-            "schedule": list(map(repr, self.schedule)),
+            "schedule": [repr(change) for change in self.schedule],
         }
         return {
             "seed": self.seed,

@@ -7,7 +7,6 @@ from typing import Any
 
 import numpy as np
 
-from ..structure.complex import Complex
 from .events.population import EventPopulation
 from .events.simulator import EventSimulator
 from .grid.simulator import GridSimulator
@@ -23,20 +22,22 @@ def run_once(plan: Plan, number: int, cancelled: Event | None = None) -> np.ndar
 
 
 class Runner:
-    """What the runs of a plan have in common is prepared once. That is most of a short run."""
+    """Does the runs of a ``plan``. What they share is prepared once: it is most of a short run."""
 
     def __init__(self, plan: Plan) -> None:
         self._plan = plan
         self._stops = Stops(plan)
         self._simulator: Any = EventSimulator(plan) if plan.by_events else GridSimulator(plan)
-        if isinstance(plan.structure, Complex):
-            self._prepared = self._simulator.prepare(plan.structure)
+        if not plan.structure.is_random:
+            self._prepared = self._simulator.prepare(plan.structure.sample(plan.seed))
 
     def populations(self, rng: np.random.Generator) -> Iterator[tuple[slice, Population]]:
         """Some points of the grid at a time, with their population at the start of a run."""
         structure = self._plan.structure
-        is_given = isinstance(structure, Complex)
-        prepared = self._prepared if is_given else self._simulator.prepare(structure.sample(rng))  # type: ignore[union-attr]
+        if structure.is_random:
+            prepared = self._simulator.prepare(structure.sample(rng))
+        else:
+            prepared = self._prepared
         return self._simulator.populations(prepared, rng.permutation(structure.n), rng)
 
     def run(
@@ -50,13 +51,15 @@ class Runner:
             if log and isinstance(population, EventPopulation):
                 population.log_to(partial(log.write, number, points.start, population.begin))
             if plan.nodes:
-                population.nodes()
-            self._record(result, points, self._stops.follow(population, rng, cancelled), population)
+                population.nodes()  # from now on, it keeps the nodes of the points that it drops
+            counts = self._stops.follow(population, rng, cancelled)
+            self._record(result, points, counts, population)
         return result
 
     def _record(
         self, result: np.ndarray, tile: slice, counts: np.ndarray, population: Population
     ) -> None:
+        """Fill in the ``result`` at one ``tile`` of points, from the ``counts`` at the stops."""
         plan, n = self._plan, self._plan.structure.n
         # Counts leave out the first state.
         infected = [number - 1 for number in plan.process.infected_numbers]
@@ -70,4 +73,4 @@ class Runner:
         if plan.nodes:
             final = population.nodes()
             for digit, packed in enumerate(result["nodes"]):
-                packed[:, tile] = np.packbits(final >> digit & 1, axis=0)
+                packed[:, tile] = np.packbits((final >> digit) & 1, axis=0)

@@ -26,10 +26,10 @@ from ..common.files import load_toml
 from ..common.times.calendar import DATES, Calendar
 from ..common.units import DURATION, Unit
 from ..process import Process
+from ..process.setup import Setup
 from ..process.start import state_number
-from ..structure.complex import Complex
+from ..structure.protocol import Structure
 from ..structure.shutdowns import NO_SHUTDOWN, Shutdown
-from ..structure.sites import Structure, group_sizes
 
 ScheduleLike: TypeAlias = str | os.PathLike | Sequence[Mapping[str, Any]]
 MAY_BE_A_DATE = re.compile(r"\d{4}|\d\D+\d+\D+\d|\d\W?[A-Za-z]{3,}\W?\d")
@@ -56,16 +56,12 @@ class Intervention(NamedTuple):
     words: str = ""
 
     def scaled(self, values: Mapping[str, Any]) -> dict[str, Any]:
-        """The first ``values`` of the names in the rates, times its factors."""
+        """The ``values`` that the names in the rates had at the start, times its factors."""
         return {name: value * self.factors.get(name, 1) for name, value in values.items()}
 
 
 def read_schedule(
-    source: ScheduleLike,
-    structure: Structure,
-    process: Process,
-    unit: Unit,
-    begin: float | None = 0,
+    source: ScheduleLike, structure: Structure, setup: Setup, begin: float | None = 0
 ) -> tuple[Intervention, ...]:
     """The interventions, in the order of their times.
 
@@ -87,15 +83,15 @@ def read_schedule(
             place = f"{name}, change {number}"
             if len(_table("A change", entry, ["time", "scale", "close", "move"], needs=1)) == 1:
                 raise InputError("It has a time, but none of scale, close and move.")
-            time = _time(entry["time"], structure, unit, begin)
+            time = _time(entry["time"], structure, setup.unit, begin)
             # One time, written as a duration and as a number, may differ by rounding.
-            time = next((x for x, *_ in timed if math.isclose(x, time, rel_tol=1e-14)), time)
+            time = next((t for t, *_ in timed if math.isclose(t, time, rel_tol=1e-14)), time)
             timed.append((time, number, entry))
         for time, changes in groupby(sorted(timed), key=itemgetter(0)):
             closed, scaled = NO_SHUTDOWN, set[str]()
             for _, number, entry in changes:
                 place = f"{name}, change {number}"
-                change = _intervention(found[-1], time, entry, structure, process)
+                change = _intervention(found[-1], time, entry, structure, setup.process)
                 if "close" in entry:
                     closed = _together(closed, change.shutdown, entry["close"], place)
                     change = change._replace(shutdown=closed)
@@ -117,7 +113,7 @@ def _time(given: Any, structure: Structure, unit: Unit, begin: float | None) -> 
     )
     if not (looks_dated or isinstance(given, date | np.datetime64)):
         return _number("Its time", unit.time("Its time", given))
-    listing = structure.listing if isinstance(structure, Complex) else None
+    listing = getattr(structure, "listing", None)
     calendar = listing.calendar if listing else Calendar()
     calendar.require_dates()
     if not (listing and listing.is_timed and calendar.kind == DATES):
@@ -150,10 +146,12 @@ def _warn_of_undoing(place: str, what: str) -> None:
 def _intervention(
     last: Intervention, time: float, entry: Any, structure: Structure, process: Process
 ) -> Intervention:
+    """What is in force after the change in this ``entry``, which follows the ``last`` one."""
     scale = _table("scale", entry.get("scale", {}), sorted(process.names))
+    factors = {name: _number(f"scale.{name}", factor) for name, factor in scale.items()}
     return Intervention(
         time,
-        factors={**last.factors, **{x: _number(f"scale.{x}", y) for x, y in scale.items()}},
+        factors={**last.factors, **factors},
         shutdown=_shutdown(entry["close"], structure) if "close" in entry else last.shutdown,
         move=_move(entry["move"], structure, process) if "move" in entry else None,
         words="; ".join(f"{key} {dict(entry[key])}" for key in ("scale", "close") if key in entry),
@@ -165,7 +163,7 @@ def _shutdown(close: Any, structure: Structure) -> Shutdown:
     if "larger_than" in given:
         check_count("close.larger_than", given["larger_than"])
     if "kind" in given:
-        check_kind("close.kind", given["kind"], group_sizes(structure))
+        check_kind("close.kind", given["kind"], structure.group_sizes())
     if "nodes" in given:
         given["nodes"] = _nodes("close.nodes", given["nodes"], structure)
     return Shutdown(**given)
@@ -173,7 +171,7 @@ def _shutdown(close: Any, structure: Structure) -> Shutdown:
 
 def _move(move: Any, structure: Structure, process: Process) -> Move:
     _table("move", move, ["from", "to", "share", "choose", "nodes"], needs=2)
-    source, target = (state_number(process, move[x], f"move.{x}") for x in ("from", "to"))
+    source, target = (state_number(process, move[key], f"move.{key}") for key in ("from", "to"))
     if source == target:
         raise InputError("move.from and move.to are the same state.")
     if "nodes" in move:
@@ -187,7 +185,7 @@ def _move(move: Any, structure: Structure, process: Process) -> Move:
 
 
 def _table(name: str, table: Any, keys: Sequence[str], needs: int = 0) -> Mapping:
-    """A table with no other ``keys`` than these. It ``needs`` so many of the first."""
+    """Check that a ``table`` has no other ``keys`` than these, and the first ``needs`` of them."""
     if not isinstance(table, Mapping):
         raise InputError(f"{name} must be a table, with keys among {', '.join(keys)}.")
     for key in table:

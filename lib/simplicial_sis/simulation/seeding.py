@@ -11,12 +11,14 @@ def first_states(plan: Plan, order: np.ndarray) -> tuple[np.ndarray, list[np.nda
 
     Each ρ0 and each share gets one node or more, unless it is 0.
     """
-    states, free = plan.chosen.clip(0).astype(np.uint8), order[plan.chosen[order] == FREE]
-    shares, total = np.array(list(plan.shares.values())), 0
-    for state, share in zip(plan.shares, shares.cumsum()):
-        count = max(round(share * len(order)) - total, 1)
+    chosen, shares = np.broadcast_to(plan.setup.chosen, len(order)), plan.setup.shares
+    states, free = chosen.clip(0).astype(np.uint8), order[chosen[order] == FREE]
+    # Rounding the running total keeps the shares' sum right. They take nodes from the far end.
+    placed = 0
+    for state, running_total in zip(shares, np.cumsum(list(shares.values()))):
+        count = max(round(running_total * len(order)) - placed, 1)
         states[free[-count:]] = plan.process.states.index(state)
-        free, total = free[:-count], total + count
+        free, placed = free[:-count], placed + count
     rho0 = plan.axes["rho0"]
     counts = np.maximum(np.rint(rho0 * len(order)), rho0 > 0).astype(int).clip(max=len(free))
     # Each ρ0 takes the next free nodes, so equal values start apart.

@@ -6,11 +6,12 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..common.checks import check_number, check_share, check_times
-from ..common.errors import InputError
 from ..common.machine import require_memory
 from ..process import SIS, ProcessLike
 from ..process.start import Shares, Start
 from ..structure.complex import Complex
+from ..structure.protocol import check_complex
+from ..structure.sites import setup_on
 from .arguments import make_plan
 from .limits import check_events
 from .run import Runner
@@ -58,29 +59,20 @@ def snapshots(
     >>> sis.snapshots(triangle, lam=0, lam_delta=0, rho0=1, times=[0, 50]).tolist()
     [['I', 'I', 'I'], ['S', 'S', 'S']]
     """
-    if not isinstance(structure, Complex):
-        raise InputError("snapshots needs a Complex. RSC.sample() and read() make one.")
+    check_complex(structure, "snapshots")
     times = check_times(times)
-    plan = make_plan(
-        structure,
-        strengths={
-            "lam": check_number("lam", lam),
-            "lam_delta": check_number("lam_delta", lam_delta),
-        },
-        rho0=check_share("rho0", rho0),
-        process=process,
-        parameters={name: check_number(name, x) for name, x in (parameters or {}).items()},
-        start=start,
-        shares=shares,
-        weights=weights,
-        t_max=times[-1],
-        seed=seed,
+    for name, value in (parameters or {}).items():
+        check_number(f"The parameter {name}", value)
+    setup = setup_on(
+        structure, process, parameters=parameters, start=start, shares=shares, weights=weights
     )
+    lams = {"lam": check_number("lam", lam), "lam_delta": check_number("lam_delta", lam_delta)}
+    plan = make_plan(structure, setup, lams, check_share("rho0", rho0), t_max=times[-1], seed=seed)
     check_events(plan)
     names = np.array(plan.process.states)
     size = names.itemsize * structure.n * len(times)
     require_memory(size, "These snapshots", "Ask for fewer times.")
-    ((_, population),) = Runner(plan).populations(np.random.default_rng(plan.seed))
+    _, population = next(Runner(plan).populations(np.random.default_rng(plan.seed)))
     rows = np.empty((len(times), structure.n), names.dtype)
     for row, gap in zip(rows, np.diff(times, prepend=0)):
         population.advance(gap)

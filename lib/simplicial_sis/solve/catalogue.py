@@ -9,8 +9,8 @@ from ..common.checks import check_choice, check_count
 from ..common.errors import InputError, ModelWarning
 
 if TYPE_CHECKING:
-    from ..process import ProcessLike
-    from ..structure.sites import Structure
+    from ..process import Process, ProcessLike
+    from ..structure.protocol import Structure
     from .model import Model
 
 #: Each model's name, and its file and class. As text, so that `--help` need not load them.
@@ -22,10 +22,10 @@ MODELS = {
 }
 #: These options change what is asked, so a model without them would answer another question.
 OF_THE_QUESTION = "start", "weights"
-OF_EVERY_MODEL = "parameters", "shares", "unit"
 
 
 def model_class(name: str) -> "type[Model]":
+    """The class of the model with this ``name``, which is loaded only now."""
     check_choice("The model", name, MODELS)
     return pkgutil.resolve_name(f"{__package__}.{MODELS[name]}")
 
@@ -63,49 +63,38 @@ def models(
     individual 1.0
     pair 0.911
     """
-    from ..process import read_process
-    from ..structure.complex import Complex
-    from ..structure.memberships import NO_STRUCTURE
-    from ..structure.sites import Structure, check_weights
+    from ..process.setup import SETTINGS
+    from ..structure.sites import setup_on
 
-    if not isinstance(structure, Structure):
-        raise InputError(NO_STRUCTURE)
     if options.pop("timed", False):
         raise InputError(
             "The models assume that every contact acts all the time, so none takes `timed`. "
             "Simulate, or weigh the merged contacts with `weights=True` and the group model."
         )
-    process, seed = read_process(process, options.get("unit")), check_count("seed", seed, low=0)
-    common = {x: value for x in OF_EVERY_MODEL if (value := options.pop(x, None))}
-    asked = [option for option in OF_THE_QUESTION if options.get(option)]
-    options = {x: value for x, value in options.items() if x in asked or x not in OF_THE_QUESTION}
-    if "weights" in asked and not isinstance(structure, Complex):
-        check_weights(structure, True)
+    seed = check_count("seed", seed, low=0)
+    settings = {name: options.pop(name) for name in SETTINGS if name in options}
+    asked = [name for name in OF_THE_QUESTION if settings.get(name)]
+    setup = setup_on(structure, process, **settings)
     if isinstance(names, str):
         names = [names]
     classes = {name: model_class(name) for name in (MODELS if names is None else names)}
     for option in options:
-        if option not in asked and not any(option in kind.options for kind in classes.values()):
+        if not any(option in kind.options for kind in classes.values()):
             raise InputError(f"`{option}` is no option of the model {' or '.join(classes)}.")
 
     found, left_out = {}, {}
     for name, kind in classes.items():
         own_options = {key: value for key, value in options.items() if key in kind.options}
         try:
-            for option in set(asked) - set(own_options):
-                raise InputError(
-                    f"The {name} model cannot use `{option}`, since it does not tell nodes apart. "
-                    "The group model can."
-                )
-            if not kind.takes_groups:  # before it asks the structure for its triangles
-                process.refuse_groups(f"The {name} model")
+            _check_follows(name, asked, setup.process)
             described = structure
-            if kind.needs_complex and not isinstance(structure, Complex):
-                kind._check_fits(structure, process)
+            if kind.needs_complex and structure.is_random:
+                kind._check_fits(structure, setup.process)
                 described = structure.sample(seed)
-            found[name] = kind.for_structure(described, process=process, **common, **own_options)
+            found[name] = kind.for_structure(described, process=setup, **own_options)
         except InputError as error:
-            if names is not None or own_options:
+            is_wanted = names is not None or own_options or set(asked) & set(kind.options)
+            if is_wanted:
                 raise
             left_out[name] = error
     if left_out and not found:  # then the fault is in what was given
@@ -113,3 +102,15 @@ def models(
     for name, reason in left_out.items():
         warnings.warn(f"The {name} model is left out. {reason}", ModelWarning, stacklevel=2)
     return found
+
+
+def _check_follows(name: str, asked: list[str], process: "Process") -> None:
+    """Refuse the ``asked`` settings, or a ``process``, that the model of this name would ignore."""
+    kind = model_class(name)
+    if ignored := [setting for setting in asked if setting not in kind.options]:
+        raise InputError(
+            f"The {name} model cannot use `{ignored[0]}`, since it does not tell nodes apart. "
+            "The group model can."
+        )
+    if not kind.takes_groups:  # before it asks the structure for its triangles
+        process.refuse_groups(f"The {name} model")

@@ -13,6 +13,7 @@ from ..derivation.motifs import Motif
 from ..derivation.symbols import density
 from ..process import SIS, Process
 from ..structure.complex import Complex
+from ..structure.protocol import check_complex
 
 
 def census(structure: Complex, states: ArrayLike, process: Process = SIS) -> dict[sp.Symbol, float]:
@@ -37,7 +38,7 @@ def census(structure: Complex, states: ArrayLike, process: Process = SIS) -> dic
     0.5
     """
     states = np.asarray(states)
-    if not isinstance(structure, Complex) or structure.hypergraph:
+    if check_complex(structure, "census").hypergraph:
         raise InputError("census needs a Complex in which the sides of triangles are links.")
     if states.shape != (structure.n,) or not np.isin(states, process.states).all():
         raise InputError(

@@ -1,10 +1,14 @@
-"""The questions that every model answers."""
+"""The questions that every model answers.
+
+The first half of :class:`Model` is those questions. The second finds the answers from the few
+things that each kind of model supplies, such as the growth rate of a seed.
+"""
 
 import warnings
 from abc import ABC
 from collections.abc import Callable, Mapping, Sequence
-from functools import cache, partial
-from typing import Any, ClassVar, Self
+from functools import cache, cached_property, partial
+from typing import Any, ClassVar, Self, overload
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -12,29 +16,21 @@ from scipy.optimize import brentq
 
 from ..common.checks import check_number, check_share, check_times
 from ..common.errors import ConvergenceError, InputError, ModelWarning
-from ..common.units import Unit
-from ..process import SIS, Process, ProcessLike, read_process
-from ..process.fate import lineages, spreading, starts_by_itself
-from ..process.infectivity import infectivities
+from ..process import SIS, Process
+from ..process.fate import check_outbreak, lineages, spreading, starts_by_itself
+from ..process.infectivity import infectivities, rescale
 from ..process.rates import BETA
 from ..process.reactions import GroupSizes
-from ..process.start import (
-    FREE,
-    RHO0,
-    Shares,
-    Start,
-    check_shares,
-    chosen_states,
-    first_chances,
-    seed_share,
-)
-from ..structure.complex import rescale
-from ..structure.sites import Structure
+from ..process.setup import Setup
+from ..process.start import RHO0
 from .long_run import Course, Rest, long_run
 from .strains import Fold, Invaders, residents
 from .trajectory import Trajectory
 
 Numbers = float | Sequence[float] | np.ndarray
+#: β or βΔ: a number, or with a unit also a text such as "0.2/h".
+OneRate = float | str
+Rates = OneRate | Sequence[OneRate] | np.ndarray
 #: A threshold below this range counts as 0, and one above it as none.
 LAM_MIN, LAM_MAX = 1e-4, 1e3
 #: Below this prevalence the closure bends the branch, so a turn there is no fold.
@@ -52,6 +48,10 @@ class Model(ABC):  # noqa: B024
 
     Where a question has one number for an answer, arrays of λ, λΔ and ρ0 give an array of answers.
     They broadcast as in NumPy. An infectivity that no rate uses may be left out.
+
+    References
+    ----------
+    Malizia et al. (2025), Sections III and IV.A, ask these questions of simplicial SIS.
 
     Examples
     --------
@@ -73,43 +73,58 @@ class Model(ABC):  # noqa: B024
     _digits = 10
     #: The sizes of the structure's groups, for a process that acts in them.
     _sizes: GroupSizes | None = None
-    #: The state that is chosen for each node, if the model tells nodes apart.
-    _chosen = np.array(FREE)
-    _shares: Shares = {}
-    _unit = Unit()
 
-    def _set_up(
-        self,
-        process: ProcessLike,
-        parameters: Mapping[str, Any] | None,
-        shares: Shares | None,
-        unit: str | None,
-        start: Start | None = None,
-        labels: Sequence = (),
-    ) -> None:
-        """Take the arguments that all models share."""
-        self._unit = Unit(unit)
-        values = {name: self._unit.rate(name, x) for name, x in (parameters or {}).items()}
-        self.process = read_process(process, unit).with_parameters(**values)
-        if start:
-            self._chosen = chosen_states(self.process, labels, start)
-        self._shares = check_shares(self.process, self._chosen, shares)
+    @cached_property
+    def _setup(self) -> Setup:
+        """The process with its settings. A model that has called no ``_set_up`` has none."""
+        return Setup(self.process)
+
+    def _set_up(self, setup: Setup) -> None:
+        """Take over the process and the settings, which all models share."""
+        for name, values in setup.varied.items():
+            check_number(f"In a model, the parameter {name}", values.tolist())
+        self._setup, self.process = setup, setup.process
 
     @classmethod
-    def for_structure(cls, structure: Structure, **options: Any) -> Self:
-        """The model of ``structure`` with these ``options``, or an InputError if it has none."""
+    def for_structure(cls, structure: Any, **options: Any) -> Self:
+        """The model of a ``structure``, from whatever it needs of that, such as k, kΔ and φ.
+
+        The ``options`` are the model's other arguments.
+
+        Returns
+        -------
+        Model
+            Of this class. If it cannot describe the structure, there is an :class:`InputError`.
+        """
         return cls(**options)
 
     @classmethod  # noqa: B027
-    def _check_fits(cls, structure: Structure, process: Process) -> None:
+    def _check_fits(cls, structure: Any, process: Process) -> None:
         """Refuse a structure that would not fit in memory, before a complex is drawn from it."""
 
     def infectivities(
-        self, lam: Any = None, lam_delta: Any = None, *, beta: Any = None, beta_delta: Any = None
+        self,
+        lam: Numbers | None = None,
+        lam_delta: Numbers | None = None,
+        *,
+        beta: Rates | None = None,
+        beta_delta: Rates | None = None,
     ) -> list[Any]:
-        """λ and λΔ, from ``lam`` or the rate ``beta``, and from ``lam_delta`` or ``beta_delta``."""
+        """The infectivities λ = kβ/μ and λΔ = kΔβΔ/μ.
+
+        Give ``lam`` or the rate ``beta``, and ``lam_delta`` or the rate ``beta_delta``.
+
+        Returns
+        -------
+        list
+            λ and λΔ. One that no rate uses, and that was left out, is 0.
+
+        References
+        ----------
+        Iacopini et al. (2019) rescale the rates in this way.
+        """
         given = {"lam": lam, "lam_delta": lam_delta, "beta": beta, "beta_delta": beta_delta}
-        return infectivities(self.process, given, self._true_betas, self._unit)
+        return infectivities(self.process, given, self._true_betas, self._setup.unit)
 
     def trajectory(
         self,
@@ -118,24 +133,35 @@ class Model(ABC):  # noqa: B024
         rho0: float = RHO0,
         times: ArrayLike | None = None,
         *,
-        beta: Any = None,
-        beta_delta: Any = None,
+        beta: OneRate | None = None,
+        beta_delta: OneRate | None = None,
     ) -> Trajectory:
-        """The densities over time.
+        """The solution of the model's equations over time.
+
+        The nodes start independently. So for SIS, ⟨I⟩ = ρ0 and ⟨SI⟩ = (1 − ρ0)ρ0 at time 0.
 
         Parameters
         ----------
         lam, lam_delta
             The infectivities λ of links and λΔ of triangles.
         rho0
-            The share of nodes that start infected, independently of one another.
+            The share of nodes that start infected.
         times
             Ascending, and at least 0. They may be durations, if the model has a ``unit``.
         beta, beta_delta
             The rates themselves, in place of ``lam`` and ``lam_delta``.
+
+        Returns
+        -------
+        Trajectory
+            Each state's share at each time, as in ``trajectory["I"]``.
+
+        References
+        ----------
+        Malizia et al. (2025), equation (24) and Figure 4.
         """
-        lam, lam_delta = self.infectivities(lam, lam_delta, beta=beta, beta_delta=beta_delta)
-        return self._trajectory(lam, lam_delta, self._start(rho0), self._times(times))
+        point = self.infectivities(lam, lam_delta, beta=beta, beta_delta=beta_delta)
+        return self._trajectory(point[0], point[1], self._start(rho0), self._times(times))
 
     def final(
         self,
@@ -143,12 +169,12 @@ class Model(ABC):  # noqa: B024
         lam_delta: Numbers | None = None,
         rho0: Numbers = RHO0,
         *,
-        beta: Any = None,
-        beta_delta: Any = None,
+        beta: Rates | None = None,
+        beta_delta: Rates | None = None,
     ) -> dict[str, Any]:
-        """Each state's share in the long run: the state of rest to which the course leads.
+        """Each state's share as t → ∞: the equilibrium to which the trajectory from ρ0 leads.
 
-        If the course comes to no rest, or cannot be followed that far, this raises a
+        If the trajectory reaches none, or cannot be followed that far, this raises a
         :class:`ConvergenceError`.
 
         Parameters
@@ -159,27 +185,126 @@ class Model(ABC):  # noqa: B024
             The share of nodes that start infected.
         beta, beta_delta
             The rates themselves, in place of ``lam`` and ``lam_delta``.
+
+        Returns
+        -------
+        dict
+            For each state its share, or an array of them. The shares sum to 1.
+
+        References
+        ----------
+        Malizia et al. (2025), Section IV.B, for SIS.
         """
         lams = self.infectivities(lam, lam_delta, beta=beta, beta_delta=beta_delta)
         shares = _at_each(lambda *point: list(self._final(*point).values()), *lams, rho0)
         return dict(zip(self.process.states, shares))
+
+    # An editor learns from these overloads that numbers give a number, and arrays an array.
+    @overload
+    def stationary(
+        self,
+        lam: float | None = ...,
+        lam_delta: float | None = ...,
+        rho0: float = ...,
+        *,
+        beta: OneRate | None = ...,
+        beta_delta: OneRate | None = ...,
+    ) -> float: ...
+
+    @overload
+    def stationary(
+        self,
+        lam: Numbers | None = ...,
+        lam_delta: Numbers | None = ...,
+        rho0: Numbers = ...,
+        *,
+        beta: Rates | None = ...,
+        beta_delta: Rates | None = ...,
+    ) -> np.ndarray: ...
 
     def stationary(
         self,
         lam: Numbers | None = None,
         lam_delta: Numbers | None = None,
         rho0: Numbers = RHO0,
-        **betas: Any,
+        *,
+        beta: Rates | None = None,
+        beta_delta: Rates | None = None,
     ) -> Any:
-        """The prevalence ρ* in :meth:`final`, at the same ``lam``, ``lam_delta`` and ``rho0``.
+        """The stationary prevalence ρ*: the summed shares of the infected states as t → ∞.
 
-        ``betas`` may be ``beta`` and ``beta_delta``, as there.
+        Where the model is bistable, it depends on ρ0.
+
+        Parameters
+        ----------
+        lam, lam_delta
+            The infectivities λ of links and λΔ of triangles.
+        rho0
+            The share of nodes that start infected.
+        beta, beta_delta
+            The rates themselves, in place of ``lam`` and ``lam_delta``.
+
+        Returns
+        -------
+        float or array
+            ρ*, which is 0 where the contagion dies out.
+
+        References
+        ----------
+        Malizia et al. (2025), Section IV.B and Figure 3.
         """
-        shares = self.final(lam, lam_delta, rho0, **betas)
+        rates = _given(beta=beta, beta_delta=beta_delta)
+        shares = self.final(lam, lam_delta, rho0, **rates)
         return sum(shares[state] for state in self.process.infected)
 
-    def threshold(self, lam_delta: Numbers | None = None, *, beta_delta: Any = None) -> Any:
-        """λ*, above which a vanishing seed grows. It is 0 if it always does, None if it never does.
+    def final_size(
+        self,
+        lam: Numbers | None = None,
+        lam_delta: Numbers | None = None,
+        rho0: Numbers = RHO0,
+        *,
+        beta: Rates | None = None,
+        beta_delta: Rates | None = None,
+    ) -> Any:
+        """The share of the nodes that an outbreak ever infects, its first cases included.
+
+        For SIR it is ⟨R⟩ as t → ∞, less those who were immune from the start. The process must be
+        one in which nobody is infected twice, and nobody becomes immune but by infection.
+
+        Parameters
+        ----------
+        lam, lam_delta
+            The infectivities λ of links and λΔ of triangles.
+        rho0
+            The share of nodes that start infected.
+        beta, beta_delta
+            The rates themselves, in place of ``lam`` and ``lam_delta``.
+
+        Returns
+        -------
+        float or array
+            The final size z. In the individual model of SIR without triangles, it solves
+            1 − z = (1 − ρ0)·exp(−λz).
+
+        References
+        ----------
+        Kiss, Miller and Simon (2017) treat final sizes on networks.
+
+        Examples
+        --------
+        >>> round(sis.IndividualModel("sir").final_size(lam=2, lam_delta=0, rho0=0.001), 3)
+        0.797
+        """
+        check_outbreak(self.process)
+        rates = _given(beta=beta, beta_delta=beta_delta)
+        return self._setup.final_size(self.final(lam, lam_delta, rho0, **rates))
+
+    def threshold(
+        self, lam_delta: Numbers | None = None, *, beta_delta: Rates | None = None
+    ) -> Any:
+        """The epidemic threshold λ*, above which a vanishing seed grows.
+
+        A small seed changes as exp(Rμt), and λ* is the λ at which that growth rate R is zero.
 
         The seed holds every infected state, so of several strains the first to grow decides.
         It meets the long run of a population in which everybody starts in the first state.
@@ -188,19 +313,63 @@ class Model(ABC):  # noqa: B024
         Parameters
         ----------
         lam_delta
-            The infectivity λΔ of triangles. In an array of answers, NaN stands for None.
+            The infectivity λΔ of triangles.
         beta_delta
             The rate itself, in place of ``lam_delta``.
+
+        Returns
+        -------
+        float, None or array
+            λ*. It is 0 if a seed always grows, and None if it never does, or NaN in an array.
+
+        References
+        ----------
+        Malizia et al. (2025), equations (18) to (23).
         """
         self._warn_of_shares("threshold")
-        return _at_each(self._threshold, self.infectivities(0, lam_delta, beta_delta=beta_delta)[1])
+        _, lam_deltas = self.infectivities(0, lam_delta, beta_delta=beta_delta)
+        return _at_each(self._threshold, lam_deltas)
+
+    def fold(self, lam_delta: Numbers | None = None, *, beta_delta: Rates | None = None) -> Any:
+        """The fold λc, down to which an endemic state can last although a small seed dies out.
+
+        It is the highest local minimum of λ along the endemic branch with ρ ≥ 0.01: a saddle-node
+        bifurcation. Between λc and λ* the model is bistable.
+
+        Strains have a branch each, and then it is the lowest of the folds at which no other state
+        can invade.
+
+        Parameters
+        ----------
+        lam_delta
+            The infectivity λΔ of triangles.
+        beta_delta
+            The rate itself, in place of ``lam_delta``.
+
+        Returns
+        -------
+        float, None or array
+            λc. It is 0 or less where the endemic state survives down to λ = 0. Without a fold it is
+            None, or NaN in an array. If the process can have none, a warning says why.
+
+        References
+        ----------
+        Iacopini et al. (2019) find λc = 2√λΔ − λΔ for the individual model of SIS. Malizia et al.
+        (2025) draw the pair model's in Figure 4.
+        """
+        self._warn_of_shares("fold")
+        _, lam_deltas = self.infectivities(0, lam_delta, beta_delta=beta_delta)
+        return _at_each(self._checked_fold, lam_deltas)
+
+    # How the answers are found. A *lineage* is the part of the process that one seed sets going.
 
     def _threshold(self, lam_delta: float) -> float | None:
+        """The lowest threshold of any lineage, at one λΔ."""
         process = self._acting(lam_delta)
         if process is None:
-            return self._none("There is no threshold, since λ acts nowhere.")
+            return self._warn("There is no threshold, since λ acts nowhere.")
         if starts_by_itself(process):
-            return self._none("There is no threshold, since the infection can start by itself.")
+            return self._warn("There is no threshold, since the infection can start by itself.")
         self._warn_of_other_backgrounds(process, 1.0, lam_delta)
         parts = lineages(process, process.states[:1], process.infected)
         found, unknown = {}, {}
@@ -210,22 +379,23 @@ class Model(ABC):  # noqa: B024
                     found[part] = lam
             except NoGrowthRate as reason:
                 unknown[part] = reason
-        first = min(found, key=found.__getitem__, default=None)
+        first = min(found, key=lambda part: found[part], default=None)
         if first and found[first] == 0:
             if len(parts) > 1:
-                self._none(f"The threshold is 0, since a seed of {_cases(first)} grows at any λ.")
+                self._warn(f"The threshold is 0, since a seed of {_cases(first)} grows at any λ.")
             return 0.0
         for part, why in unknown.items():
-            self._none(
-                f"The threshold is that of {_cases(first)} alone. That of a seed with "
-                f"{_cases(part)} is not found, and may be lower. {why}"
-                if first
-                else f"No threshold is found. {why}"
-            )
+            if first:
+                self._warn(
+                    f"The threshold is that of {_cases(first)} alone. That of a seed with "
+                    f"{_cases(part)} is not found, and may be lower. {why}"
+                )
+            else:
+                self._warn(f"No threshold is found. {why}")
         return found[first] if first else None
 
     def _onset(self, lineage: Process, lam_delta: float) -> float | None:
-        """The threshold of one lineage."""
+        """The threshold of one lineage. λ is halved or doubled until the growth changes sign."""
         # Cases that cause no others may linger, which is no growth, and could pass for a threshold.
         if not (cases := spreading(lineage, lineage.infected)):
             return None
@@ -233,42 +403,27 @@ class Model(ABC):  # noqa: B024
         growth = cache(self._growth_curve(watched, lam_delta))
         lam, grows = 1.0, growth(1.0) > 0
         while LAM_MIN < lam < LAM_MAX:
-            previous, lam = lam, lam / 2 if grows else lam * 2
+            previous = lam
+            lam = lam / 2 if grows else lam * 2
             if (growth(lam) > 0) != grows:
                 found = brentq(growth, previous, lam, xtol=0.1 ** (self._digits + 1))
                 return round(found, self._digits)
         return 0.0 if grows else None
 
-    def fold(self, lam_delta: Numbers | None = None, *, beta_delta: Any = None) -> Any:
-        """λc, the highest local minimum of λ along the endemic branch with ρ ≥ 0.01, or None.
-
-        It is 0 or less where the endemic state survives down to λ = 0. If the process can have no
-        fold, a warning says why. Strains have a branch each, and then it is the lowest of the folds
-        at which no other state can invade.
-
-        Parameters
-        ----------
-        lam_delta
-            The infectivity λΔ of triangles. In an array of answers, NaN stands for None.
-        beta_delta
-            The rate itself, in place of ``lam_delta``.
-        """
-        self._warn_of_shares("fold")
-        lam_delta = self.infectivities(0, lam_delta, beta_delta=beta_delta)[1]
-        return _at_each(self._checked_fold, lam_delta)
-
     def _checked_fold(self, lam_delta: float) -> float | None:
+        """The lowest fold that no other state can invade, at one λΔ."""
         process = self._acting(lam_delta)
         if process is None:
-            return self._none("There is no fold, since λ acts nowhere.")
+            return self._warn("There is no fold, since λ acts nowhere.")
         if not process.recurs:
-            return self._none("There is no fold, since no node is infected twice.")
-        folds = {x: self._fold(x, lam_delta) for x in self._residents(process, TOP_LAM, lam_delta)}
+            return self._warn("There is no fold, since no node is infected twice.")
+        parts = self._residents(process, TOP_LAM, lam_delta)
+        folds = {part: self._fold(part, lam_delta) for part in parts}
         turns = {part: fold for part, fold in folds.items() if fold}
         lowest = min((fold.lam for fold in turns.values() if not fold.invaders), default=None)
         if lowest is None:
             for part, (lam, invaders, _) in turns.items():
-                self._none(
+                self._warn(
                     f"There is no fold of a stable state. The branch of {_cases(part)} reaches "
                     f"down to λ = {lam:.3g}, but {' or '.join(invaders)} can invade it there."
                 )
@@ -280,13 +435,13 @@ class Model(ABC):  # noqa: B024
 
     def _warn_of_oscillation(self, part: Process, fold: Fold) -> None:
         if fold.oscillates:
-            self._none(
+            self._warn(
                 f"The branch turns at λ = {fold.lam:.3g}, but the states just above that fold are "
                 "unstable, by oscillation. So a steady contagion needs a larger λ, and there may "
                 "be no bistable region."
             )
         elif fold.oscillates is None and len(part.states) > 2:  # a cycle needs a third state
-            self._none(
+            self._warn(
                 "This model does not test whether the states above its fold oscillate, as they can "
                 "with three or more states. The individual and pair models test their own."
             )
@@ -300,15 +455,15 @@ class Model(ABC):  # noqa: B024
         """The part that makes the endemic branch, with a warning if it leaves a strain out."""
         self._warn_of_shares("branch")
         part = self._residents(process, lam, lam_delta)[0]
-        if others := [x for x in process.states if x in process.infected and x not in part.states]:
-            self._none(
+        if others := [state for state in _infected(process) if state not in part.states]:
+            self._warn(
                 f"This is the branch of {_cases(part)} without {' or '.join(others)}. It is stable "
                 "only where no other state can invade it. Other steady states are not on it."
             )
         return part
 
     def _invaders(self, lam_delta: float) -> Invaders:
-        """What could grow in a state of rest at this λΔ, among all the states that it lacks."""
+        """What could grow in an equilibrium at this λΔ, among all the states that it lacks."""
         process = self.process.acting(*self._betas(1, lam_delta), self._sizes)
 
         def invaders(lam: float, rest: Rest) -> list[str]:
@@ -320,7 +475,7 @@ class Model(ABC):  # noqa: B024
                     if self._invades(part, seeds, rest, lam, lam_delta):
                         return seeds
                 except ConvergenceError as error:
-                    self._none(
+                    self._warn(
                         f"Where it is not known whether {' or '.join(seeds)} can invade a steady "
                         f"state, that state counts as unstable. {error}"
                     )
@@ -330,10 +485,11 @@ class Model(ABC):  # noqa: B024
         return invaders
 
     def _warn_of_shares(self, answer: str) -> None:
-        if self._shares.keys() - {self.process.states[0], *self.process.infected}:
-            self._none(f"The {answer} is that of a population without the shares that are given.")
+        if self._setup.shares.keys() - {self.process.states[0], *self.process.infected}:
+            self._warn(f"The {answer} is that of a population without the shares that are given.")
 
     def _final(self, lam: float, lam_delta: float, rho0: float) -> dict[str, float]:
+        """The share of every state in the long run, at one point."""
         shares = self._rest(lam, lam_delta, self._start(rho0)).shares
         return {state: shares.get(state, 0.0) for state in self.process.states}
 
@@ -342,10 +498,11 @@ class Model(ABC):  # noqa: B024
     def _trajectory(
         self, lam: float, lam_delta: float, start: Mapping[str, Any], times: np.ndarray
     ) -> Trajectory:
+        """The densities at these times, from each state's share or each node's chance."""
         raise NotImplementedError
 
     def _course(self, lam: float, lam_delta: float, start: Mapping[str, Any]) -> Course:
-        """The course that the long run follows, from each state's share or each node's chance."""
+        """A solver of the equations in time, from each state's share or each node's chance."""
         raise NotImplementedError
 
     def _growth_curve(self, process: Process, lam_delta: float) -> Callable[[float], float]:
@@ -355,7 +512,7 @@ class Model(ABC):  # noqa: B024
     def _invades(
         self, lineage: Process, seeds: list[str], rest: Rest, lam: float, lam_delta: float
     ) -> bool:
-        """Whether a vanishing share of the ``seeds`` grows in this state of ``rest``."""
+        """Whether a vanishing share of the ``seeds`` grows in this equilibrium."""
         raise NotImplementedError
 
     def _fold(self, process: Process, lam_delta: float) -> Fold | None:
@@ -363,48 +520,49 @@ class Model(ABC):  # noqa: B024
         raise NotImplementedError
 
     def _true_betas(self, lam: float, lam_delta: float) -> tuple[float, float]:
-        """β/μ and βΔ/μ of the structure, which a model may not know."""
+        """β/μ and βΔ/μ of the real structure. A model that lacks its degrees refuses."""
         return self._betas(lam, lam_delta)
 
     def _betas(self, lam: float, lam_delta: float) -> tuple[float, float]:
-        """β/μ and βΔ/μ."""
-        return rescale(
-            check_number("lam", lam), check_number("lam_delta", lam_delta), *self._degrees
-        )
+        """β/μ and βΔ/μ, as they enter the model's equations."""
+        lam, lam_delta = check_number("lam", lam), check_number("lam_delta", lam_delta)
+        return rescale(lam, lam_delta, *self._degrees)
 
     def _seeds(self, rho0: float) -> float:
-        return check_share("rho0", seed_share(self.process, self._chosen, self._shares, rho0))
+        """The share of nodes that are made seeds at random."""
+        return check_share("rho0", self._setup.seed_share(rho0))
 
     def _start(self, rho0: float) -> Mapping[str, Any]:
-        return first_chances(self.process, self._chosen, self._shares, self._seeds(rho0))
+        """Each state's share at time 0, or each node's chance to be in it."""
+        return self._setup.first_chances(self._seeds(rho0))
 
     def _times(self, times: ArrayLike | None) -> np.ndarray:
         if times is None:
             raise InputError("Give the times, as in `times=[1, 5, 10]`.")
-        return check_times(self._unit.time("times", times))
+        return check_times(self._setup.unit.time("times", times))
 
     def _rest(self, lam: float, lam_delta: float, start: Mapping[str, Any]) -> Rest:
+        """The equilibrium to which the trajectory from this ``start`` leads."""
         course = self._course(lam, lam_delta, start)
         process, (k, k_delta) = course.process, self._degrees
         peaks = process.peak_rates(process.values(*self._betas(lam, lam_delta)), self._sizes or {})
         places = [{"links": k, "triangles": k_delta}.get(r.site, 1) for r in process.reactions]
+        total_rates = [rate for rate in np.multiply(peaks, places) if rate]
         try:
-            return long_run(
-                course, slowest=min(filter(None, np.multiply(peaks, places)), default=1)
-            )
+            return long_run(course, slowest=min(total_rates, default=1))
         except ConvergenceError as error:
             point = f"λ = {lam:g}, λΔ = {lam_delta:g}"
             raise ConvergenceError(f"No long run is found at {point}. {error}") from None
 
     def _background(self, lam: float, lam_delta: float) -> Rest:
-        """What a vanishing seed meets."""
+        """The equilibrium that a vanishing seed meets: that of a population without any."""
         return self._rest(lam, lam_delta, {self.process.states[0]: 1})
 
     def _warn_of_other_backgrounds(self, process: Process, lam: float, lam_delta: float) -> None:
+        """Warn if a contagion among the healthy, such as awareness, has a second equilibrium."""
         healthy = [state for state in process.states if state not in process.infected]
-        contagious = {
-            x for r in process.only(healthy, process.reactions).reactions for x in r.drivers
-        }
+        among_healthy = process.only(healthy, process.reactions).reactions
+        contagious = {state for reaction in among_healthy for state in reaction.drivers}
         if not contagious:
             return
         background = self._background(lam, lam_delta).shares
@@ -413,7 +571,7 @@ class Model(ABC):  # noqa: B024
         except ConvergenceError:
             return
         if lasting := sorted(contagious & set(other) - set(background)):
-            self._none(
+            self._warn(
                 f"The threshold is that of a seed among {' and '.join(background)} alone. "
                 f"{' and '.join(lasting)} can also last without any infection, and a seed that "
                 "arrives after that has another threshold."
@@ -427,20 +585,34 @@ class Model(ABC):  # noqa: B024
         process = process.reachable_from([process.states[0], *process.infected])
         return process if BETA in process.names else None
 
-    def _none(self, reason: str) -> Any:
+    def _warn(self, reason: str) -> Any:
+        """Warn, and return None, which is the answer where the ``reason`` says there is none."""
         warnings.warn(reason, ModelWarning, stacklevel=3)
-        return None
 
     def _process_in_words(self) -> str:
         return "" if self.process == SIS else f", process={self.process}"
 
 
+def _infected(process: Process) -> list[str]:
+    """The infected states, in the order of all states."""
+    return [state for state in process.states if state in process.infected]
+
+
 def _cases(process: Process) -> str:
-    return " and ".join(state for state in process.states if state in process.infected)
+    return " and ".join(_infected(process))
+
+
+def _given(**arguments: Any) -> dict[str, Any]:
+    """Those that are not None. A user's own model may take no rates in place of λ and λΔ."""
+    return {name: value for name, value in arguments.items() if value is not None}
 
 
 def _at_each(answer: Callable, *arguments: Any) -> Any:
-    """The answer itself at numbers, and at arrays an array. An answer's own axis comes first."""
+    """Call ``answer`` at each point of the broadcast ``arguments``, and give an array.
+
+    If the arguments are all numbers, it gives the one answer itself. Where an answer is a list,
+    its axis comes first.
+    """
     if not any(map(np.ndim, arguments)):
         return answer(*(x.item() if isinstance(x, np.ndarray) else x for x in arguments))
     try:

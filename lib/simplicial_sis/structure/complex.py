@@ -4,7 +4,7 @@ import warnings
 from collections.abc import Hashable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Any, TypeVar
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -12,21 +12,27 @@ from numpy.typing import ArrayLike
 from ..common.checks import check_count, check_share, positions_of
 from ..common.errors import InputError, ModelWarning
 from ..common.tables import Tabular, with_attributes
+from ..process.infectivity import Infectivity, rescale
 from .evidence import Evidence
-from .faces import Faces, faces_in, keys_of, merge_weights, rows_of
-from .graph import closed_triples, link_keys, sides, unique_groups, with_sides
+from .faces import Faces, faces_in, merge_weights
+from .graph import closed_triples, sides, unique_groups, with_sides
 from .groups import Groups, from_rows, joined, renumbered, selected
 from .holding import stopped
+from .keys import keys_of, rows_of
+from .kinds import NodeClasses, as_node_classes, groups_by_kind
 from .listing import VIEWS, Listing
 from .summary import in_words
 from .thinning import among, heaviest_share, keeping, of_kind
 
-Infectivity = TypeVar("Infectivity", float, np.ndarray)
 #: The formats of complexes that are drawn from a recipe.
 DRAWN = "rsc", "random"
+#: The field that holds the weights of each sort of face.
+WEIGHTS_OF = {"links": "link_weights", "triangles": "triangle_weights"}
+#: In place of links, triangles or weights: they are made from the listing when they are needed.
+FROM_LISTING: Any = object()
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, init=False, eq=False, repr=False)
 class Complex(Tabular):
     """Nodes and their groups, as :func:`read` or :meth:`RSC.sample` gives them.
 
@@ -64,24 +70,89 @@ class Complex(Tabular):
     labels: Sequence[Hashable]
     links: np.ndarray
     triangles: np.ndarray
+    link_weights: np.ndarray | None
+    triangle_weights: np.ndarray | None
     hypergraph: bool = False
     format: str = "groups"
     notes: tuple[str, ...] = ()
-    link_weights: np.ndarray | None = None
-    triangle_weights: np.ndarray | None = None
     evidence: Evidence | None = None
     attributes: Mapping[str, Sequence] | None = None
     listing: Listing | None = None
 
-    def __post_init__(self) -> None:
-        for name, size in ("links", 2), ("triangles", 3):
-            object.__setattr__(self, name, _checked_rows(name, getattr(self, name), size, self.n))
-        if self.evidence is None and self.format not in DRAWN:  # the others are sound as made
+    #: A complex is one given structure, and no recipe for random ones.
+    is_random = False
+    #: False where its links and triangles were given, or filled in.
+    faces_follow_listing = False
+
+    def __init__(
+        self,
+        labels: Sequence[Hashable],
+        links: ArrayLike,
+        triangles: ArrayLike,
+        hypergraph: bool = False,
+        format: str = "groups",
+        notes: tuple[str, ...] = (),
+        link_weights: np.ndarray | None = None,
+        triangle_weights: np.ndarray | None = None,
+        evidence: Evidence | None = None,
+        attributes: Mapping[str, Sequence] | None = None,
+        listing: Listing | None = None,
+    ) -> None:
+        faces_follow_listing = links is FROM_LISTING
+        if not faces_follow_listing:
+            links = _checked_rows("links", links, 2, len(labels))
+            triangles = _checked_rows("triangles", triangles, 3, len(labels))
+        fields = {
+            "labels": labels,
+            "links": links,
+            "triangles": triangles,
+            "hypergraph": hypergraph,
+            "format": format,
+            "notes": notes,
+            "link_weights": link_weights,
+            "triangle_weights": triangle_weights,
+            "evidence": evidence,
+            "attributes": attributes,
+            "listing": listing,
+            "faces_follow_listing": faces_follow_listing,
+        }
+        # It is frozen, so that nothing cached can go stale. What is not stored here is left to
+        # the four cached properties below.
+        vars(self).update({name: x for name, x in fields.items() if x is not FROM_LISTING})
+        is_sound_as_made = faces_follow_listing or evidence is not None or format in DRAWN
+        if not is_sound_as_made:
             self._check_groups()
 
+    @cached_property  # type: ignore[no-redef]
+    def links(self) -> np.ndarray:
+        """A row for each link, with the positions of its two nodes in ``labels``."""
+        return self._as_listed.links
+
+    @cached_property  # type: ignore[no-redef]
+    def triangles(self) -> np.ndarray:
+        """A row for each triangle, with the positions of its three nodes in ``labels``."""
+        return self._as_listed.triangles
+
+    @cached_property  # type: ignore[no-redef]
+    def link_weights(self) -> np.ndarray | None:
+        """The weight of each link as it was read, or None if there are none."""
+        return self.listing.link_weights if self.listing else None
+
+    @cached_property  # type: ignore[no-redef]
+    def triangle_weights(self) -> np.ndarray | None:
+        """The weight of each triangle as it was read, or None if there are none."""
+        return self.listing.triangle_weights if self.listing else None
+
+    @property
+    def _as_listed(self) -> Listing:
+        """Its listing, or else one of its links and triangles."""
+        return self.listing or Listing(self.n, self.groups)
+
     def _check_groups(self) -> None:
+        """Refuse a node that is twice in one row, and warn of repeats and of missing sides."""
         for name, rows in ("links", self.links), ("triangles", self.triangles):
-            if (loops := (np.diff(np.sort(rows)) == 0).any(axis=1)).any():
+            loops = (np.diff(np.sort(rows)) == 0).any(axis=1)
+            if loops.any():
                 raise InputError(f"The row {rows[loops][0].tolist()} of {name} has a node twice.")
             if repeats := len(rows) - len(unique_groups(rows, self.n)):
                 _warn(
@@ -101,7 +172,8 @@ class Complex(Tabular):
 
     @property
     def _is_large(self) -> bool:
-        return bool(self.listing and "triangles" not in vars(self) and not self.listing.is_small)
+        """Whether its links and triangles are too many to make just for showing it."""
+        return self.faces_follow_listing and not self._as_listed.is_small
 
     @property
     def summary(self) -> str:
@@ -112,7 +184,7 @@ class Complex(Tabular):
         >>> print(sis.read([["Ana", "Bo", "Cy"], ["Cy", "Di"]]).summary)
         4 people, 2 groups (the largest has 3 people).
         """
-        return "\n".join(in_words(self.listing or Listing(self.n, self.groups)))
+        return "\n".join(in_words(self._as_listed))
 
     @cached_property
     def groups(self) -> Groups:
@@ -123,7 +195,7 @@ class Complex(Tabular):
         """
         if self.listing:
             return self.listing.distinct
-        is_side = np.isin(link_keys(self.links, self.n), link_keys(sides(self.triangles), self.n))
+        is_side = np.isin(keys_of(self.links), keys_of(sides(self.triangles)))
         is_side &= not self.hypergraph
         links, triangles = faces_as_groups(self)
         return joined([selected(links, ~is_side), triangles])
@@ -185,6 +257,7 @@ class Complex(Tabular):
         return self._telling_k(self._keeping(heaviest_share(self.groups, share, seed)))
 
     def _keeping(self, kept: np.ndarray, larger_than: float = np.inf) -> "Complex":
+        """With only its ``kept`` groups. Filled triangles go too, if ``larger_than`` is under 3."""
         if self.listing:
             listing = keeping(self.listing, kept)
         else:
@@ -202,13 +275,14 @@ class Complex(Tabular):
         """
         views: dict[str, Any] = {}
         is_whole = True
-        for site, old, new in zip(VIEWS[:2], faces_as_groups(self), faces_as_groups(smaller)):
+        both = zip(("links", "triangles"), faces_as_groups(self), faces_as_groups(smaller))
+        for site, old, new in both:
             size = getattr(self, site).shape[1]
-            old_keys, new_keys = (keys_of(getattr(x, site)) for x in (self, smaller))
+            old_keys, new_keys = keys_of(getattr(self, site)), keys_of(getattr(smaller, site))
             is_lost = ~stopped(self, site, ~kept, larger_than) & ~np.isin(old_keys, new_keys)
             lost = Faces(old_keys[is_lost], np.asarray(old.weights)[is_lost])
             keys, weights = merge_weights([Faces(new_keys, np.asarray(new.weights)), lost], size)
-            views |= {site: rows_of(keys, size), f"{site[:-1]}_weights": weights}
+            views |= {site: rows_of(keys, size), WEIGHTS_OF[site]: weights}
             is_whole &= not is_lost.any()
         if is_whole:
             return smaller
@@ -216,11 +290,14 @@ class Complex(Tabular):
         return Complex(self.labels, hypergraph=self.hypergraph, listing=smaller.listing, **fields)
 
     def _among(self, stays: np.ndarray) -> "Complex":
+        """With only the nodes for which ``stays`` is true, numbered anew."""
         if not stays.any():
             raise InputError("Nobody would be left.")
         numbers, nodes = np.where(stays, np.cumsum(stays) - 1, -1), np.flatnonzero(stays).tolist()
         labels, known = [self.labels[i] for i in nodes], self._description()
-        known["attributes"] = {x: [y[i] for i in nodes] for x, y in (self.attributes or {}).items()}
+        known["attributes"] = {
+            name: [values[i] for i in nodes] for name, values in (self.attributes or {}).items()
+        }
         listing = self.listing and replace(
             self.listing,
             n=len(nodes),
@@ -236,16 +313,16 @@ class Complex(Tabular):
         (links, known["link_weights"]), (triangles, known["triangle_weights"]) = faces
         return Complex(labels, links, triangles, self.hypergraph, listing=listing, **known)
 
-    #: False where its links and triangles were given, or filled in.
-    faces_follow_listing = False
-
     def _description(self) -> dict[str, Any]:
+        """The fields that a smaller structure takes over."""
         return {name: getattr(self, name) for name in ("format", "evidence", "attributes")}
 
     def _telling_k(self, smaller: "Complex") -> "Complex":
+        """The ``smaller`` structure, with its new k in a warning and among its notes."""
         note = f"k has gone from {self.k:.4g} to {smaller.k:.4g}, so the same λ means another β."
         warnings.warn(note, ModelWarning, stacklevel=3)
-        vars(smaller)["notes"] = (*self.notes, note) if smaller is not self else self.notes
+        if smaller is not self:  # it is new, so nobody has seen its notes yet
+            object.__setattr__(smaller, "notes", (*self.notes, note))
         return smaller
 
     @property
@@ -256,8 +333,8 @@ class Complex(Tabular):
     @property
     def k(self) -> float:
         """The mean number of links at a node."""
-        if self.listing and "links" not in vars(self):
-            return 2 * self.listing.link_count / self.n
+        if self.faces_follow_listing:  # it can count links that are too many to store
+            return 2 * self._as_listed.link_count / self.n
         return self.links.size / self.n
 
     @cached_property
@@ -301,6 +378,33 @@ class Complex(Tabular):
         # Without infection in triangles, there is no need to make them.
         return rescale(lam, lam_delta, self.k, self.k_delta if np.any(lam_delta) else 1, hint)
 
+    @property
+    def groups_at_a_node(self) -> float:
+        """The mean number of distinct groups that a node is in."""
+        return len(self.groups.members) / self.n
+
+    def group_sizes(self) -> dict[str | None, list[int]]:
+        """For each named kind of group, and under None for all groups, the sizes that occur."""
+        sizes, kinds = self.groups.sizes, self.groups.kinds
+        names = [] if kinds is None else np.unique(kinds).tolist()
+        of_kinds = {name: np.unique(sizes[kinds == name]).tolist() for name in names}
+        return of_kinds | {None: np.unique(sizes).tolist()}
+
+    def node_classes(self) -> NodeClasses:
+        """The nodes, classed by their numbers of lone links, simplices and bare triangles."""
+        by_kind = groups_by_kind(self.links, self.triangles)
+        by_node = np.transpose([np.bincount(rows.ravel(), minlength=self.n) for rows in by_kind])
+        classes, nodes = np.unique(by_node, axis=0, return_counts=True)
+        return as_node_classes(dict(zip(map(tuple, classes.tolist()), nodes / self.n)))
+
+    def sample(self, seed: int | np.random.Generator) -> "Complex":
+        """The complex itself, for any ``seed``. A recipe would draw a new one."""
+        return self
+
+    def fingerprint(self) -> list[ArrayLike]:
+        """The numbers by which a checkpoint knows this complex: its links and triangles."""
+        return [self.links, self.triangles]
+
     def _headline(self) -> str:
         kind = "hypergraph" if self.hypergraph else "complex"
         groups = f"links: {len(self.links):,}, triangles: {len(self.triangles):,}"
@@ -315,46 +419,24 @@ class Complex(Tabular):
         return None if self._is_large else super()._repr_html_()
 
 
-class View:
-    """Stands in for a field that is not set yet, and sets it from the complex's listing."""
-
-    def __init__(self, name: str) -> None:
-        self._name = name
-
-    def __get__(self, structure: Complex | None, _: type) -> Any:
-        if structure is None:
-            return None
-        return vars(structure).setdefault(self._name, getattr(structure.listing, self._name))
-
-
-for _name in VIEWS:
-    setattr(Complex, _name, View(_name))
-
-
 def from_listing(listing: Listing, labels: Sequence[Hashable], **fields: Any) -> Complex:
-    """A complex whose links and triangles are views of the ``listing``."""
-    structure = object.__new__(Complex)
-    vars(structure).update(fields, labels=labels, listing=listing, hypergraph=listing.hypergraph)
-    vars(structure)["faces_follow_listing"] = True
-    return structure
+    """A complex that makes its links and triangles from the ``listing``, when it needs them."""
+    fields = dict.fromkeys(VIEWS, FROM_LISTING) | fields
+    return Complex(labels, hypergraph=listing.hypergraph, listing=listing, **fields)
 
 
 def faces_as_groups(structure: Complex) -> list[Groups]:
-    """Its links, and its triangles, each with their weights as they were read."""
-    given = (
-        (structure.links, structure.link_weights),
-        (structure.triangles, structure.triangle_weights),
-    )
-    return [
-        from_rows(
-            rows, weights=np.ones(len(rows)) if weights is None else np.asarray(weights, float)
-        )
-        for rows, weights in given
-    ]
+    """A complex's links, and its triangles, as groups with their weights as they were read."""
+    faces = []
+    for site, name in WEIGHTS_OF.items():
+        rows, given = getattr(structure, site), getattr(structure, name)
+        weights = np.ones(len(rows)) if given is None else np.asarray(given, float)
+        faces.append(from_rows(rows, weights=weights))
+    return faces
 
 
 def _checked_rows(name: str, given: ArrayLike, size: int, n: int) -> np.ndarray:
-    """The compiled loops trust these rows, and would read past the end of their arrays."""
+    """Rows of ``size`` positions among ``n`` nodes. The compiled loops do not check them again."""
     rows = np.asarray(given)
     if not rows.size:
         return np.empty((0, size), rows.dtype if rows.dtype.kind in "iu" else int)
@@ -367,7 +449,7 @@ def _checked_rows(name: str, given: ArrayLike, size: int, n: int) -> np.ndarray:
 
 
 def _warn(message: str) -> None:
-    warnings.warn(message, ModelWarning, stacklevel=5)
+    warnings.warn(message, ModelWarning, stacklevel=4)
 
 
 def scaled(weights: ArrayLike | None, count: int) -> np.ndarray:
@@ -379,14 +461,3 @@ def scaled(weights: ArrayLike | None, count: int) -> np.ndarray:
         raise InputError("Each link and triangle needs one finite weight of at least 0, not all 0.")
     values = values / values.max()  # so that their sum cannot overflow
     return values / values.mean()
-
-
-def rescale(
-    lam: Infectivity, lam_delta: Infectivity, k: float, k_delta: float, hint: str = ""
-) -> tuple[Infectivity, Infectivity]:
-    if k == 0 and np.any(lam):
-        raise InputError("The structure has no links, so `lam` must be 0.")
-    if k_delta == 0 and np.any(lam_delta):
-        raise InputError(f"The structure has no triangles, so `lam_delta` must be 0.{hint}")
-    # Where a degree is 0 its infectivity is too, and any divisor will do.
-    return lam / (k or 1), lam_delta / (k_delta or 1)

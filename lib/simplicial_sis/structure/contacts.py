@@ -5,13 +5,14 @@ nodes form a triangle while all three of their links are in one slice.
 """
 
 from collections.abc import Iterator
-from itertools import pairwise
+from itertools import chain, pairwise
 
 import numpy as np
 
 from ..common.errors import InputError
-from .graph import closed_wedges, distinct, ranks_by_degree
+from .graph import closed_wedges, ranks_by_degree
 from .groups import Groups, from_rows, from_sizes
+from .keys import distinct, pack, sorted_columns
 
 #: Whole slices are searched together, up to about this many contacts: they then fit the cache.
 BATCH = 2**16
@@ -66,12 +67,10 @@ class Slices:
         node = 2**bits - 1
         for numbers, pairs in self._batches():
             # With the slice in the top bits of a link's key, one search covers every slice.
-            base, (a, b) = numbers.min(), rank.take(pairs).T
-            keys = distinct(
-                ((numbers - base) << bits | np.minimum(a, b)) << bits | np.maximum(a, b)
-            )
+            base = numbers.min()
+            keys = distinct(pack([numbers - base, *sorted_columns(rank.take(pairs))], bits))
             links = np.column_stack([keys >> bits, keys & node])
-            for rows in links, *(closed_wedges(keys, bits) if triangles else ()):
+            for rows in chain([links], closed_wedges(keys, bits) if triangles else []):
                 yield by_degree.take(rows & node), (rows[:, 0] >> bits) + base
 
     def cliques(self) -> Iterator[Groups]:
@@ -83,7 +82,7 @@ class Slices:
             # A node in another slice is another vertex.
             vertices, ends = np.unique(numbers[:, None] * n + links, return_inverse=True)
             bits, ends = len(vertices).bit_length(), np.sort(ends.reshape(-1, 2))
-            keys = ends[:, 0] << bits | ends[:, 1]
+            keys = pack(list(ends.T), bits)
             in_triangle = np.zeros(len(vertices), bool)
             for triangles in closed_wedges(np.sort(keys), bits):
                 in_triangle[triangles] = True

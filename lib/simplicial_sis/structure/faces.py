@@ -7,9 +7,8 @@ import numpy as np
 
 from ..common.errors import InputError
 from .groups import Groups, incidence
+from .keys import bits_for_each, pack
 
-#: Three node numbers below this fit one 64-bit key, and keys sort far faster than rows.
-MAX_NODES = 2_000_000
 #: By their number of members: what they are called, and the most distinct ones.
 NAMES, LIMITS = {2: "links", 3: "triangles"}, {2: 60_000_000, 3: 20_000_000}
 #: The most that distinct groups may hold in all. It bounds the time, not the memory.
@@ -22,18 +21,6 @@ class Faces(NamedTuple):
 
     keys: np.ndarray
     weights: np.ndarray
-
-
-def keys_of(rows: np.ndarray) -> np.ndarray:
-    """One number for each link or triangle, whatever the order of its members."""
-    columns = list(rows.T.astype(np.int64))
-    low, high = np.minimum.reduce(columns), np.maximum.reduce(columns)
-    ascending = (low, high) if len(columns) == 2 else (low, sum(columns) - low - high, high)
-    return np.asarray(np.ravel_multi_index(ascending, [MAX_NODES] * len(columns)))
-
-
-def rows_of(keys: np.ndarray, size: int) -> np.ndarray:
-    return np.stack(np.unravel_index(keys, [MAX_NODES] * size), axis=1, dtype=np.int32)
 
 
 def merge_weights(batches: Iterable[Faces], size: int) -> Faces:
@@ -61,6 +48,7 @@ def merge_weights(batches: Iterable[Faces], size: int) -> Faces:
 
 
 def require_room(distinct: float, size: int) -> None:
+    """Refuse so many ``distinct`` faces of ``size`` members, if they pass the limit."""
     if distinct > LIMITS[size]:
         raise InputError(
             f"The structure passes the limit of {LIMITS[size]:,} distinct {NAMES[size]}. Leave out "
@@ -69,8 +57,9 @@ def require_room(distinct: float, size: int) -> None:
 
 
 def held_by_each(groups: Groups, size: int) -> np.ndarray:
-    """How many links or triangles each group holds."""
-    return np.prod([(groups.sizes - taken) / (taken + 1) for taken in range(size)], axis=0).round()
+    """How many links (``size`` 2) or triangles (3) each group holds: a binomial coefficient."""
+    factors = [(groups.sizes - taken) / (taken + 1) for taken in range(size)]
+    return np.prod(factors, axis=0).round()
 
 
 def faces_in(groups: Groups, n: int, size: int) -> Iterator[Faces]:
@@ -87,22 +76,23 @@ def faces_in(groups: Groups, n: int, size: int) -> Iterator[Faces]:
             f"The structure's distinct groups pass the limit of {MAX_TO_MERGE:,} {NAMES[size]} in "
             "all. Leave out the largest groups."
         )
-    members = incidence(groups, n)
+    members, bits = incidence(groups, n), bits_for_each(size, n)
     groups_at = members.T.tocsr()
     groups_at.data = np.asarray(groups.weights)[groups_at.indices]
     work = np.cumsum(members.T @ groups.sizes.astype(float) ** (size - 1)) // BATCH
     for nodes in np.split(np.arange(n), np.flatnonzero(np.diff(work)) + 1):
-        # A row for each beginning of a face, with the weights of the groups that hold it.
+        # A face begins with all its members but the highest. Each beginning has a row, with the
+        # weights of the groups that hold it.
         beginnings, holders = nodes, groups_at[nodes]
         if size == 3:
             held = holders.tocoo()
             entry, second = members[held.col].nonzero()
             first = nodes[held.row[entry]]
-            entry, pairs = entry[second > first], (first * MAX_NODES + second)[second > first]
+            entry, pairs = entry[second > first], pack([first, second], bits)[second > first]
             beginnings, rows = np.unique(pairs, return_inverse=True)
             shape = len(beginnings), len(groups)
             holders = csr_array((held.data[entry], (rows, held.col[entry])), shape)
         found = (holders @ members).tocoo()
-        keys = beginnings[found.row]
-        ascends = found.col > keys % MAX_NODES
-        yield Faces((keys * MAX_NODES + found.col)[ascends], found.data[ascends])
+        beginning, last = beginnings[found.row], found.col
+        ascends = last > beginning & (2**bits - 1)
+        yield Faces(pack([beginning, last], bits)[ascends], found.data[ascends])

@@ -6,50 +6,24 @@ from itertools import pairwise
 import numpy as np
 
 from ..common.errors import InputError
+from .keys import KEY_BITS, distinct, pack, sorted_columns, unpack
 
 #: The most pairs of links that a search for triangles will examine.
 MAX_WEDGES = 500_000_000
+#: The places in a table of remainders: for each key, and at the least.
 SIEVE_PER_KEY, SMALLEST_SIEVE = 10, 10_001
-KEY_BITS = 63
 SIDES = [(0, 1), (0, 2), (1, 2)]
 
 
-def distinct(keys: np.ndarray) -> np.ndarray:
-    """The distinct keys, ascending. This is several times as fast as ``np.unique``."""
-    keys = np.sort(keys)
-    is_new = np.ones(len(keys), bool)
-    is_new[1:] = keys[1:] != keys[:-1]
-    return keys[is_new]
-
-
 def unique_groups(groups: np.ndarray, n: int) -> np.ndarray:
-    """The distinct groups with distinct members, ascending within and between rows."""
-    columns = _sorted_columns(groups)
-    is_sound = np.all([low != high for low, high in pairwise(columns)], axis=0)
+    """The distinct groups with distinct members among ``n`` nodes, ascending in both directions."""
+    columns, size = sorted_columns(groups), groups.shape[1]
+    has_no_repeat = np.all([low != high for low, high in pairwise(columns)], axis=0)
     bits = int(n).bit_length()
-    if bits * len(columns) > KEY_BITS:
-        return np.unique(np.column_stack(columns)[is_sound], axis=0).astype(np.int32)
-    # Sorting one number for each group is much quicker than sorting rows, and a short one more so.
-    keys: np.ndarray = np.zeros(len(groups), np.int32 if bits * len(columns) < 32 else np.int64)
-    for column in columns:
-        keys <<= bits
-        keys |= column.astype(np.int32, copy=False)
-    keys = distinct(keys[is_sound])
-    result = np.empty((len(keys), len(columns)), np.int32)
-    for column in result.T[::-1]:
-        column[:] = keys & (2**bits - 1)
-        keys >>= bits
-    return result
-
-
-def _sorted_columns(groups: np.ndarray) -> list[np.ndarray]:
-    """A bubble sort of all rows at once. NumPy would sort each short row by itself."""
-    columns = list(groups.T)
-    for last in range(len(columns) - 1, 0, -1):
-        for i in range(last):
-            pair = columns[i : i + 2]
-            columns[i : i + 2] = np.minimum(*pair), np.maximum(*pair)
-    return columns
+    if bits * size > KEY_BITS:
+        return np.unique(np.column_stack(columns)[has_no_repeat], axis=0).astype(np.int32)
+    keys = pack(columns, bits, np.int32 if bits * size < 32 else np.int64)  # short ones sort faster
+    return unpack(distinct(keys[has_no_repeat]), bits, size)
 
 
 def sides(triangles: np.ndarray) -> np.ndarray:
@@ -60,12 +34,6 @@ def sides(triangles: np.ndarray) -> np.ndarray:
 def with_sides(links: np.ndarray, triangles: np.ndarray, n: int) -> np.ndarray:
     """The links together with the sides of the triangles."""
     return unique_groups(np.concatenate([links, sides(triangles)]), n)
-
-
-def link_keys(links: np.ndarray, n: int) -> np.ndarray:
-    """One number for each link, either way round. They ascend as :func:`unique_groups` does."""
-    low, high = _sorted_columns(links)
-    return low.astype(np.int64) * n + high
 
 
 def ranks_by_degree(links: np.ndarray, n: int) -> tuple[np.ndarray, np.ndarray]:
@@ -82,7 +50,7 @@ def closed_triples(links: np.ndarray, n: int) -> Iterator[np.ndarray]:
     """Yield, in batches, each triple of nodes whose three links are all present."""
     rank, by_degree = ranks_by_degree(links, n)
     bits = int(n).bit_length()
-    keys = link_keys(unique_groups(rank[links], n), 2**bits)
+    keys = pack(list(unique_groups(rank[links], n).T), bits)
     for triples in closed_wedges(keys, bits):
         yield by_degree[triples]
 
@@ -104,7 +72,8 @@ def closed_wedges(keys: np.ndarray, bits: int) -> Iterator[np.ndarray]:
     are_links = membership_in(keys)
     while len(rows):
         near, far = keys[rows] & node, keys[rows + gap] & node
-        closed = are_links((origins[rows] & ~node | near) << bits | far)
+        network = origins[rows] & ~node
+        closed = are_links(pack([network | near, far], bits))
         yield np.column_stack([origins[rows[closed]], near[closed], far[closed]])
         gap += 1
         rows = rows[rows + gap < len(keys)]

@@ -42,9 +42,9 @@ class Groups:
 
 
 def from_sizes(members: Any, sizes: Any, **extras: Any) -> Groups:
-    return Groups(
-        np.asarray(members, np.int32), np.append(0, np.cumsum(sizes, dtype=int)), **extras
-    )
+    """Groups of these ``sizes``, whose ``members`` are listed one group after another."""
+    offsets = np.append(0, np.cumsum(sizes, dtype=int))
+    return Groups(np.asarray(members, np.int32), offsets, **extras)
 
 
 def from_rows(rows: np.ndarray, **extras: Any) -> Groups:
@@ -57,7 +57,19 @@ NO_GROUPS = from_sizes([], [])
 
 
 def extras_of(groups: Groups, chosen: Any = slice(None)) -> dict[str, np.ndarray]:
-    return {x: getattr(groups, x)[chosen] for x in EXTRAS if getattr(groups, x) is not None}
+    """The weights, kinds and times of the ``chosen`` groups, as far as the groups have them."""
+    extras = {name: getattr(groups, name) for name in EXTRAS}
+    return {name: values[chosen] for name, values in extras.items() if values is not None}
+
+
+def kind_of_each(groups: Groups) -> np.ndarray:
+    """Each group's kind. Those that have none are of the kind ``""``."""
+    return np.full(len(groups), "") if groups.kinds is None else groups.kinds
+
+
+def weight_of_each(groups: Groups) -> np.ndarray:
+    """Each group's weight, which is 1 where the groups have none."""
+    return np.ones(len(groups)) if groups.weights is None else groups.weights
 
 
 def selected(groups: Groups, chosen: np.ndarray) -> Groups:
@@ -67,15 +79,19 @@ def selected(groups: Groups, chosen: np.ndarray) -> Groups:
 
 
 def joined(parts: Sequence[Groups]) -> Groups:
+    """The groups of all ``parts``, in their order. An extra that only some have is filled in."""
     parts = [part for part in parts if len(part)] or [NO_GROUPS]
-    given = [extras_of(part) for part in parts]
-    extras = {
-        name: np.concatenate([x.get(name, np.full(len(p), blank)) for x, p in zip(given, parts)])
-        for name, blank in EXTRAS.items()
-        if any(name in x for x in given)
-    }
-    members, sizes = (np.concatenate(x) for x in zip(*((p.members, p.sizes) for p in parts)))
-    return from_sizes(members, sizes, **extras)
+    extras = {}
+    for name, blank in EXTRAS.items():
+        given = [getattr(part, name) for part in parts]
+        if any(values is not None for values in given):
+            filled = [
+                np.full(len(part), blank) if values is None else values
+                for part, values in zip(parts, given)
+            ]
+            extras[name] = np.concatenate(filled)
+    members = np.concatenate([part.members for part in parts])
+    return from_sizes(members, np.concatenate([part.sizes for part in parts]), **extras)
 
 
 def renumbered(groups: Groups, numbers: np.ndarray) -> Groups:
@@ -90,7 +106,7 @@ def renumbered(groups: Groups, numbers: np.ndarray) -> Groups:
 def merge_repeats(groups: Groups) -> tuple[Groups, np.ndarray]:
     """The distinct groups by rising size, each with its total weight, and each group's place there.
 
-    A set of two kinds is two groups.
+    The same members under two kinds are two groups.
     """
     sizes, places = groups.sizes, np.zeros(len(groups), int)
     parts: list[Groups] = []

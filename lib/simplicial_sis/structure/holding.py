@@ -5,8 +5,9 @@ from typing import Protocol
 
 import numpy as np
 
-from .faces import faces_in, keys_of
+from .faces import faces_in
 from .groups import Groups, selected
+from .keys import keys_of
 from .listing import Listing
 
 

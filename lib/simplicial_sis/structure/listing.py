@@ -12,9 +12,10 @@ from ..common.errors import InputError
 from ..common.times.calendar import DATES, NUMBERS, UNIX_TIMES, Calendar
 from . import faces
 from .contacts import Slices
-from .faces import Faces, faces_in, held_by_each, keys_of, merge_weights, require_room, rows_of
+from .faces import Faces, faces_in, held_by_each, merge_weights, require_room
 from .graph import closed_triples
-from .groups import NO_GROUPS, Groups, joined, merge_repeats, selected
+from .groups import NO_GROUPS, Groups, joined, merge_repeats, selected, weight_of_each
+from .keys import keys_of, rows_of
 
 #: What a listing makes only when it is asked for.
 VIEWS = "links", "triangles", "link_weights", "triangle_weights"
@@ -38,9 +39,9 @@ class Listing:
 
     @cached_property
     def first_time(self) -> float:
-        """The earliest start of a contact or a group, which must have some."""
-        starts = (x.starts for x in (self.contacts, self.groups) if x.starts is not None)
-        return float(min(np.nanmin(x, initial=np.inf) for x in starts))
+        """The earliest start of a contact or a group. The listing must have times."""
+        timed = [part.starts for part in (self.contacts, self.groups) if part.starts is not None]
+        return float(min(np.nanmin(starts, initial=np.inf) for starts in timed))
 
     @property
     def calendar(self) -> Calendar:
@@ -51,15 +52,17 @@ class Listing:
         return Calendar(DATES if is_unix else NUMBERS)
 
     def sliced(self, groups: Groups) -> Slices:
+        """These timed ``groups``, cut into slices of time by the listing's window."""
         return Slices(groups, self.window, self.calendar.date_lasts)
 
     @cached_property
     def slices(self) -> Slices:
+        """The contacts, cut into slices of time."""
         return self.sliced(self.contacts)
 
     @cached_property
     def merged(self) -> tuple[Groups, np.ndarray]:
-        """The distinct ones among ``groups``, and each one's place there."""
+        """The listed ``groups`` without repeats, and the place of each listed one among those."""
         return merge_repeats(self.groups)
 
     @cached_property
@@ -71,21 +74,26 @@ class Listing:
 
     @property
     def links(self) -> np.ndarray:
+        """The distinct links, a row for each."""
         return rows_of(self._links.keys, 2)
 
     @property
     def triangles(self) -> np.ndarray:
+        """The distinct triangles, a row for each."""
         return rows_of(self._triangles.keys, 3)
 
     @property
     def link_weights(self) -> np.ndarray:
+        """The total weight of each distinct link."""
         return self._links.weights
 
     @property
     def triangle_weights(self) -> np.ndarray:
+        """The total weight of each distinct triangle."""
         return self._triangles.weights
 
     def views(self) -> dict[str, np.ndarray]:
+        """The links, the triangles and their weights, by the names that a complex has for them."""
         return {name: getattr(self, name) for name in VIEWS}
 
     def is_from_roster(self, groups: Groups) -> np.ndarray:
@@ -113,6 +121,7 @@ class Listing:
 
     @property
     def is_timed(self) -> bool:
+        """Whether any contact or group has a time."""
         return self.contacts.starts is not None or self.groups.starts is not None
 
     @cached_property
@@ -145,7 +154,7 @@ class Listing:
     @cached_property
     def _listed_links(self) -> Faces:
         pairs = selected(self.merged[0], self.merged[0].sizes == 2)
-        listed = Faces(keys_of(pairs.members.reshape(-1, 2)), _or_ones(pairs))
+        listed = Faces(keys_of(pairs.members.reshape(-1, 2)), weight_of_each(pairs))
         if self.contacts.weights is None:
             return merge_weights(chain([listed], self._in_contacts(2)), 2)
         weighed = Faces(keys_of(self.contacts.members.reshape(-1, 2)), self.contacts.weights)
@@ -187,7 +196,8 @@ class Listing:
         if held.sum() > faces.LIMITS[size]:  # count first, before any memory is taken
             count = 0
             for batch in faces_in(groups, self.n, size):
-                require_room(count := count + len(batch.keys), size)
+                count += len(batch.keys)
+                require_room(count, size)
         return faces_in(groups, self.n, size)
 
     def _in_contacts(self, size: int) -> Iterator[Faces]:
@@ -198,15 +208,11 @@ class Listing:
 
 
 def filled(listing: Listing) -> dict[str, np.ndarray]:
-    """Its views, with a triangle for every closed triple."""
+    """The listing's links, triangles and weights, with a triangle for every closed triple."""
     known = Faces(keys_of(listing.triangles), listing.triangle_weights)
     # A triple that was never seen together weighs no more than any that was.
     lightest = known.weights.min() if len(known.keys) else 1.0
     closed = map(keys_of, closed_triples(listing.links, listing.n))
-    added = (Faces(keys, lightest * ~np.isin(keys, known.keys)) for keys in closed)
+    added = (Faces(keys, np.where(np.isin(keys, known.keys), 0.0, lightest)) for keys in closed)
     keys, weights = merge_weights(chain([known], added), 3)
     return listing.views() | {"triangles": rows_of(keys, 3), "triangle_weights": weights}
-
-
-def _or_ones(groups: Groups) -> np.ndarray:
-    return np.ones(len(groups)) if groups.weights is None else groups.weights

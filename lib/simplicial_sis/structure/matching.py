@@ -3,7 +3,8 @@
 import numpy as np
 
 from ..common.errors import InputError
-from .graph import distinct, membership_in
+from .graph import membership_in
+from .keys import distinct, rows_of
 from .kinds import KINDS, pair_keys
 
 #: Groups that clash are dealt again at most this often. In a crowded complex some always will.
@@ -16,10 +17,9 @@ def match(counts: np.ndarray, rng: np.random.Generator) -> list[np.ndarray]:
     Each node holds a card for each membership. The cards of one kind are shuffled and dealt into
     groups, and the one or two that are left over are dropped.
     """
-    n = len(counts)
     groups = [_dealt(held, kind.members, rng) for kind, held in zip(KINDS, counts.T)]
     for _ in range(MAX_ROUNDS):
-        clashes = _clashes(groups, n)
+        clashes = _clashes(groups)
         if not any(map(len, clashes)):
             break
         for of_kind, rows in zip(groups, clashes):
@@ -45,15 +45,17 @@ def deal(held: np.ndarray, size: int, rng: np.random.Generator) -> np.ndarray:
 
 
 def _dealt(held: np.ndarray, size: int, rng: np.random.Generator) -> np.ndarray:
+    """Shuffle the cards that the nodes hold into rows of one ``size``, and drop the leftovers."""
     cards = rng.permutation(np.repeat(np.arange(len(held), dtype=np.int32), held))
     return cards[len(cards) % size :].reshape(-1, size)
 
 
-def _clashes(groups: list[np.ndarray], n: int) -> list[np.ndarray]:
+def _clashes(groups: list[np.ndarray]) -> list[np.ndarray]:
     """For each kind, the rows that hold a node twice, or a pair that another group holds."""
-    keys = [pair_keys(of_kind, n) for of_kind in groups]
+    keys = [pair_keys(of_kind) for of_kind in groups]
     pairs = np.sort(np.concatenate(keys, axis=None))
     repeated = pairs[1:][pairs[1:] == pairs[:-1]]
-    with_itself = pairs[pairs % (n + 1) == 0]  # the key of (i, i) is i·n + i
+    low, high = rows_of(pairs, 2).T
+    with_itself = pairs[low == high]
     are_forbidden = membership_in(distinct(np.append(repeated, with_itself)))
     return [distinct(are_forbidden(of_kind.ravel()) // of_kind.shape[1]) for of_kind in keys]

@@ -1,36 +1,33 @@
 """Nodes classed by their memberships: their numbers of lone links, simplices and bare triangles."""
 
-import math
-from collections.abc import Iterable, Mapping
+from collections import Counter
+from collections.abc import Mapping
 from functools import cached_property
-from itertools import product
-from typing import Any, Self
+from typing import Self
 
 import numpy as np
+from numpy.typing import ArrayLike
 
-from ..common.checks import check_count, check_number, check_share
+from ..common.checks import check_count, check_number
 from ..common.errors import InputError
 from ..common.machine import require_memory
 from ..common.tables import Tabular
-from .complex import Complex, Infectivity, rescale
+from .complex import Complex
+from .distributions import (
+    ROUNDING,
+    mean_memberships,
+    poisson_classes,
+    rounded_classes,
+    sociabilities,
+)
 from .graph import unique_groups, with_sides
-from .kinds import BARE, KINDS, SIMPLEX, groups_by_kind
+from .kinds import BARE, KINDS, SIMPLEX, NodeClasses, as_node_classes
 from .matching import match
-from .random import BYTES_PER_MEMBERSHIP, RSC, generator, memberships
-
-#: A Poisson distribution is cut off where a class holds a smaller share of the nodes than this.
-RAREST = 1e-14
-#: All but that share lies within this many standard deviations of the mean, plus as many units.
-REACH = 12
-#: A heavy tail is made of this many levels of sociability, evenly spaced in their logarithm.
-LEVELS = 64
-#: How the memberships of nodes can vary.
-DISTRIBUTIONS = "poisson", "fixed", "heavy-tailed"
-#: How far from 1 the shares may sum.
-ROUNDING = 1e-6
+from .protocol import Structure, check_structure
+from .recipe import BYTES_PER_MEMBERSHIP, Recipe, even_quantiles, generator, total_memberships
 
 
-class Memberships(Tabular):
+class Memberships(Recipe, Tabular):
     """A distribution of memberships, and so the recipe for a random complex.
 
     There are three kinds of group. A *simplex* is a triangle whose sides are links, a *bare
@@ -67,7 +64,7 @@ class Memberships(Tabular):
         The share ``bare`` of the triangles is bare. A membership that is no whole number is
         rounded up for some nodes and down for the others.
         """
-        return cls(_rounded(_means(k, k_delta, bare), levels={1: 1}), n)
+        return cls(rounded_classes(mean_memberships(k, k_delta, bare), levels={1: 1}), n)
 
     @classmethod
     def poisson(cls, n: int = 2000, k: float = 20, k_delta: float = 6, bare: float = 0) -> Self:
@@ -76,7 +73,7 @@ class Memberships(Tabular):
         A node has ``k`` links and ``k_delta`` triangles on average, and the share ``bare`` of the
         triangles is bare.
         """
-        return cls(joint_chances(map(poisson_chances, _means(k, k_delta, bare))), n)
+        return cls(poisson_classes(mean_memberships(k, k_delta, bare)), n)
 
     @classmethod
     def heavy_tailed(
@@ -88,39 +85,40 @@ class Memberships(Tabular):
         exponent: float = 3,
         spread: float = 20,
     ) -> Self:
-        """As :meth:`fixed` with ``n``, ``k``, ``k_delta`` and ``bare``, but for unequal nodes.
+        """``n`` unequal nodes, with ``k`` links and ``k_delta`` triangles on average.
 
-        All memberships of a node are in proportion to its sociability. That has a power law for
-        its density, which falls with ``exponent``, and is ``spread`` times as large at the top
-        as at the bottom.
+        The share ``bare`` of the triangles is bare. All memberships of a node are in proportion to
+        its sociability. That has a power law for its density, which falls with ``exponent``, and
+        is ``spread`` times as large at the top as at the bottom.
         """
         check_number("spread", spread, low=1, high=n)
         levels = sociabilities(check_number("exponent", exponent), spread)
-        return cls(_rounded(_means(k, k_delta, bare), levels), n)
+        return cls(rounded_classes(mean_memberships(k, k_delta, bare), levels), n)
 
     @classmethod
-    def of(cls, structure: object) -> "Memberships":
+    def of(cls, structure: Structure) -> "Memberships":
         """The memberships of a ``structure``: counted on a complex, and Poisson for an RSC."""
         if isinstance(structure, Memberships):
             return structure
-        if isinstance(structure, RSC):
-            bare = float(structure.hypergraph)
-            return cls.poisson(structure.n, structure.k, structure.k_delta, bare)
-        if not isinstance(structure, Complex):
-            raise InputError(NO_STRUCTURE)
-        n = structure.n
-        by_node = [np.bincount(x.ravel(), minlength=n) for x in groups_by_kind(structure)]
-        classes, sizes = np.unique(np.transpose(by_node), axis=0, return_counts=True)
-        return cls(dict(zip(map(tuple, classes.tolist()), sizes / n)), max(n, 3))
+        classes = check_structure(structure).node_classes()
+        known = [(kind.members, kind.linked) for kind in KINDS]
+        present = list(zip(classes.sizes.tolist(), classes.linked.tolist()))
+        if not set(present) <= set(known) or classes.bias is not None:
+            raise InputError(
+                f"Memberships has classes of nodes in links and triangles alone, and {structure} "
+                "cannot be listed as such. Count them on a complex that its sample() draws."
+            )
+        counts = np.zeros((len(classes.shares), len(KINDS)), int)
+        for kind, memberships in zip(present, classes.counts):
+            counts[:, known.index(kind)] += memberships
+        shares: dict = Counter()
+        for memberships, share in zip(counts.tolist(), classes.shares):
+            shares[tuple(memberships)] += share
+        return cls(shares, max(structure.n, 3))
 
     def __repr__(self) -> str:
         means = f"k={self.k:g}, k_delta={self.k_delta:g}"
         return f"Memberships({self.n} nodes in {len(self.shares)} classes, {means})"
-
-    @property
-    def labels(self) -> range:
-        """The nodes of each complex that is drawn are numbered from 0."""
-        return range(self.n)
 
     @cached_property
     def k(self) -> float:
@@ -146,9 +144,18 @@ class Memberships(Tabular):
         by_simplices = 2 * (self.shares @ self.counts[:, SIMPLEX]) / paths
         return float(min(by_simplices + paths**2 / (self.n * self.k**3), 1))
 
-    def rates(self, lam: Infectivity, lam_delta: Infectivity) -> tuple[Infectivity, Infectivity]:
-        """β/μ and βΔ/μ for ``lam`` and ``lam_delta``, at the expected k and kΔ."""
-        return rescale(lam, lam_delta, self.k, self.k_delta)
+    @property
+    def neighbours(self) -> float:
+        """The mean number of others with whom a node shares a link or a triangle."""
+        return float(self.shares @ self.counts @ [kind.members - 1 for kind in KINDS])
+
+    def node_classes(self) -> NodeClasses:
+        """Its classes of nodes, with the kinds of group that occur."""
+        return as_node_classes(dict(zip(map(tuple, self.counts.tolist()), self.shares)))
+
+    def fingerprint(self) -> list[ArrayLike]:
+        """The numbers by which a checkpoint knows this recipe, besides ``n``."""
+        return [self.counts, self.shares, []]  # one part more than a complex
 
     def sample(self, seed: int | np.random.Generator) -> Complex:
         """Draw one complex, from a whole-number ``seed`` or a NumPy generator.
@@ -157,12 +164,10 @@ class Memberships(Tabular):
         """
         if (most := self._links.max()) >= self.n:
             raise InputError(f"A node with {most} links needs more than {self.n} nodes. Raise `n`.")
-        size = BYTES_PER_MEMBERSHIP * memberships(self)
+        size = BYTES_PER_MEMBERSHIP * total_memberships(self)
         require_memory(3 * size, "This complex", "Lower `n` or `k`.")  # the matching sorts copies
         rng = generator(seed)
-        # Evenly spaced quantiles give each class its share of the nodes, to within one node.
-        quantiles = (rng.permutation(self.n) + rng.random()) / self.n
-        classes = np.searchsorted(self.shares.cumsum()[:-1], quantiles)
+        classes = np.searchsorted(self.shares.cumsum()[:-1], even_quantiles(self.n, rng))
         lone, simplices, bare = match(self.counts[classes], rng)
         links = with_sides(lone, unique_groups(simplices, self.n), self.n)
         triangles = unique_groups(np.concatenate([simplices, bare]), self.n)
@@ -170,6 +175,7 @@ class Memberships(Tabular):
 
     @property
     def _links(self) -> np.ndarray:
+        """The number of links at a node of each class."""
         return self.counts @ [kind.links_at_member for kind in KINDS]
 
     def _headline(self) -> str:
@@ -178,9 +184,6 @@ class Memberships(Tabular):
     def _columns(self) -> dict[str, np.ndarray]:
         columns = {kind.name: counts for kind, counts in zip(KINDS, self.counts.T)}
         return columns | {"share": self.shares}
-
-
-NO_STRUCTURE = "The structure must be an RSC or a Complex, or Memberships. read() makes a Complex."
 
 
 def _check_classes(shares: Mapping[tuple[int, int, int], float]) -> dict[tuple[int, ...], float]:
@@ -200,58 +203,3 @@ def _check_classes(shares: Mapping[tuple[int, int, int], float]) -> dict[tuple[i
     if abs((total := sum(classes.values())) - 1) > ROUNDING:
         raise InputError(f"The classes' shares must sum to 1, not {total:g}.")
     return dict(sorted(classes.items()))
-
-
-def _means(k: float, k_delta: float, bare: float) -> tuple[float, float, float]:
-    """The mean membership of each kind of group."""
-    simplices = check_number("k_delta", k_delta) * (1 - check_share("bare", bare))
-    if check_number("k", k) < 2 * simplices - ROUNDING:
-        raise InputError(
-            f"Each simplex gives a node two links, so k = {k:g} must be at least "
-            f"{2 * simplices:g}. Raise `k`, or lower `k_delta`."
-        )
-    return max(k - 2 * simplices, 0), simplices, k_delta * bare
-
-
-def sociabilities(exponent: float = 3, spread: float = 20) -> dict[float, float]:
-    """The levels of a heavy tail, whose mean is 1, and the share of the nodes at each."""
-    levels = np.geomspace(1, spread, LEVELS)
-    # A level stands for a range in proportion to its size.
-    shares = levels ** (1 - exponent)
-    shares /= shares.sum()
-    found: dict[float, float] = {}
-    for level, share in zip(levels / (levels @ shares), shares):
-        found[level] = found.get(level, 0) + share
-    return found
-
-
-def rounded_chances(mean: float) -> dict[int, float]:
-    """The whole numbers below and above, with the chances that keep the mean."""
-    whole, rest = divmod(mean, 1)
-    return {int(whole): 1 - rest, int(whole) + 1: rest}
-
-
-def poisson_chances(mean: float) -> dict[int, float]:
-    if mean == 0:
-        return {0: 1}
-    reach = REACH * (math.sqrt(mean) + 1)
-    counts = range(max(math.floor(mean - reach), 0), math.ceil(mean + reach))
-    return {m: math.exp(m * math.log(mean) - mean - math.lgamma(m + 1)) for m in counts}
-
-
-def joint_chances(independent: Iterable[Mapping[int, float]]) -> dict[Any, float]:
-    """The chance of each combination of independent numbers, without the rarest."""
-    shares: dict[Any, float] = {(): 1}
-    for chances in independent:
-        joined = product(shares.items(), chances.items())
-        shares = {(*known, m): p * q for (known, p), (m, q) in joined if p * q > RAREST}
-    return shares
-
-
-def _rounded(means: tuple[float, ...], levels: Mapping[float, float]) -> dict[Any, float]:
-    """Each mean times each sociability, rounded down or up."""
-    shares: dict[Any, float] = {}
-    for level, share in levels.items():
-        for counts, chance in joint_chances(rounded_chances(x * level) for x in means).items():
-            shares[counts] = shares.get(counts, 0) + share * chance
-    return shares

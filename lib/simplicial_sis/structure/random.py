@@ -5,39 +5,30 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from ..common.checks import check_count, check_number
 from ..common.errors import InputError
 from ..common.machine import require_memory
-from .complex import Complex, Infectivity, rescale
+from .complex import Complex
+from .distributions import mean_memberships, poisson_classes
 from .graph import unique_groups, with_sides
+from .kinds import NodeClasses, as_node_classes
+from .recipe import BYTES_PER_MEMBERSHIP, Recipe, generator, total_memberships
 
 #: The largest float below 1, which stands for certainty where a logarithm is taken.
 ALMOST_ONE = math.nextafter(1, 0)
-#: The memory that drawing takes, for each node and for each of its links and triangles.
-BYTES_PER_MEMBERSHIP = 40
 
 
 def clustering(n: Any, k: Any, k_delta: Any) -> Any:
-    """The paper's formula for φ of an RSC, for numbers or symbols."""
+    """The expected clustering φ of an RSC, as in the paper's (26), for numbers or symbols."""
     by_chance = k**2 * (n - 2) / ((n - 1) ** 2 * (k - 1))
     by_triangles = 2 * k_delta / (k * (k - 1))
     return by_chance + by_triangles
 
 
-def generator(seed: int | np.random.Generator) -> np.random.Generator:
-    if not isinstance(seed, np.random.Generator):
-        check_count("seed", seed, low=0)
-    return np.random.default_rng(seed)
-
-
-def memberships(structure: Any) -> float:
-    """The nodes, plus each node's links and triangles: what the size of the arrays goes by."""
-    return structure.n * (1 + structure.k + structure.k_delta)
-
-
 @dataclass(frozen=True)
-class RSC:
+class RSC(Recipe):
     """The recipe for a random simplicial complex. :meth:`sample` draws one.
 
     Parameters
@@ -72,11 +63,6 @@ class RSC:
             )
 
     @property
-    def labels(self) -> range:
-        """The nodes of each complex that is drawn are numbered from 0."""
-        return range(self.n)
-
-    @property
     def link_probability(self) -> float:
         """p₁, the chance that a pair is linked apart from any triangle."""
         from_triangles = 0 if self.hypergraph else 2 * self.k_delta
@@ -95,13 +81,20 @@ class RSC:
             raise InputError(f"The clustering formula needs k above 1, not {self.k:g}.")
         return clustering(self.n, self.k, 0 if self.hypergraph else self.k_delta)
 
-    def rates(self, lam: Infectivity, lam_delta: Infectivity) -> tuple[Infectivity, Infectivity]:
-        """β/μ and βΔ/μ for ``lam`` and ``lam_delta``, at the expected k and kΔ."""
-        return rescale(lam, lam_delta, self.k, self.k_delta)
+    def node_classes(self) -> NodeClasses:
+        """The nodes, classed by their memberships, which are independent and Poisson."""
+        means = mean_memberships(self.k, self.k_delta, bare=float(self.hypergraph))
+        return as_node_classes(poisson_classes(means))
+
+    def fingerprint(self) -> list[ArrayLike]:
+        """The numbers by which a checkpoint knows this recipe, besides ``n``."""
+        return [[self.k, self.k_delta, self.hypergraph]]
 
     def sample(self, seed: int | np.random.Generator) -> Complex:
         """Draw one complex, from a whole-number ``seed`` or a NumPy generator."""
-        require_memory(BYTES_PER_MEMBERSHIP * memberships(self), "This RSC", "Lower `n` or `k`.")
+        require_memory(
+            BYTES_PER_MEMBERSHIP * total_memberships(self), "This RSC", "Lower `n` or `k`."
+        )
         rng = generator(seed)
         links = self._groups(2, self.link_probability, rng)
         triangles = self._groups(3, self.triangle_probability, rng)

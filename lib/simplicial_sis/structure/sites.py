@@ -3,29 +3,41 @@
 import math
 import warnings
 from collections.abc import Collection
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from ..common.errors import InputError, ModelWarning
-from .complex import Complex, rescale, scaled
-from .groups import Groups, from_rows
-from .kinds import KINDS
-from .memberships import Memberships
-from .random import RSC
-from .random_groups import RandomGroups
+from ..common.machine import require_memory
+from ..process.infectivity import rescale
+from ..process.setup import Setup
+from .complex import WEIGHTS_OF, Complex, scaled
+from .groups import Groups, from_rows, kind_of_each, weight_of_each
+from .protocol import Structure, check_structure
 
-#: A complex, or the recipe for a random one.
-Structure = RSC | Memberships | RandomGroups | Complex
+#: The memory that looking up the nodes of a start takes, for each node of the structure.
+BYTES_PER_LABEL = 200
+
+
+def setup_on(structure: Structure, process: Any, **settings: Any) -> Setup:
+    """The :meth:`Setup.of` a ``process`` and its ``settings``, checked against a ``structure``."""
+    check_structure(structure)
+    if settings.get("start"):
+        require_memory(BYTES_PER_LABEL * structure.n, "This start", "Lower `n`, or use `shares`.")
+    setup = Setup.of(process, labels=structure.labels, **settings)
+    if setup is process:  # it has been checked already
+        return setup
+    return replace(setup, weights=check_weights(structure, setup.weights, setup.process.sites))
 
 
 def sites_of(structure: Complex, site: str) -> Groups:
-    """Its ``"nodes"``, ``"links"``, ``"triangles"`` or ``"groups"``, all in the form of groups."""
+    """A complex's ``"nodes"``, ``"links"``, ``"triangles"`` or ``"groups"``, each as a group."""
     if site == "groups":
         return structure.groups
-    return from_rows(
-        np.arange(structure.n)[:, None] if site == "nodes" else getattr(structure, site)
-    )
+    if site == "nodes":
+        return from_rows(np.arange(structure.n)[:, None])
+    return from_rows(getattr(structure, site))
 
 
 def site_weights(structure: Complex, site: str) -> np.ndarray:
@@ -39,13 +51,13 @@ def site_weights(structure: Complex, site: str) -> np.ndarray:
         return weights
     if site == "nodes":
         return np.ones(structure.n)
-    return scaled(getattr(structure, f"{site[:-1]}_weights"), len(getattr(structure, site)))
+    return scaled(getattr(structure, WEIGHTS_OF[site]), len(getattr(structure, site)))
 
 
 def weights_within(structure: Complex, size: int) -> np.ndarray:
     """The weight that each group gives to its links or triangles, up to a common factor."""
     groups, listing = structure.groups, structure.listing
-    weights = np.ones(len(groups)) if groups.weights is None else groups.weights
+    weights = weight_of_each(groups)
     if listing and listing.parts:
         weights = np.where(listing.is_from_roster(groups), listing.roster_weight(size), weights)
     return scaled(weights, len(groups))
@@ -53,40 +65,14 @@ def weights_within(structure: Complex, size: int) -> np.ndarray:
 
 def _by_kind(groups: Groups) -> dict[str, np.ndarray]:
     """Which groups are of each kind. Those that have none are of the kind ``""``."""
-    kinds = np.full(len(groups), "") if groups.kinds is None else groups.kinds
+    kinds = kind_of_each(groups)
     return {kind: kinds == kind for kind in np.unique(kinds).tolist()}
 
 
 def sites_at_a_node(structure: Structure, site: str) -> float:
-    """Their mean number. For the groups of a random complex it is a bound."""
-    if site != "groups":
-        return 1 if site == "nodes" else structure.k if site == "links" else structure.k_delta
-    if isinstance(structure, Complex):
-        return len(structure.groups.members) / structure.n
-    if isinstance(structure, RandomGroups):
-        return sum(structure.means.values())
-    return structure.k + structure.k_delta
-
-
-def group_sizes(structure: Structure) -> dict[str | None, list[int]]:
-    """For each kind of group, and under None for all, the sizes that there are."""
-    if isinstance(structure, RandomGroups):
-        return {None: list(structure.means)}
-    if not isinstance(structure, Complex):
-        by_kind = zip(KINDS, Memberships.of(structure).counts.T)
-        return {None: [kind.members for kind, counts in by_kind if counts.any()]}
-    sizes, kinds = structure.groups.sizes, structure.groups.kinds
-    chosen = {x: kinds == x for x in ([] if kinds is None else np.unique(kinds).tolist())}
-    return {x: np.unique(sizes[y]).tolist() for x, y in (chosen | {None: slice(None)}).items()}
-
-
-def neighbours(structure: Structure) -> float:
-    """The mean number of others with whom a node shares a group."""
-    if isinstance(structure, Complex):
-        return structure.neighbours
-    if isinstance(structure, Memberships):
-        return float(structure.shares @ structure.counts @ [kind.members - 1 for kind in KINDS])
-    return structure.k + 2 * structure.k_delta * structure.hypergraph
+    """The mean number of such sites that hold a node. For a recipe's groups it may be a bound."""
+    means = {"links": "k", "triangles": "k_delta", "groups": "groups_at_a_node"}
+    return 1 if site == "nodes" else getattr(structure, means[site])
 
 
 def betas(structure: Structure, lam: Any, lam_delta: Any, in_groups: bool) -> tuple[Any, Any]:
@@ -94,11 +80,13 @@ def betas(structure: Structure, lam: Any, lam_delta: Any, in_groups: bool) -> tu
     if not in_groups:
         return structure.rates(lam, lam_delta)
     beta_delta = structure.rates(0, lam_delta)[1] if np.any(lam_delta) else lam_delta
-    return rescale(lam, 0, neighbours(structure), 1)[0], beta_delta
+    return rescale(lam, 0, structure.neighbours, 1)[0], beta_delta
 
 
 def have_unequal_weights(structure: Complex, sites: Collection[str]) -> bool:
-    return not all(np.allclose(site_weights(structure, x), 1, rtol=1e-12, atol=0) for x in sites)
+    """Whether the weights differ among the sites of any one of these sorts."""
+    weights = (site_weights(structure, site) for site in sites)
+    return not all(np.allclose(of_sort, 1, rtol=1e-12, atol=0) for of_sort in weights)
 
 
 def check_weights(structure: object, asked: bool, sites: Collection[str] = ()) -> bool:
@@ -114,13 +102,13 @@ def check_weights(structure: object, asked: bool, sites: Collection[str] = ()) -
         if "groups" in sites and "links" not in sites:
             equal = "the process acts in groups, and all groups of a kind weigh the same"
         message = f"`weights` has no effect, since {equal}."
-        warnings.warn(message, ModelWarning, stacklevel=3)
+        warnings.warn(message, ModelWarning, stacklevel=4)
         return False
     return True
 
 
 def _warn_if_kinds_differ(structure: Complex) -> None:
-    """Scaling each kind by itself drops what a file says about one kind against another."""
+    """Warn if the kinds of group differ in mean weight, since each is scaled to a mean of 1."""
     groups, listing = structure.groups, structure.listing
     if groups.weights is None or not listing:
         return
@@ -135,4 +123,4 @@ def _warn_if_kinds_differ(structure: Complex) -> None:
             f"Each kind of group is scaled to a mean weight of 1, but their means differ as read "
             f"({listed}). To keep that difference, give each kind a reaction with its own rate."
         )
-        warnings.warn(message, ModelWarning, stacklevel=4)
+        warnings.warn(message, ModelWarning, stacklevel=5)

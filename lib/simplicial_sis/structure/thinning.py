@@ -8,13 +8,13 @@ import numpy as np
 
 from ..common.checks import check_kind, positions_of
 from ..common.errors import InputError
-from .groups import NO_GROUPS, Groups, joined, selected
+from .groups import NO_GROUPS, Groups, joined, kind_of_each, selected
 from .listing import Listing
 
 
 def of_kind(groups: Groups, kind: str) -> np.ndarray:
-    """Which groups are of this kind, which some must be."""
-    kinds = np.full(len(groups), "") if groups.kinds is None else groups.kinds
+    """Which groups are of this ``kind``. A kind that no group has is refused."""
+    kinds = kind_of_each(groups)
     check_kind("without()", kind, np.unique(kinds))
     return kinds == kind
 
@@ -23,8 +23,8 @@ def among(groups: Groups, wanted: Iterable, labels: Sequence[Hashable]) -> np.nd
     """Which groups have exactly the members of one of the ``wanted`` lists of labels."""
     named = {frozenset(positions_of(group, labels)): group for group in wanted}
     sets = [frozenset(group.tolist()) for group in groups]
-    for absent in named.keys() - set(sets):
-        raise InputError(f"There is no group {named[absent]!r}.")
+    if absent := named.keys() - set(sets):
+        raise InputError(f"There is no group {named[absent.pop()]!r}.")
     return np.array([group in named for group in sets])
 
 
@@ -36,7 +36,10 @@ def heaviest_share(groups: Groups, share: float, seed: int) -> np.ndarray:
 
 
 def keeping(listing: Listing, kept: np.ndarray) -> Listing:
-    """With only these of its distinct groups. Contacts that lose a clique also lose their times."""
+    """The listing with only its ``kept`` distinct groups.
+
+    If a clique of timed contacts goes, the others stay as groups without times.
+    """
     merged, places = listing.merged
     groups, is_clique = selected(listing.groups, kept[places]), np.arange(len(kept)) >= len(merged)
     if kept[is_clique].all():

@@ -16,11 +16,14 @@ import numpy as np
 from ..common.errors import InputError, ModelWarning
 from ..common.machine import require_memory
 from ..common.times.calendar import NUMBERS
-from ..common.units import Unit, as_duration
-from .complex import Complex, rescale
-from .faces import held_by_each, keys_of
+from ..common.units import as_duration
+from ..process.infectivity import rescale
+from ..process.setup import Setup
+from .complex import Complex
+from .faces import held_by_each
 from .groups import Groups, joined, merge_repeats, selected
 from .holding import holders
+from .keys import keys_of
 from .shutdowns import NO_SHUTDOWN, Shutdown
 from .sites import sites_of
 
@@ -204,18 +207,16 @@ class Timeline:
         return Spans(*(part[starts < ends] for part in (sites[is_first], starts, ends)))
 
 
-def timeline_for(
-    structure: object, timed: bool, unit: Unit, weighted: bool, has_begin: bool
-) -> Timeline | None:
-    """The structure's record if it is ``timed``, and the other arguments go with that."""
+def timeline_for(structure: object, setup: Setup, timed: bool, has_begin: bool) -> Timeline | None:
+    """The structure's record, if it is played ``timed``. It refuses what does not go with that."""
     if not timed:
         if has_begin:
             raise InputError("`begin` is a place in a record of contacts. Add `timed=True`.")
         return None
-    timeline = Timeline(structure)
+    timeline, unit = Timeline(structure), setup.unit
     if unit.text is None:
         raise InputError("`timed` needs `unit`: how long one unit of time lasts, as 2h.")
-    if weighted:
+    if setup.weights:
         raise InputError("A timed contact weighs as much as it lasts. Drop `weights`.")
     timeline.warn_of_untimed()
     calendar = timeline.calendar

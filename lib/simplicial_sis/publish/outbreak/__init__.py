@@ -13,7 +13,7 @@ from ...process import SIS
 from ...simulation.snapshots import snapshots
 from ...structure.complex import Complex
 from ...structure.graph import unique_groups, with_sides
-from ...structure.random import generator
+from ...structure.recipe import generator
 from .. import plot
 from ..live import embed, process_script, still_picture
 

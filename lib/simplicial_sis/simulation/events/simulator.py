@@ -5,7 +5,8 @@ from collections.abc import Iterator
 import numpy as np
 
 from ...structure.complex import Complex
-from ...structure.faces import faces_in, rows_of
+from ...structure.faces import faces_in
+from ...structure.keys import rows_of
 from ...structure.shutdowns import NO_SHUTDOWN
 from ..plan import Plan
 from ..seeding import first_states

@@ -4,7 +4,6 @@ from collections.abc import Callable, Mapping
 from contextlib import suppress
 from dataclasses import replace
 from functools import partial
-from typing import Any
 
 import numpy as np
 import sympy as sp
@@ -14,13 +13,13 @@ from ...common.errors import ConvergenceError, InputError
 from ...derivation import symbols
 from ...derivation.closure import individual_closure
 from ...derivation.motifs import Closure
-from ...process import SIS, Process, ProcessLike
+from ...process import Process
 from ...process.fate import among_lone_cases, lineages
 from ...process.rates import symbol
-from ...process.start import Shares
+from ...process.setup import Setup
 from ..branch import Branch
 from ..long_run import Rest
-from ..model import LAM_MAX, TOP_LAM, Model, NoGrowthRate
+from ..model import LAM_MAX, TOP_LAM, Model, NoGrowthRate, OneRate
 from ..strains import Fold, nearly_all_infected
 from ..trajectory import Trajectory
 from . import seed
@@ -34,22 +33,18 @@ TOP_SHARE = 0.5
 
 
 class ClosedModel(Model):
-    """A model that is the derived equations with a ``closure``, and ``values`` for its symbols."""
+    """A model that is the derived equations with a ``closure``, and ``values`` for k, kΔ and φ.
+
+    It follows the nodes, and if ``pairs`` is true the pairs too.
+    """
 
     def __init__(
-        self,
-        closure: Closure,
-        values: Mapping[sp.Symbol, float],
-        pairs: bool,
-        process: ProcessLike = SIS,
-        parameters: Mapping[str, Any] | None = None,
-        shares: Shares | None = None,
-        unit: str | None = None,
+        self, closure: Closure, values: Mapping[sp.Symbol, float], pairs: bool, setup: Setup
     ) -> None:
-        self._set_up(process, parameters, shares, unit)
+        self._set_up(setup)
         self.process.refuse_groups(f"The {'pair' if pairs else 'individual'} model")
         self._closure = closure
-        #: The one that gives a vanishing seed its growth rate.
+        #: The closure that gives a vanishing seed its growth rate.
         self._seed_closure = seed.closure_of_seeds(closure)
         self._structure = values
         self._pairs = pairs
@@ -64,6 +59,7 @@ class ClosedModel(Model):
         return self._betas(lam, lam_delta)
 
     def _values(self, lam: float, lam_delta: float) -> dict[sp.Symbol, float]:
+        """The number for each symbol in the equations, with μ = 1."""
         self.process.rates(*self._betas(lam, lam_delta))  # refuses a rate that is unsound here
         parameters = {symbol(name): value for name, value in self.process.parameters.items()}
         rates = {symbols.mu: 1, symbols.lam: lam, symbols.lam_delta: lam_delta}
@@ -74,7 +70,7 @@ class ClosedModel(Model):
     ) -> Trajectory:
         values = self._values(lam, lam_delta)
         path = integrate(self.process, values, start, times, self._closure, pairs=self._pairs)
-        return replace(path, unit=self._unit)
+        return replace(path, unit=self._setup.unit)
 
     def _course(self, lam: float, lam_delta: float, start: Mapping[str, float]) -> ClosedCourse:
         values = self._values(lam, lam_delta)
@@ -112,7 +108,7 @@ class ClosedModel(Model):
         for closure in dict.fromkeys([self._closure, self._seed_closure]):
             with suppress(NoGrowthRate):
                 return seed.grows(flow(closure), seeds, rest.variables)
-        self._none(
+        self._warn(
             f"Whether {' or '.join(seeds)} can invade a steady state is judged without the "
             "closure's terms that do not vanish with them, so the edge of stability is approximate."
         )
@@ -129,7 +125,7 @@ class ClosedModel(Model):
 
         start = nearly_all_infected(part)
         # At the largest λ every neighbour is as good as infected, so any closure would do.
-        simplest = ClosedModel(individual_closure, self._structure, False, self.process)
+        simplest = ClosedModel(individual_closure, self._structure, False, Setup(self.process))
         highest = prevalence(simplest._rest(LAM_MAX, lam_delta, start).shares)
         below = None
         while highest and lam <= LAM_MAX:
@@ -152,7 +148,7 @@ class ClosedModel(Model):
     def _fold(self, process: Process, lam_delta: float) -> Fold | None:
         if states := self._steady_states(process, TOP_LAM, lam_delta):
             return states.fold()
-        return self._none(f"No fold is found, since no λ up to {LAM_MAX:g} gives an endemic state.")
+        return self._warn(f"No fold is found, since no λ up to {LAM_MAX:g} gives an endemic state.")
 
     def branch(
         self,
@@ -160,12 +156,15 @@ class ClosedModel(Model):
         lam_max: float = 2.0,
         rho_min: float = 1e-3,
         *,
-        beta_delta: Any = None,
+        beta_delta: OneRate | None = None,
     ) -> Branch:
-        """The endemic branch, stable and unstable.
+        """The endemic branch: the steady states with ρ > 0, stable and unstable, as λ varies.
 
-        Of several strains, it is that of those which prevail at its start. A steady state is stable
-        only if no state that it lacks can invade it.
+        Pseudo-arclength continuation follows it around any fold. A steady state is stable if
+        the Jacobian's eigenvalues there have negative real parts.
+
+        Of several strains, it is that of those which prevail at its start. A steady state then
+        counts as stable only if no state that it lacks can invade it.
 
         Parameters
         ----------
@@ -177,6 +176,15 @@ class ClosedModel(Model):
             It ends at this prevalence.
         beta_delta
             The rate itself, in place of ``lam_delta``.
+
+        Returns
+        -------
+        Branch
+            The arrays ``lam``, ``rho`` and ``stable``, from high prevalence down.
+
+        References
+        ----------
+        Malizia et al. (2025) draw its stable part in Figure 3.
         """
         lam = max(check_number("lam_max", lam_max), 1)
         rho_min = check_number("rho_min", rho_min, low=TRACE, high=1)

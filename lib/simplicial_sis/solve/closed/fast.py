@@ -23,8 +23,8 @@ FOREVER, MAX_STEPS = 1e9, 20_000
 AT_REST = 1e-8
 
 
-class Setting(NamedTuple):
-    """Values for PARAMETERS."""
+class Parameters(NamedTuple):
+    """The numbers for λ, λΔ, k and φ."""
 
     lam: float
     lam_delta: float
@@ -33,14 +33,14 @@ class Setting(NamedTuple):
 
 
 class Code(NamedTuple):
-    """Generated functions of VARIABLES and of a Setting."""
+    """The fast system and its Jacobian, as functions of (Π, Ψ) and of the parameters."""
 
     rates: Callable
     jacobian: Callable
 
 
 def fast_rates() -> sp.Matrix:
-    """dΠ/dt and dΨ/dt in terms of PARAMETERS, in units of μ."""
+    """dΠ/dt and dΨ/dt in terms of λ, λΔ, k and φ, in units of μ."""
     rates = sp.Matrix([fast_system()[variable] for variable in VARIABLES])
     return rates.xreplace(symbols.RESCALE).xreplace({symbols.mu: 1})
 
@@ -57,21 +57,21 @@ def _generate() -> Code:
     )
 
 
-def fixed_point(setting: Setting) -> tuple[float, float]:
+def fixed_point(parameters: Parameters) -> tuple[float, float]:
     """The stable (Π, Ψ) that is reached from isolated infected nodes."""
     code = _generate()
     path, report = odeint(
-        lambda point, time: code.rates(point.tolist(), setting),  # plain floats are quicker
+        lambda point, time: code.rates(point.tolist(), parameters),  # plain floats are quicker
         y0=ISOLATED,
         t=[0, FOREVER],
-        Dfun=lambda point, time: code.jacobian(point.tolist(), setting),
+        Dfun=lambda point, time: code.jacobian(point.tolist(), parameters),
         mxstep=MAX_STEPS,
         rtol=1e-8,
         atol=1e-12,
         full_output=True,
     )
     pi, psi = path[-1]
-    settled = np.abs(code.rates((pi, psi), setting)).max() < AT_REST
+    settled = np.abs(code.rates((pi, psi), parameters)).max() < AT_REST
     if not (settled and "successful" in report["message"]):
-        raise ConvergenceError(f"Π and Ψ reach no fixed point at λ = {setting.lam:g}.")
+        raise ConvergenceError(f"Π and Ψ reach no fixed point at λ = {parameters.lam:g}.")
     return float(pi), float(psi)

@@ -37,6 +37,9 @@ def integrate(
 ) -> Trajectory:
     """Derive, close and solve the equations of a process, from independent nodes at time 0.
 
+    Each pair starts at ⟨AB⟩ = ⟨A⟩⟨B⟩. Closures divide by densities that may be tiny, so the solver
+    follows y = log x for each density x, with dy/dt = (dx/dt)/x.
+
     Parameters
     ----------
     process
@@ -52,6 +55,15 @@ def integrate(
         From a motif to its density. The default is ``pair_closure()``.
     pairs
         If false, only nodes are followed, for ``individual_closure``.
+
+    Returns
+    -------
+    Trajectory
+        The density of each state and pair at each time, as in ``path["I"]`` and ``path["S", "I"]``.
+
+    References
+    ----------
+    Malizia et al. (2025), equation (16), from the start in (24).
 
     Examples
     --------

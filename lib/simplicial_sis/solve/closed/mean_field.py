@@ -13,8 +13,8 @@ from ...derivation.motifs import Closure
 from ...process import SIS, ProcessLike
 from ...process.built_in import is_sis
 from ...process.fate import starts_by_itself
+from ...process.setup import Setup
 from ...process.start import Shares, seeds_in_words
-from ...structure.sites import Structure
 from ..branch import Branch
 from ..model import FOLD_MIN_RHO, TOP_LAM
 from . import fast, seed
@@ -33,12 +33,18 @@ SMALL_SEED, UNLIKE = 1e-3, 3
 
 
 def _degrees(k: float | None, k_delta: float | None) -> dict:
-    given = {symbols.k: k, symbols.k_delta: k_delta}
-    return {x: check_number(str(x), value) for x, value in given.items() if value is not None}
+    """The values of the symbols k and kΔ, as far as they are given."""
+    given = (symbols.k, "k", k), (symbols.k_delta, "k_delta", k_delta)
+    return {symbol: check_number(name, x) for symbol, name, x in given if x is not None}
 
 
 class IndividualModel(ClosedModel):
-    """The individual-based model (Iacopini et al., 2019), which treats nodes as independent.
+    """The individual-based model, which treats the nodes as independent.
+
+    It is the equations of :func:`derive` for the nodes, closed by :func:`individual_closure`. For
+    SIS, in units of μ, that is::
+
+        dρ/dt = −ρ + λ(1 − ρ)ρ + λΔ(1 − ρ)ρ²
 
     Parameters
     ----------
@@ -53,6 +59,10 @@ class IndividualModel(ClosedModel):
         For some states, the share of the nodes that start in them, as for :func:`simulate`.
     unit
         How long 1/μ lasts, as ``"5d"``. Times may then be durations, and rates ``"0.2/h"``.
+
+    References
+    ----------
+    Iacopini et al. (2019). It is equation (14) of Malizia et al. (2025).
 
     Examples
     --------
@@ -71,20 +81,24 @@ class IndividualModel(ClosedModel):
         shares: Shares | None = None,
         unit: str | None = None,
     ) -> None:
-        super().__init__(
-            individual_closure, _degrees(k, k_delta), False, process, parameters, shares, unit
-        )
+        setup = Setup.of(process, parameters=parameters, shares=shares, unit=unit)
+        super().__init__(individual_closure, _degrees(k, k_delta), pairs=False, setup=setup)
 
     def __repr__(self) -> str:
         return f"IndividualModel({self._process_in_words().removeprefix(', ')})"
 
     @classmethod
-    def for_structure(cls, structure: Structure, **options: Any) -> Self:
+    def for_structure(cls, structure: Any, **options: Any) -> Self:
         return cls(k=structure.k, k_delta=structure.k_delta, **options)
 
 
 class PairModel(ClosedModel):
-    """The paper's pair-based model.
+    """The paper's pair-based model, which follows the states at both ends of a link.
+
+    It is the equations of :func:`derive` for nodes and pairs, closed by :func:`pair_closure`. For
+    SIS there are five, of which the first is, in units of μ::
+
+        d⟨I⟩/dt = −⟨I⟩ + λ⟨SI⟩ + λΔ⟨SI⟩²⟨II⟩/(⟨S⟩⟨I⟩²)
 
     Its threshold is where :meth:`growth_rate` is zero. ``stationary`` warns if a seed dies out
     above it, which is an artefact of the closure. With printed or binomial weights the threshold is
@@ -111,6 +125,10 @@ class PairModel(ClosedModel):
         For some states, the share of the nodes that start in them, as for :func:`simulate`.
     unit
         How long 1/μ lasts, as ``"5d"``. Times may then be durations, and rates ``"0.2/h"``.
+
+    References
+    ----------
+    Malizia et al. (2025), equations (15) to (17).
 
     Examples
     --------
@@ -144,9 +162,8 @@ class PairModel(ClosedModel):
                 "`motifs` belong to the paper's closure. Drop them, or your own `closure`."
             )
         values = _degrees(self.k, k_delta) | {symbols.phi: self.phi}
-        super().__init__(
-            closure or pair_closure(motifs), values, True, process, parameters, shares, unit
-        )
+        setup = Setup.of(process, parameters=parameters, shares=shares, unit=unit)
+        super().__init__(closure or pair_closure(motifs), values, pairs=True, setup=setup)
         if motifs == "conserving" and not is_sis(self.process):
             raise InputError(
                 "The conserving closure is for SIS only. Drop `motifs`, or try the degree model."
@@ -157,7 +174,7 @@ class PairModel(ClosedModel):
         return f"PairModel({setting}{self._process_in_words()})"
 
     @classmethod
-    def for_structure(cls, structure: Structure, **options: Any) -> Self:
+    def for_structure(cls, structure: Any, **options: Any) -> Self:
         if options.get("phi") is None:
             options["phi"] = structure.phi
         model = cls(structure.k, k_delta=structure.k_delta, **options)
@@ -171,26 +188,50 @@ class PairModel(ClosedModel):
         return model
 
     def fast_fixed_point(self, lam: float, lam_delta: float) -> tuple[float, float]:
-        """The stable Π = ⟨SI⟩/⟨I⟩ and Ψ = ⟨II⟩/⟨I⟩ near ρ = 0, at ``lam`` and ``lam_delta``."""
+        """The values on which the fast variables of SIS settle, at ``lam`` and ``lam_delta``.
+
+        As ⟨I⟩ → 0, the ratios Π = ⟨SI⟩/⟨I⟩ and Ψ = ⟨II⟩/⟨I⟩ stay finite and obey equations of their
+        own, ``analysis.fast_system()``. This is the stable fixed point of those.
+
+        Returns
+        -------
+        tuple of float
+            Π and Ψ.
+
+        References
+        ----------
+        Malizia et al. (2025), equations (21) and (30), and Figure 5.
+        """
         if not is_sis(self.process) or self._seed_closure != pair_closure("truncated"):
             raise InputError("Π and Ψ are the fast variables of SIS with the paper's closure.")
         point = check_number("lam", lam), check_number("lam_delta", lam_delta)
-        return fast.fixed_point(fast.Setting(*point, self.k, self.phi))
+        return fast.fixed_point(fast.Parameters(*point, self.k, self.phi))
 
     def growth_rate(self, lam: float, lam_delta: float) -> float:
-        """R at ``lam`` and ``lam_delta``: a seed grows as exp(Rμt).
+        """The growth rate R of a vanishing seed at ``lam`` and ``lam_delta``: ρ ∝ exp(Rμt).
 
-        For printed and binomial weights, which smother seeds, it is that of truncated ones.
+        For SIS it is R = λΠ + λΔΠ²Ψ − 1, at the :meth:`fast_fixed_point`. For printed and binomial
+        weights, which smother seeds, it is that of truncated ones.
+
+        Returns
+        -------
+        float
+            R, in units of μ. It is positive above the threshold.
+
+        References
+        ----------
+        Malizia et al. (2025), equation (22) and Figure 6.
         """
         if starts_by_itself(self.process.acting(*self._betas(lam, lam_delta))):
             raise InputError("A seed has no growth rate where the infection can start by itself.")
         return self._growth(lam, lam_delta)
 
     def _threshold(self, lam_delta: float) -> float | None:
+        """The threshold, with a warning if it comes from other weights than the curves do."""
         found = super()._threshold(lam_delta)
         two_systems = self._closure != self._seed_closure and self.phi * lam_delta > LITTLE_LEFT_OUT
         if found and two_systems and (evidence := self._discord(found, lam_delta)):
-            self._none(
+            self._warn(
                 f"The pair model's threshold of {found:.3g} at λΔ = {lam_delta:g} does not belong "
                 f"to its curves. It is that of 'truncated' motif weights, since the "
                 f"'{self.motifs}' ones, which give the curves and the fold, have none. "
@@ -224,7 +265,7 @@ class PairModel(ClosedModel):
 
     def _unlike_outbreaks(self, threshold: float, lam_delta: float) -> str | None:
         """In words, an outbreak near the threshold on which the two kinds of weights differ."""
-        truncated = ClosedModel(self._seed_closure, self._structure, True, self.process)
+        truncated = ClosedModel(self._seed_closure, self._structure, True, Setup(self.process))
         first, infected = self.process.states[0], self.process.infected
         start = {first: 1 - SMALL_SEED} | dict.fromkeys(infected, SMALL_SEED / len(infected))
         for lam in (1 - 2 * AT_ODDS) * threshold, (1 + 2 * AT_ODDS) * threshold:
@@ -240,8 +281,10 @@ class PairModel(ClosedModel):
         return None
 
     def _final(self, lam: float, lam_delta: float, rho0: float) -> dict[str, float]:
+        """The long run, with a warning if the closure kills a seed that should have grown."""
         shares = super()._final(lam, lam_delta, rho0)
-        if lam * rho0 > 0 and not self._shares and self._was_smothered(shares, lam, lam_delta):
+        is_seeded = lam > 0 and rho0 > 0 and not self._setup.shares
+        if is_seeded and self._was_smothered(shares, lam, lam_delta):
             cause = (
                 f"With '{self.motifs}' motif weights, one four-node motif does not vanish with ρ "
                 "and smothers small seeds. Use a larger ρ0, or for SIS 'conserving' weights. "

@@ -3,17 +3,18 @@
 import numpy as np
 
 from ...structure.complex import Complex
-from ...structure.graph import link_keys, with_sides
+from ...structure.graph import with_sides
+from ...structure.keys import keys_of
 from .loops import ClusterArrays
 
 
 def lay_out(structure: Complex, weighted: bool) -> ClusterArrays:
     n, triangles = structure.n, structure.triangles
     pairs = with_sides(structure.links, triangles, n)
-    keys = link_keys(pairs, n)
+    keys = keys_of(pairs)
 
     def place_of(ends: np.ndarray) -> np.ndarray:
-        return keys.searchsorted(link_keys(ends, n))
+        return keys.searchsorted(keys_of(ends))
 
     sides = np.empty((3, 2, len(triangles)), np.int32)
     side_ends = np.empty(sides.shape, np.uint8)

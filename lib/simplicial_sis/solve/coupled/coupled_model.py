@@ -12,10 +12,11 @@ from ...common.errors import InputError
 from ...derivation.symbols import density
 from ...process import Process
 from ...process.reactions import GroupSizes
-from ...structure.sites import Structure, betas, group_sizes, neighbours
+from ...structure.protocol import Structure
+from ...structure.sites import betas
 from ..branch import Branch
 from ..long_run import NEGLIGIBLE, Rest
-from ..model import Model
+from ..model import Model, OneRate
 from ..strains import Fold
 from ..trajectory import Trajectory
 from .coupled_course import CoupledCourse
@@ -45,12 +46,12 @@ class CoupledModel(Model):
     @property
     def _degrees(self) -> tuple[float, float]:  # type: ignore[override]
         structure, sites = self.structure, self.process.sites
-        k = neighbours(structure) if "groups" in sites else structure.k
+        k = structure.neighbours if "groups" in sites else structure.k
         return k, structure.k_delta if "triangles" in sites else 0
 
     @cached_property
     def _sizes(self) -> GroupSizes | None:  # type: ignore[override]
-        return group_sizes(self.structure) if self.process.in_groups else None
+        return self.structure.group_sizes() if self.process.in_groups else None
 
     def _betas(self, lam: float, lam_delta: float) -> tuple[float, float]:
         lams = check_number("lam", lam), check_number("lam_delta", lam_delta)
@@ -62,7 +63,7 @@ class CoupledModel(Model):
         rates = self._betas(lam, lam_delta)
         present = {state: np.array(chance) for state, chance in start.items() if np.any(chance)}
         if rough:  # such a seed only takes longer to the same end
-            present = {state: x + SMALLEST_SEED * (x > 0) for state, x in present.items()}
+            present = {state: p + np.where(p > 0, SMALLEST_SEED, 0) for state, p in present.items()}
         process = self.process.acting(*rates, self._sizes).reachable_from(present)
         return CoupledCourse(self._equations(process), rates, present, rough)
 
@@ -70,9 +71,10 @@ class CoupledModel(Model):
         self, lam: float, lam_delta: float, start: Mapping[str, Any], times: np.ndarray
     ) -> Trajectory:
         course = self._course(lam, lam_delta, start, rough=False)
-        shares = dict(zip(course.process.states, np.transpose([*map(course.shares, times)])))
-        series = {density(x): shares.get(x, np.zeros(len(times))) for x in self.process.states}
-        return Trajectory(times, series, self._unit)
+        by_time = np.array([course.shares(time) for time in times])
+        shares, never = dict(zip(course.process.states, by_time.T)), np.zeros(len(times))
+        series = {density(state): shares.get(state, never.copy()) for state in self.process.states}
+        return Trajectory(times, series, self._setup.unit)
 
     def _growth_curve(self, process: Process, lam_delta: float) -> Callable[[float], float]:
         equations = self._equations(process)
@@ -109,7 +111,7 @@ class CoupledModel(Model):
     def _fold(self, process: Process, lam_delta: float) -> Fold | None:
         equations = self._equations(process)
         if equations.home is None:
-            return self._none(f"{equations.name} finds a fold only if lone nodes all end alike.")
+            return self._warn(f"{equations.name} finds a fold only if lone nodes all end alike.")
         return self._pinned(process, lam_delta).fold(self._invaders(lam_delta))
 
     def branch(
@@ -118,7 +120,7 @@ class CoupledModel(Model):
         lam_max: float = 2.0,
         rho_min: float = 1e-3,
         *,
-        beta_delta: Any = None,
+        beta_delta: OneRate | None = None,
     ) -> Branch:
         """The endemic branch. It counts as stable where ρ rises with λ and nothing can invade it.
 
@@ -140,7 +142,8 @@ class CoupledModel(Model):
         rho_min = check_number("rho_min", rho_min, low=VANISHING, high=1)
         _, lam_delta = self.infectivities(0, lam_delta, beta_delta=beta_delta)
         process = self._acting(lam_delta)
-        process = process and self._prevailing(process, max(lam_max, 1), lam_delta)
+        if process:
+            process = self._prevailing(process, max(lam_max, 1), lam_delta)
         if not (process and process.recurs and self._equations(process).home):
             raise InputError(
                 "This model has an endemic branch only if λ acts, nodes can be infected again, "

@@ -13,11 +13,11 @@ from ...structure.complex import Complex
 from ...structure.faces import held_by_each
 from ...structure.kinds import overlap
 from ...structure.memberships import Memberships
-from ...structure.random_groups import RandomGroups
-from ...structure.sites import Structure
+from ...structure.protocol import Structure
+from ...structure.sites import setup_on
 from .classes import Classes
 from .coupled_model import CoupledModel
-from .groupings import MUCH_OVERLAP, by_size, of_each_group, of_memberships, of_recipe
+from .groupings import MUCH_OVERLAP, by_size, of_classes, of_each_group
 
 #: The memory that the solvers take, for each class and each pair of states.
 BYTES_PER_RATE = 100
@@ -61,33 +61,16 @@ class DegreeModel(CoupledModel):
         unit: str | None = None,
     ) -> None:
         self.structure = structure
-        self._set_up(process, parameters, shares, unit)
-        #: The share of triangles, or with reactions in groups of pairs, that another group
-        #: overlaps.
-        self.overlap = 0.0
-        overlapping = (
-            "triangles share two with another group. It counts a shared link once for each of its "
-            "triangles, and so overrates the contagion"
-        )
-        if isinstance(structure, RandomGroups):
-            self._groupings = of_recipe(structure)
-        elif isinstance(structure, Complex) and self.process.in_groups:
+        self._set_up(setup_on(structure, process, parameters=parameters, shares=shares, unit=unit))
+        if isinstance(structure, Complex) and self.process.in_groups:
             self._groupings = by_size(of_each_group(structure, self.process, weighted=False))
-            pairs = held_by_each(structure.groups, 2).sum()
-            self.overlap = 1 - structure.neighbours * structure.n / 2 / pairs if pairs else 0.0
-            overlapping = "pairs in a group are repeats from another"
         else:
-            self._groupings = of_memberships(self.memberships)
-            self.overlap = overlap(structure) if isinstance(structure, Complex) else 0.0
+            self._groupings = of_classes(structure.node_classes())
         size = BYTES_PER_RATE * len(self._groupings.shares) * len(self.process.states) ** 2
         require_memory(size, "The degree model", "Use the pair model.")
-        if self.overlap > MUCH_OVERLAP:
-            warnings.warn(
-                f"The degree model assumes that groups share at most one node, but here "
-                f"{self.overlap:.0%} of the {overlapping}. Use the group model.",
-                ModelWarning,
-                stacklevel=2,
-            )
+        #: The share of triangles, or with reactions in groups of pairs, that another group
+        #: overlaps. In a recipe that happens only by chance.
+        self.overlap = _checked_overlap(structure, self.process)
 
     @cached_property
     def memberships(self) -> Memberships:
@@ -103,3 +86,27 @@ class DegreeModel(CoupledModel):
 
     def _equations(self, process: Process) -> Classes:
         return Classes(self._groupings, process)
+
+
+def _checked_overlap(structure: Structure, process: Process) -> float:
+    """How far the groups break the model's assumption, with a warning if that is much."""
+    if not isinstance(structure, Complex):
+        return 0.0
+    if process.in_groups:
+        pairs = held_by_each(structure.groups, 2).sum()
+        share = 1 - structure.neighbours * structure.n / 2 / pairs if pairs else 0.0
+        overlapping = "pairs in a group are repeats from another"
+    else:
+        share = overlap(structure.links, structure.triangles)
+        overlapping = (
+            "triangles share two with another group. It counts a shared link once for each of its "
+            "triangles, and so overrates the contagion"
+        )
+    if share > MUCH_OVERLAP:
+        warnings.warn(
+            f"The degree model assumes that groups share at most one node, but here "
+            f"{share:.0%} of the {overlapping}. Use the group model.",
+            ModelWarning,
+            stacklevel=3,
+        )
+    return share

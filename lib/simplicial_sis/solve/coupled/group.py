@@ -13,9 +13,11 @@ from ...common.machine import require_memory
 from ...common.tables import node_table
 from ...process import SIS, Process, ProcessLike
 from ...process.built_in import is_sis
-from ...process.start import FREE, RHO0, Shares, Start
+from ...process.start import RHO0, Shares, Start
 from ...structure.complex import Complex
-from ...structure.sites import Structure, check_weights
+from ...structure.protocol import Structure, check_complex
+from ...structure.sites import setup_on
+from ..model import OneRate
 from .classes import Classes
 from .cluster_arrays import lay_out
 from .clusters import Clusters, bytes_needed
@@ -75,20 +77,25 @@ class GroupModel(CoupledModel):
         shares: Shares | None = None,
         unit: str | None = None,
     ) -> None:
-        if not isinstance(structure, Complex):
-            raise InputError("The group model needs a Complex. RSC.sample() and read() make one.")
-        self.structure = structure
-        self._set_up(process, parameters, shares, unit, start, structure.labels)
+        self.structure = check_complex(structure, "The group model")
+        setup = setup_on(
+            structure,
+            process,
+            parameters=parameters,
+            start=start,
+            shares=shares,
+            unit=unit,
+            weights=weights,
+        )
+        self._set_up(setup)
         self._check_fits(structure, self.process)
-        weighted = check_weights(structure, weights, self.process.sites)
         self._make_equations: Callable[[Process], Coupled]
         if self.process.in_groups:
-            self._make_equations = partial(
-                Classes, of_each_group(structure, self.process, weighted)
-            )
+            groupings = of_each_group(structure, self.process, setup.weights)
+            self._make_equations = partial(Classes, groupings)
         else:
-            self._make_equations = partial(Clusters, lay_out(structure, weighted), structure.n)
-        #: It serves every start, so it is kept until the infectivities change.
+            self._make_equations = partial(Clusters, lay_out(structure, setup.weights), structure.n)
+        #: The chain of :meth:`survival` serves every start, so it is kept for the last λ and λΔ.
         self._last_chain: dict[tuple[float, float], Chain] = {}
 
     def __repr__(self) -> str:
@@ -96,14 +103,14 @@ class GroupModel(CoupledModel):
 
     @classmethod
     def for_structure(cls, structure: Structure, **options: Any) -> Self:
-        return cls(structure, **options)  # type: ignore[arg-type]  # a recipe gets a message
+        return cls(check_complex(structure, "The group model"), **options)
 
     @classmethod
     def _check_fits(cls, structure: Structure, process: Process) -> None:
         if process.in_groups:  # its equations see to that
             return
         links, triangles = structure.n * structure.k / 2, structure.n * structure.k_delta / 3
-        pairs = links + 3 * triangles * structure.hypergraph
+        pairs = links + 3 * triangles if structure.hypergraph else links
         size = bytes_needed(process, (structure.n, pairs, triangles))
         require_memory(size, "The group model", "Use the pair model, or a part of the data.")
 
@@ -115,29 +122,56 @@ class GroupModel(CoupledModel):
         lam: float | None = None,
         lam_delta: float | None = None,
         rho0: float = RHO0,
-        **betas: Any,
+        *,
+        beta: OneRate | None = None,
+        beta_delta: OneRate | None = None,
     ) -> dict[str, np.ndarray]:
-        """For each state, each node's chance to be in it in the long run, in the labels' order.
+        """Each node's chance to be in each state in the long run.
 
-        Their means are :meth:`final`, which takes the same ``lam``, ``lam_delta``, ``rho0`` and
-        ``betas``.
+        Parameters
+        ----------
+        lam, lam_delta
+            The infectivities λ of links and λΔ of triangles.
+        rho0
+            The share of nodes that start infected.
+        beta, beta_delta
+            The rates themselves, in place of ``lam`` and ``lam_delta``.
+
+        Returns
+        -------
+        dict
+            For each state, an array in the order of the labels. Its mean is that of :meth:`final`.
         """
-        lam, lam_delta = self.infectivities(lam, lam_delta, **betas)
+        lam, lam_delta = self.infectivities(lam, lam_delta, beta=beta, beta_delta=beta_delta)
         shares, (equations, flat) = self._rest(lam, lam_delta, self._start(rho0))
         chances = equations.chances(flat)
         nodes = {state: np.zeros(self.structure.n) for state in self.process.states}
         # The shares may have been extrapolated a little past the last chances.
-        return nodes | {x: (chances[x] * shares[x] / chances[x].mean()).clip(0, 1) for x in shares}
+        for state, share in shares.items():
+            nodes[state] = (chances[state] * share / chances[state].mean()).clip(0, 1)
+        return nodes
 
     def node_table(
         self,
         lam: float | None = None,
         lam_delta: float | None = None,
         rho0: float = RHO0,
-        **betas: Any,
+        *,
+        beta: OneRate | None = None,
+        beta_delta: OneRate | None = None,
     ) -> "pd.DataFrame":
-        """:meth:`nodes` at ``lam``, ``lam_delta``, ``rho0`` and ``betas``, with a row for each."""
-        lam, lam_delta = self.infectivities(lam, lam_delta, **betas)
+        """A table with a row for each node: its chance to end in each state, and its attributes.
+
+        Parameters
+        ----------
+        lam, lam_delta
+            The infectivities λ of links and λΔ of triangles.
+        rho0
+            The share of nodes that start infected.
+        beta, beta_delta
+            The rates themselves, in place of ``lam`` and ``lam_delta``.
+        """
+        lam, lam_delta = self.infectivities(lam, lam_delta, beta=beta, beta_delta=beta_delta)
         point = {"lam": lam, "lam_delta": lam_delta or 0, "rho0": self._seeds(rho0)}
         chances = self.nodes(lam, lam_delta, rho0)
         return node_table(self.structure.labels, self.structure.attributes, point, chances)
@@ -147,14 +181,24 @@ class GroupModel(CoupledModel):
         lam: float | None = None,
         lam_delta: float | None = None,
         rho0: float = RHO0,
-        **betas: Any,
+        *,
+        beta: OneRate | None = None,
+        beta_delta: OneRate | None = None,
     ) -> np.ndarray:
         """Each node's stationary chance to be infected, in the order of the labels.
 
-        Its mean is :meth:`stationary`, which takes the same ``lam``, ``lam_delta``, ``rho0`` and
-        ``betas``.
+        Their mean is the stationary prevalence ρ*.
+
+        Parameters
+        ----------
+        lam, lam_delta
+            The infectivities λ of links and λΔ of triangles.
+        rho0
+            The share of nodes that start infected.
+        beta, beta_delta
+            The rates themselves, in place of ``lam`` and ``lam_delta``.
         """
-        chances = self.nodes(lam, lam_delta, rho0, **betas)
+        chances = self.nodes(lam, lam_delta, rho0, beta=beta, beta_delta=beta_delta)
         return np.sum([chances[state] for state in self.process.infected], axis=0)
 
     def survival(
@@ -163,7 +207,9 @@ class GroupModel(CoupledModel):
         lam_delta: float | None = None,
         rho0: float = RHO0,
         times: ArrayLike | None = None,
-        **betas: Any,
+        *,
+        beta: OneRate | None = None,
+        beta_delta: OneRate | None = None,
     ) -> Survival:
         """The chance that SIS is still there, and its mean prevalence if it is. A heuristic.
 
@@ -178,15 +224,15 @@ class GroupModel(CoupledModel):
             The share of nodes that start infected, rounded to whole nodes.
         times
             Ascending, and at least 0.
-        **betas
-            ``beta`` and ``beta_delta``, as in :meth:`final`.
+        beta, beta_delta
+            The rates themselves, in place of ``lam`` and ``lam_delta``.
         """
         if not is_sis(self.process):
             raise InputError("The chance of survival is known for SIS only. Simulate.")
-        lam, lam_delta = self.infectivities(lam, lam_delta, **betas)
+        lam, lam_delta = self.infectivities(lam, lam_delta, beta=beta, beta_delta=beta_delta)
         times, rho0 = self._times(times), self._seeds(rho0)
         cases = max(round(self._start(rho0)["I"].mean() * self.structure.n), int(rho0 > 0))
-        if (self._chosen != FREE).any():
+        if self._setup.has_start:
             message = "The chance of survival knows how many nodes start infected, but not which."
             warnings.warn(message, ModelWarning, stacklevel=2)
         if (lam, lam_delta) not in self._last_chain:
@@ -194,8 +240,10 @@ class GroupModel(CoupledModel):
         return self._last_chain[lam, lam_delta].survival(cases, times)
 
     def _chain(self, lam: float, lam_delta: float) -> Chain:
+        """The birth-and-death chain in the number infected, at these infectivities."""
         (beta, beta_delta), n = self._betas(lam, lam_delta), self.structure.n
-        if not (total := lam + lam_delta):
+        total = lam + lam_delta
+        if total == 0:
             return Chain.of_recoveries(n)
         if n < FEWEST_NODES:
             message = f"With only {n} nodes, the chance of survival can be far off. Simulate."

@@ -13,20 +13,18 @@ import numpy as np
 from ...common.errors import ModelWarning
 from ...process import Process
 from ...structure.complex import Complex
-from ...structure.groups import incidence
+from ...structure.groups import incidence, kind_of_each
 from ...structure.holding import holders_in
-from ...structure.kinds import KINDS
-from ...structure.memberships import Memberships, joint_chances
-from ...structure.random_groups import RandomGroups
+from ...structure.kinds import NodeClasses
 from ...structure.sites import site_weights, weights_within
 
-#: Up to this many classes are all listed. Past it, an even sample of SAMPLED stands for them.
-MAX_CLASSES, SAMPLED = 20_000, 2**12
 #: The share of pairs that groups may have in common without a warning. Chance alone makes a few.
 MUCH_OVERLAP = 0.1
 
 
 class Groupings(NamedTuple):
+    """Kinds of group, classes of nodes, and how many groups of each kind a node is in."""
+
     #: For each kind: its number of members and its name, which may be empty.
     sizes: np.ndarray
     names: np.ndarray
@@ -40,43 +38,24 @@ class Groupings(NamedTuple):
     bias: np.ndarray | None = None
 
 
-def of_memberships(memberships: Memberships) -> Groupings:
-    present = np.flatnonzero(memberships.counts.any(axis=0))
-    _, sizes, linked = (np.array(column)[present] for column in zip(*KINDS))
-    counts = memberships.counts.T[present].astype(float)
-    return _plain(sizes, counts, memberships.shares, linked)
-
-
-def of_recipe(recipe: RandomGroups) -> Groupings:
-    sizes, means = np.array(list(recipe.means)), np.array(list(recipe.means.values()))
-    # Each further size multiplies the number of classes.
-    table = sum(
-        math.prod(sum(p > 1e-12 for p in x.values()) for x in level) for _, level in recipe.levels
+def of_classes(classes: NodeClasses) -> Groupings:
+    """Unnamed kinds of group, in which every reaction acts at its own rate."""
+    ones = np.ones(len(classes.sizes))
+    return Groupings(
+        sizes=classes.sizes,
+        names=np.full(len(classes.sizes), ""),
+        factors={"links": ones * classes.linked, "triangles": ones, "groups": ones},
+        counts=classes.counts.astype(float),
+        shares=classes.shares / classes.shares.sum(),
+        bias=classes.bias,
     )
-    if table <= MAX_CLASSES:
-        rows = [
-            (m, share * p)
-            for share, level in recipe.levels
-            for m, p in joint_chances(level).items()
-        ]
-        counts, shares = map(np.array, zip(*rows))
-        return _plain(sizes, counts.T.astype(float), shares / shares.sum())
-
-    from scipy.stats import qmc  # here, because it is slow to load
-
-    of_level, *within = qmc.Sobol(len(sizes) + 1, scramble=False).random(SAMPLED).T + 0.5 / SAMPLED
-    counts = np.array(
-        [recipe.memberships_at(x, of_level, y) for x, y in zip(recipe.means, within)], float
-    )
-    counts[~counts.any(axis=1), -1] = 1  # a size too rare for the sample
-    # With the means and the second moments put right, the threshold is exact.
-    counts *= (means / counts.mean(axis=1))[:, None]
-    bias = (counts @ counts.T / SAMPLED - recipe.second_moments) / means
-    return _plain(sizes, counts, np.full(SAMPLED, 1 / SAMPLED))._replace(bias=bias)
 
 
 def of_each_group(structure: Complex, process: Process, weighted: bool) -> Groupings:
-    """Links and triangles act within the groups that hold them, at their right total rate."""
+    """A kind for each single group of a complex, and a class for each node.
+
+    Links and triangles act within the groups that hold them, at their right total rate.
+    """
     groups, n = structure.groups, structure.n
     ones = np.ones(len(groups))
     factors = {"groups": site_weights(structure, "groups") if weighted else ones}
@@ -85,15 +64,17 @@ def of_each_group(structure: Complex, process: Process, weighted: bool) -> Group
             weights = weights_within(structure, members) if weighted else ones
             factors[site] = weights * holders_in(structure, members)
             held = factors[site] @ [math.comb(size, members) for size in groups.sizes.tolist()]
-            factors[site] *= (share := len(getattr(structure, site)) / held if held else 1)
+            share = len(getattr(structure, site)) / held if held else 1
+            factors[site] *= share
             if abs(share - 1) > MUCH_OVERLAP:
                 message = (
                     f"The groups share many {site}, so the model can only spread those evenly "
                     f"over them."
                 )
                 warnings.warn(message, ModelWarning, stacklevel=2)
-    names = np.full(len(groups), "") if groups.kinds is None else groups.kinds
-    return Groupings(groups.sizes, names, factors, incidence(groups, n), np.full(n, 1 / n))
+    return Groupings(
+        groups.sizes, kind_of_each(groups), factors, incidence(groups, n), np.full(n, 1 / n)
+    )
 
 
 def by_size(each: Groupings) -> Groupings:
@@ -105,11 +86,5 @@ def by_size(each: Groupings) -> Groupings:
     classes, nodes = np.unique(by_node, axis=0, return_counts=True)
     factors = {site: factor[first] for site, factor in each.factors.items()}
     return Groupings(
-        each.sizes[first], each.names[first], factors, 1.0 * classes.T, nodes / nodes.sum()
+        each.sizes[first], each.names[first], factors, classes.T.astype(float), nodes / nodes.sum()
     )
-
-
-def _plain(sizes: np.ndarray, counts: np.ndarray, shares: np.ndarray, linked: Any = 1) -> Groupings:
-    ones = np.ones(len(sizes))
-    factors = {"links": ones * linked, "triangles": ones, "groups": ones}
-    return Groupings(sizes, np.full(len(sizes), ""), factors, counts, shares)

@@ -1,0 +1,94 @@
+"""What the models and the simulator ask of a structure, whether it is random or was read."""
+
+from collections.abc import Hashable, Sequence
+from typing import Protocol
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ..common.errors import InputError
+from ..process.infectivity import Infectivity
+from .complex import Complex
+from .kinds import NodeClasses
+
+
+class Structure(Protocol):
+    """Who can infect whom: a :class:`Complex`, or a recipe from which each run draws its own.
+
+    Of a recipe, each number is the expected one.
+    """
+
+    @property
+    def is_random(self) -> bool:
+        """Whether it is a recipe."""
+
+    @property
+    def n(self) -> int:
+        """The number of nodes."""
+
+    @property
+    def labels(self) -> Sequence[Hashable]:
+        """The name of each node."""
+
+    @property
+    def k(self) -> float:
+        """The mean number of links at a node."""
+
+    @property
+    def k_delta(self) -> float:
+        """The mean number of triangles at a node."""
+
+    @property
+    def phi(self) -> float:
+        """The global clustering coefficient of the links."""
+
+    @property
+    def hypergraph(self) -> bool:
+        """Whether a triangle may have sides that are no links."""
+
+    @property
+    def neighbours(self) -> float:
+        """The mean number of others with whom a node shares a group."""
+
+    @property
+    def groups_at_a_node(self) -> float:
+        """The mean number of groups that a node is in. A recipe may give an upper bound."""
+
+    def group_sizes(self) -> dict[str | None, list[int]]:
+        """For each named kind of group, and under None for all groups, the sizes that occur."""
+
+    def node_classes(self) -> NodeClasses:
+        """The nodes, classed by their memberships, as the degree model sees them."""
+
+    def rates(self, lam: Infectivity, lam_delta: Infectivity) -> tuple[Infectivity, Infectivity]:
+        """β/μ = λ/k and βΔ/μ = λΔ/kΔ, for ``lam`` and ``lam_delta``."""
+
+    def sample(self, seed: int | np.random.Generator) -> Complex:
+        """One complex, drawn from a whole-number ``seed`` or a NumPy generator."""
+
+    def fingerprint(self) -> list[ArrayLike]:
+        """Arrays of numbers that differ for any two structures that could give different runs.
+
+        Checkpoints hold their digest, so they must stay the same in every later release.
+        """
+
+
+def check_structure(given: Structure) -> Structure:
+    """Refuse what lacks a part of :class:`Structure`. No part is computed, since some are dear."""
+    parts = {name for name in vars(Structure) if not name.startswith("_")}
+    if lacking := parts - set(dir(given)):
+        what = type(given).__name__
+        if lacking < parts and hasattr(given, "is_random"):
+            raise InputError(f"As a structure, {what} still needs {', '.join(sorted(lacking))}.")
+        raise InputError(
+            f"The structure must be a Complex, or a recipe for one such as an RSC, and not a "
+            f"{what}. read() makes a Complex."
+        )
+    return given
+
+
+def check_complex(given: object, who: str) -> Complex:
+    """Refuse a recipe, or anything else that is no complex, in the name of ``who`` needs one."""
+    if not isinstance(given, Complex):
+        raise InputError(f"{who} needs a Complex. read() makes one, and so does RSC.sample().")
+    return given
