@@ -1,6 +1,7 @@
 """What the shutdowns of a schedule close: how it is measured, and how it is put into words.
 
-A *closure* is a plain record, ready for JSON. ``Ensemble.shutdowns`` describes its keys.
+A *closure* is here the plain record of one shutdown, ready for JSON, and has nothing to do with
+the closure of equations. ``Ensemble.shutdowns`` describes its keys.
 """
 
 import math
@@ -83,29 +84,30 @@ def in_words(closure: dict[str, Any]) -> str:
     """A few sentences that say what a shutdown closes."""
     counted = {site: closure[site] for site in SITES if closure[site] and closure[site]["total"]}
     parts = [
-        f"{_percent(x['share'])} of the {site} ({x['closed']:,} of {x['total']:,})"
-        for site, x in counted.items()
+        f"{_percent(count['share'])} of the {site} ({count['closed']:,} of {count['total']:,})"
+        for site, count in counted.items()
     ]
     end = "on" if closure["until"] is None else f"to {_time(closure, 'until')}"
     text = f"From time {_time(closure, 'time')} {end}, the shutdown of {closure['close']} closes "
     text += f"{_listed(parts) or 'nothing that could be counted'}."
     for key, measure in MEASURES.items():
-        shares = {site: x[key] for site, x in counted.items() if x.get(key) is not None}
-        if parts := [f"{_percent(share)} of the {site}" for site, share in shares.items()]:
+        shares = {site: count.get(key) for site, count in counted.items()}
+        parts = [f"{_percent(x)} of the {site}" for site, x in shares.items() if x is not None]
+        if parts:
             text += f" {measure}, it closes {_listed(parts)}."
     if uncounted := [site for site in SITES if closure[site] is None]:
         text += f" The {_listed(uncounted)} are too many to count."
     if drawn := closure.get("drawn"):
-        which = (
-            "structure of the first run" if drawn == 1 else f"structures of the first {drawn} runs"
-        )
+        several = f"structures of the first {drawn} runs"
+        which = "structure of the first run" if drawn == 1 else several
         text += f" The counts are over the {which}."
     return text
 
 
 def _stretches(plan: Plan) -> Iterator[Stretch]:
+    """Each stretch of time in which one shutdown holds."""
     # Of several changes at one time, the last has all that is in force.
-    in_force = {x.time: x.shutdown for x in plan.schedule if x.time <= plan.t_max}
+    in_force = {each.time: each.shutdown for each in plan.schedule if each.time <= plan.t_max}
     current = Stretch(NO_SHUTDOWN, 0, None)
     for time, shutdown in in_force.items():
         if shutdown != current.shutdown:
@@ -134,7 +136,7 @@ def _acting_reactions(plan: Plan) -> list[Reaction]:
         for point in range(plan.points)
         for in_force in (Intervention(), *plan.schedule)
     ]
-    return [x for x, acts in zip(process.reactions, np.any(peaks, axis=0)) if acts and x.drivers]
+    return [r for r, acts in zip(process.reactions, np.any(peaks, axis=0)) if acts and r.drivers]
 
 
 def _pooled_effect(
@@ -153,6 +155,7 @@ def _pooled_effect(
 
 
 def _effect(plan: Plan, structure: Complex, site: str, stretch: Stretch) -> Effect:
+    """What one shutdown does to the sites of one structure."""
     if plan.timeline:
         effect = _timed_effect(plan, plan.timeline, site, stretch)
     else:
@@ -160,9 +163,8 @@ def _effect(plan: Plan, structure: Complex, site: str, stretch: Stretch) -> Effe
         before = site_weights(structure, site) if plan.weights else np.ones(len(acts))
         effect = Effect(np.ones(len(acts), bool), acts, before, before * acts)
         if site in MEMBERS:
-            closed = stretch.shutdown.closes(structure.groups) & holders_in(
-                structure, MEMBERS[site]
-            )
+            is_holder = holders_in(structure, MEMBERS[site])
+            closed = stretch.shutdown.closes(structure.groups) & is_holder
             effect = effect._replace(in_closed=before * held_by(structure, site, closed))
     if site in MEMBERS:
         return effect
@@ -171,6 +173,7 @@ def _effect(plan: Plan, structure: Complex, site: str, stretch: Stretch) -> Effe
 
 
 def _timed_effect(plan: Plan, timeline: Timeline, site: str, stretch: Stretch) -> Effect:
+    """What one shutdown does to sites that count by their seconds of contact."""
     # With a random beginning, every part of the record is as likely as any other.
     start, end = 0.0, timeline.period
     if plan.begin is not None:
@@ -186,6 +189,7 @@ def _timed_effect(plan: Plan, timeline: Timeline, site: str, stretch: Stretch) -
 
 
 def _shares(plan: Plan, effect: Effect) -> dict[str, Any]:
+    """How many sites stop, as the entry of a record."""
     closed, total = int((effect.acted & ~effect.acts).sum()), int(effect.acted.sum())
     shares = {"share": closed / total if total else None, "closed": closed, "total": total}
     if plan.timeline or plan.weights:
@@ -210,7 +214,8 @@ def _doubt(effects: dict[str, Effect | None], reactions: Sequence[Reaction]) -> 
             is_used = effect.kinds == reaction.kind if reaction.kind else True
             lost.append(_lost(effect, effect.pairs * is_used) or 0)
             continue
-        lost.append(share := _lost(effect) or 0)
+        share = _lost(effect) or 0
+        lost.append(share)
         aimed_at = effect.in_closed.sum() / (effect.before.sum() or 1)
         if share < ALMOST_NOTHING <= aimed_at - share:
             return (
@@ -228,6 +233,7 @@ def _doubt(effects: dict[str, Effect | None], reactions: Sequence[Reaction]) -> 
 
 
 def _named(shutdown: Shutdown) -> str:
+    """What a shutdown closes, in words."""
     parts = [f"the kind {kind!r}" for kind in shutdown.kinds]
     if shutdown.larger_than < math.inf:
         parts.append(f"groups larger than {shutdown.larger_than}")
@@ -243,11 +249,12 @@ def _time(closure: dict[str, Any], name: str) -> str:
 
 
 def _listed(parts: Sequence[str]) -> str:
-    return " and ".join(filter(None, [", ".join(parts[:-1]), *parts[-1:]]))
+    """The parts as in "a, b and c"."""
+    return f"{', '.join(parts[:-1])} and {parts[-1]}" if len(parts) > 1 else "".join(parts)
 
 
 def _percent(share: float) -> str:
-    """Rounding never turns some into none, or most into all."""
+    """A share as a percentage. Rounding never turns some into none, or most into all."""
     if 0 < share < 0.001 or 0.999 < share < 1:
         return "under 0.1%" if share < 0.5 else "over 99.9%"
     return f"{round(100 * share, 1):g}%"

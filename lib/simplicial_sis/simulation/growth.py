@@ -24,9 +24,10 @@ BITS_TO_FILL, MIN_SEEDS = WORD_BITS * BLOCK, 8
 
 @dataclass(frozen=True, repr=False)
 class ThresholdEstimate(Tabular):
-    """``threshold`` and ``stderr`` for each ``lam_delta``, and ``growth`` with axes (λ, λΔ).
+    """The simulated ``threshold`` λ* and its ``stderr``, for each ``lam_delta``.
 
-    Each of ``parameters`` that was given as a list adds an axis to the three.
+    ``growth`` holds the growth rates from which they come, with the axes λ and λΔ. Each of
+    ``parameters`` that was given as a list adds an axis to all three.
     """
 
     threshold: np.ndarray
@@ -98,7 +99,8 @@ def estimate_threshold(
     axes: tuple = lam, lam_delta, *(options.get("parameters") or {}).values()
     points = math.prod(max(np.size(axis), 1) for axis in axes)
     by_events = process.in_groups or options.get("timed") or options.get("simulator") == "events"
-    seeds = [rho0] * max(MIN_SEEDS, 0 if by_events else BITS_TO_FILL // points)
+    count = MIN_SEEDS if by_events else max(MIN_SEEDS, BITS_TO_FILL // points)
+    seeds = [rho0] * count
     ensemble = simulate(
         structure, lam, lam_delta, seeds, runs=runs, t_max=LATE, times=[EARLY, LATE], **options
     )
@@ -115,6 +117,7 @@ def estimate_threshold(
 
 
 def _growth(infected: np.ndarray) -> np.ndarray:
+    """The exponential growth rate between the early and the late prevalence, in the last axis."""
     early, late = infected[..., 0], infected[..., 1]
     with np.errstate(divide="ignore", invalid="ignore"):
         return np.log(late / early) / (LATE - EARLY)

@@ -11,6 +11,7 @@ from .seeding import first_states
 
 
 def summarise(plan: Plan, results: np.ndarray, events: Any) -> Ensemble:
+    """The ensemble of a plan, from a record of ``results`` for each run, and any log."""
     process, n, shape = plan.process, plan.structure.n, (len(results), *plan.shape)
     # Axes: state, run, those of the grid, and last the end and the times.
     others = np.rint(results["shares"] * n).transpose(1, 0, 3, 2)
@@ -48,7 +49,8 @@ def _final_sizes(plan: Plan, results: np.ndarray, counts: np.ndarray) -> np.ndar
     process = plan.process
     if plan.by_events and not process.recurs:
         return results["cases"].reshape(counts.shape[1:])
-    if not (after := [process.states.index(state) for state in after_infection(process)]):
+    after = [process.states.index(state) for state in after_infection(process)]
+    if not after:
         return None
     states, _ = first_states(plan, np.arange(plan.structure.n))
     immune = np.isin(states, np.setdiff1d(after, process.infected_numbers)).sum()
@@ -56,6 +58,7 @@ def _final_sizes(plan: Plan, results: np.ndarray, counts: np.ndarray) -> np.ndar
 
 
 def _node_chances(plan: Plan, packed: np.ndarray) -> dict[str, np.ndarray]:
+    """For each state, the share of runs in which each node ended in it, at each point."""
     n, states = plan.structure.n, plan.process.states
     counts = np.zeros((len(states), n, plan.points))
     for run in packed:

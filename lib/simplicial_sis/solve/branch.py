@@ -39,13 +39,15 @@ def with_edges(
     λ can be steep in ρ there, so the nearest of the usual points would misplace that edge.
     """
     yield points[0]
-    for (before, was_invaded), (after, invaded) in pairwise(zip(points, map(is_invaded, points))):
+    judged = ((point, is_invaded(point)) for point in points)
+    for (before, was_invaded), (after, invaded) in pairwise(judged):
         if invaded != was_invaded:
             near, far = before, after
             for _ in range(EDGE_HALVINGS):
                 middle = halfway(near, far)
                 near, far = (near, middle) if is_invaded(middle) == invaded else (middle, far)
-            yield from (
-                point for point in (near, far) if point is not before and point is not after
-            )
+            if near is not before:
+                yield near
+            if far is not after:
+                yield far
         yield after

@@ -68,6 +68,7 @@ class Tally:
         self.seats = structure.triangles[:, list(permutations(range(3)))].reshape(-1, 3).T
 
     def share(self, motif: Motif) -> float:
+        """The motif's share among all placements of its shape. Each counter gives those two."""
         counter: dict[str, Callable] = {
             "pair": self._pairs,
             "triple": self._triples,
@@ -86,6 +87,7 @@ class Tally:
         return paths[self.is_in[middle]].sum(), self.degree @ (self.degree - 1)
 
     def _seated(self, *states: str) -> np.ndarray:
+        """For each order of each triangle, whether its three seats have these states."""
         return np.all([self.is_in[name][seat] for name, seat in zip(states, self.seats)], axis=0)
 
     def _triangles(self, *states: str) -> tuple[float, float]:

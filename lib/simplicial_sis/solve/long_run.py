@@ -1,8 +1,11 @@
-"""The long run of any model: the state of rest to which its own course leads from a start."""
+"""The long run of any model: the equilibrium to which its own trajectory leads from a start.
+
+We look at the trajectory at times that grow in proportion, until each state's share is either
+*still* or *fading* away. No fixed time would do, since near a threshold or a fold it can creep.
+"""
 
 from abc import ABC, abstractmethod
 from collections.abc import Mapping
-from itertools import compress
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -10,7 +13,7 @@ import numpy as np
 from ..common.errors import ConvergenceError
 from ..process import Process
 
-#: We look at the course this often while its time doubles, and judge it by whole doublings.
+#: We look at the trajectory this often while its time doubles, and judge it by whole doublings.
 LOOKS = 4
 #: The times of those looks, in units of the slowest reaction's mean wait.
 TIMES = 2 ** np.arange(-1, 40, 1 / LOOKS)
@@ -20,12 +23,14 @@ STILL = NEGLIGIBLE = 1e-6
 FADED = 1e-8
 #: A share or a gap is fading if a doubling of time leaves at most this part of it.
 FADING = 0.9
-#: From this time on, we also extrapolate a course that creeps as a power of time.
+#: From this time on, we also extrapolate a trajectory that creeps as a power of time.
 LATE = 1e7
 #: From this time on, swings that do not shrink count as lasting.
 PATIENCE = 300
-#: A course has arrived within this part of a share. It is near within that part, or near to 0.
-ARRIVED, NEAR, NEAR_ZERO = 0.01, 0.2, 0.02
+#: A share has arrived at its equilibrium, or is near it, if the gap is at most this part of it.
+ARRIVED, NEAR = 0.01, 0.2
+#: A share is near 0 below this.
+NEAR_ZERO = 0.02
 
 
 class Rest(NamedTuple):
@@ -36,7 +41,7 @@ class Rest(NamedTuple):
 
 
 class Course(ABC):
-    """A model's equations in time, from one start. ``process`` is what can happen from there."""
+    """Integrates a model's equations from one start. ``process`` is what can happen from there."""
 
     process: Process
 
@@ -46,30 +51,35 @@ class Course(ABC):
 
     @abstractmethod
     def variables(self, lasting: Mapping[str, float]) -> Any:
-        """Their present values, without the states that are not ``lasting``."""
+        """The equations' variables at the last time asked, with only the ``lasting`` states."""
 
     def nearby_rest(self) -> Rest | None:
-        """A state of rest that the course may be heading for, if there is a quick way to one."""
+        """An equilibrium that the trajectory may be heading for, if there is a quick way to one."""
         return None
 
 
 def long_run(course: Course, slowest: float) -> Rest:
-    """Follow the course until it rests, on the time scale of the ``slowest`` rate."""
+    """Follow the trajectory to its equilibrium, on the time scale of the ``slowest`` rate."""
     states = course.process.states
-    looks, candidate, next_candidate = [], None, 0.0
+    looks: list[np.ndarray] = []
+    candidate, next_candidate = None, 0.0
     for time in TIMES if course.process.reactions else [0]:
         looks.append(course.log_shares(time / slowest))
         logs = np.array(looks[-4 * LOOKS - 1 :])
         shares = np.exp(logs)
         end = shares[-1] if time == 0 else _end(logs, late=time > LATE)
         if end is not None:
-            lasting = dict(compress(zip(states, (end / end.sum()).tolist()), end))
+            final = zip(states, (end / end.sum()).tolist())
+            lasting = {state: share for state, share in final if share}
             return Rest(lasting, course.variables(lasting))
         if len(looks) <= LOOKS:
             continue
-        rest = np.array([candidate.shares.get(x, 0) if candidate else np.inf for x in states])
-        gaps = np.abs(shares[-LOOKS - 1 :] - rest)
-        if candidate and _approaches(gaps, rest):
+        # Without a candidate, every gap is infinite.
+        target = np.array(
+            [candidate.shares.get(state, 0) if candidate else np.inf for state in states]
+        )
+        gaps = np.abs(shares[-LOOKS - 1 :] - target)
+        if candidate and _approaches(gaps, target):
             return candidate
         calm = np.abs(shares[-1] - shares[-2]).max() < NEAR_ZERO
         if calm and time >= next_candidate and not gaps[-1].max() < gaps[0].max():
@@ -80,18 +90,20 @@ def long_run(course: Course, slowest: float) -> Rest:
 
 
 def _end(logs: np.ndarray, late: bool) -> np.ndarray | None:
-    """The shares at rest, if each is either still or fading away. ``logs`` has a row for each look.
+    """The final shares, if each is either still or fading away, and otherwise None.
 
-    Logarithms show a state that climbs out of a trough, however rare it is yet.
+    ``logs`` has the logarithms of the shares, in a row for each look. They show a state that
+    climbs out of a trough, however rare it is yet.
     """
     if len(logs) <= 3 * LOOKS:
         return None
     shares, gone = np.exp(logs), np.isneginf(logs[-1])
+    # The clip keeps sums of these differences from overflowing.
     rises = np.diff(np.where(gone, 0, logs.clip(np.finfo(float).min / 1e9)), axis=0)
     before, lately = rises[-2 * LOOKS : -LOOKS], rises[-LOOKS:]
     # A fall that slows down may turn into a rise.
     steepest = np.minimum(np.log(FADING), FADING * before.sum(axis=0))
-    fading = gone | (lately < 0).all(axis=0) & (lately.sum(axis=0) < steepest)
+    fading = gone | ((lately < 0).all(axis=0) & (lately.sum(axis=0) < steepest))
     # A rare state can look still for long, and then take off.
     still = (np.abs(lately[-2:]).sum(axis=0) < STILL / 2) & (late | (shares[-1] > NEGLIGIBLE))
     faded = fading & (shares[-1] < FADED)
@@ -110,13 +122,14 @@ def _end(logs: np.ndarray, late: bool) -> np.ndarray | None:
     return np.where(fading, 0, limits[-1].clip(0)) if (still | faded | creeping).all() else None
 
 
-def _approaches(gaps: np.ndarray, rest: np.ndarray) -> bool:
-    """Whether, by its ``gaps`` at the last looks, each share stays at ``rest`` or closes in."""
-    arrived = gaps.max(axis=0) <= ARRIVED * rest
+def _approaches(gaps: np.ndarray, target: np.ndarray) -> bool:
+    """Whether, by its ``gaps`` at the last looks, each share is at its ``target`` or nears it."""
+    arrived = gaps.max(axis=0) <= ARRIVED * target
     closing = (np.diff(gaps, axis=0) <= 0).all(axis=0) & (gaps[-1] <= FADING**2 * gaps[0])
-    # With more than two states, a course can close in and then circle for ever.
-    near = np.where(rest > 0, NEAR * rest * (np.count_nonzero(rest) <= 2), NEAR_ZERO)
-    return bool((arrived | closing & (gaps[-1] < near)).all())
+    # With more than two states, a trajectory can close in and then circle for ever.
+    part = NEAR if np.count_nonzero(target) <= 2 else 0
+    is_near = gaps[-1] < np.where(target > 0, part * target, NEAR_ZERO)
+    return bool((arrived | (closing & is_near)).all())
 
 
 def _oscillates(shares: np.ndarray) -> bool:

@@ -9,7 +9,7 @@ from ..process.fate import lineages, spreading
 from ..process.rates import BETA
 from .long_run import Rest
 
-#: From λ and a state of rest, to some states that it lacks and that would grow in it, if any.
+#: From λ and an equilibrium, to some states that it lacks and that would grow in it, if any.
 Invaders = Callable[[float, Rest], list[str]]
 #: A search for the top of a branch starts with this share of the nodes infected.
 NEARLY_ALL = 0.99
@@ -27,19 +27,19 @@ class Fold(NamedTuple):
 
 
 def nearly_all_infected(process: Process) -> dict[str, float]:
-    """A start that holds every infected state."""
+    """A start in which nearly all nodes are infected, evenly over the infected states."""
     cases = dict.fromkeys(process.infected, NEARLY_ALL / len(process.infected))
     return {process.states[0]: 1 - NEARLY_ALL} | cases
 
 
 def residents(
-    process: Process, rest: Callable[..., Rest], invaders: Invaders, lam: float, lam_max: float
+    process: Process, long_run: Callable[..., Rest], invaders: Invaders, lam: float, lam_max: float
 ) -> list[Process]:
     """The parts of the process that last at ``lam`` or above, and on which λ acts.
 
     Each strain is tried alone, and with others only if they can invade it. The part that resists
-    invasion with the highest prevalence comes first. ``rest`` is the long run, from λ and a
-    ``start``.
+    invasion with the highest prevalence comes first. ``long_run`` gives the equilibrium for λ and
+    a ``start``.
     """
     strains = lineages(process, process.states[:1], spreading(process, process.infected))
     parts = dict.fromkeys([*strains, process])
@@ -47,17 +47,18 @@ def residents(
     resisting: list[set[str]] = []
     while len(parts) > 1 and not resisting and lam <= lam_max:
         for part in parts:
-            if BETA not in part.names or any(x < set(part.states) for x in resisting):
+            if BETA not in part.names or any(states < set(part.states) for states in resisting):
                 continue
             try:
-                top = rest(lam, start=nearly_all_infected(part))
+                top = long_run(lam, start=nearly_all_infected(part))
             except ConvergenceError:  # it may oscillate here, and not at a larger λ
                 continue
             lasting = part.reachable_from([part.states[0], *top.shares])
             rho = sum(top.shares.get(state, 0) for state in part.infected)
             if rho and BETA in lasting.names:
                 resists = not invaders(lam, top)
-                resisting += [set(lasting.states)] * resists
+                if resists:
+                    resisting.append(set(lasting.states))
                 ranks[lasting] = resists, round(rho, TIED)
         lam *= 2
-    return sorted(ranks, key=ranks.__getitem__, reverse=True) or [process]
+    return sorted(ranks, key=lambda part: ranks[part], reverse=True) or [process]

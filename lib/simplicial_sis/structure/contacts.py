@@ -40,7 +40,8 @@ class Slices:
         self.starts = distinct(starts if ends is None else np.append(starts, ends))
         gaps = np.diff(self.starts)
         if ends is None:
-            self.ends = self.starts + (window or stamp or (gaps.min() if len(gaps) else 1))
+            smallest_gap = gaps.min() if len(gaps) else 1
+            self.ends = self.starts + (window or stamp or smallest_gap)
         else:
             self.starts, self.ends = self.starts[:-1], self.starts[1:]
         self.weights = np.ones(len(self.starts)) if ends is None else gaps / (window or 1)
@@ -102,6 +103,7 @@ class Slices:
             yield from_sizes(nodes, sizes, **self._times(numbers[np.cumsum(sizes, dtype=int) - 1]))
 
     def _times(self, numbers: np.ndarray) -> dict[str, np.ndarray]:
+        """The weights, starts and ends of the slices with these ``numbers``."""
         return {name: getattr(self, name)[numbers] for name in ("weights", "starts", "ends")}
 
     def _batches(self) -> Iterator[tuple[np.ndarray, np.ndarray]]:

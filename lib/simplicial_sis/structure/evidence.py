@@ -5,6 +5,8 @@ from dataclasses import dataclass
 
 @dataclass(frozen=True)
 class Evidence:
+    """Why a file was read as it was, and what its first rows were taken to mean."""
+
     #: Why the input was taken for its format.
     reason: str
     #: For a table, each column's name and role.

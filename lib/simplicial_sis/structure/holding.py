@@ -12,7 +12,7 @@ from .listing import Listing
 
 
 class Grouped(Protocol):
-    """What is needed here of a complex."""
+    """The parts of a complex that these functions use. Complex itself imports them."""
 
     @property
     def n(self) -> int: ...
@@ -51,7 +51,8 @@ def held_by(structure: Grouped, site: str, chosen: np.ndarray) -> np.ndarray:
     """Which ``"links"`` or ``"triangles"`` lie within one of the ``chosen`` groups."""
     rows = getattr(structure, site)
     held = faces_in(selected(structure.groups, chosen), structure.n, rows.shape[1])
-    return np.isin(keys_of(rows), np.concatenate([np.empty(0, int), *(x.keys for x in held)]))
+    keys = [np.empty(0, int), *(batch.keys for batch in held)]
+    return np.isin(keys_of(rows), np.concatenate(keys))
 
 
 def stopped(structure: Grouped, site: str, is_closed: np.ndarray, larger_than: float) -> np.ndarray:
@@ -59,7 +60,8 @@ def stopped(structure: Grouped, site: str, is_closed: np.ndarray, larger_than: f
     rows = getattr(structure, site)
     size = rows.shape[1]
     is_holder = holders_in(structure, size)
-    in_closed, in_open = (held_by(structure, site, is_holder & x) for x in (is_closed, ~is_closed))
+    in_closed = held_by(structure, site, is_holder & is_closed)
+    in_open = held_by(structure, site, is_holder & ~is_closed)
     stops, is_unheld = in_closed & ~in_open, ~in_closed & ~in_open
     if not is_unheld.any():
         return stops
@@ -72,4 +74,4 @@ def stopped(structure: Grouped, site: str, is_closed: np.ndarray, larger_than: f
         sides = [keys_of(rows[:, pair]) for pair in combinations(range(size), 2)]
         follows = np.isin(sides, gone).any(axis=0)
     # What no group holds is also a meeting of its own size.
-    return stops | is_unheld & (follows | (size > larger_than))
+    return stops | (is_unheld & (follows | (size > larger_than)))

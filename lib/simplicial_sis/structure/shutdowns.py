@@ -20,6 +20,7 @@ class Shutdown(NamedTuple):
 
     @property
     def kinds(self) -> tuple[str, ...]:
+        """The kinds of group that it closes, whether there are none, one or several."""
         return (self.kind,) if isinstance(self.kind, str) else self.kind or ()
 
     def together_with(self, other: "Shutdown") -> "Shutdown":
@@ -58,13 +59,12 @@ def open_sites(structure: Complex, site: str, shutdown: Shutdown) -> np.ndarray:
         return is_open
     if site == "groups":
         return is_open & ~shutdown.closes(sites)
-    return is_open & ~stopped(
-        structure, site, shutdown.closes(structure.groups), shutdown.larger_than
-    )
+    is_closed = shutdown.closes(structure.groups)
+    return is_open & ~stopped(structure, site, is_closed, shutdown.larger_than)
 
 
 def follows_from_listed_groups(structure: Complex, site: str) -> bool:
-    """Whether :func:`holders` alone accounts for these sites, with nothing filled in."""
+    """Whether every such site lies in a listed group, with none filled in or from a clique."""
     if site not in ("links", "triangles"):
         return True
     size = getattr(structure, site).shape[1]

@@ -69,8 +69,10 @@ class Timeline:
                 if chosen.any():
                     slices.append(self._listing.sliced(selected(part, chosen)))
                     starts[chosen], ends[chosen] = slices[-1].spans()
-        slices += [self._listing.slices] if len(self._listing.contacts) else []
-        self.origin, end = min(x.starts[0] for x in slices), max(x.ends[-1] for x in slices)
+        if len(self._listing.contacts):
+            slices.append(self._listing.slices)
+        self.origin = min(part.starts[0] for part in slices)
+        end = max(part.ends[-1] for part in slices)
         #: The record repeats after this long.
         self.period = float(end - self.origin)
         self._has_times = np.isfinite(starts)
@@ -90,13 +92,12 @@ class Timeline:
                 keys, starts, ends = self._union(faces)
                 numbers = keys_of(rows).searchsorted(keys)
             kept = ~shutdown.isolates(sites, self._structure.n)[numbers]
-            self._known[site, shutdown] = Spans(
-                numbers[kept].astype(np.int32), starts[kept], ends[kept]
-            )
+            numbers = numbers.astype(np.int32)
+            self._known[site, shutdown] = Spans(numbers[kept], starts[kept], ends[kept])
         return self._known[site, shutdown]
 
     def spans_in_closed(self, site: str, shutdown: Shutdown) -> Spans:
-        """When the ``"links"`` or ``"triangles"`` lie in groups that it closes by size or kind."""
+        """When links or triangles lie in groups that the ``shutdown`` closes by size or kind."""
         rows, listed = getattr(self._structure, site), self._listed
         size = rows.shape[1]
         is_holder = holders(listed, size, self._structure.hypergraph)
@@ -159,10 +160,12 @@ class Timeline:
         return rescale(lam, lam_delta, k, self.k_delta if np.any(lam_delta) else 1)
 
     def _mean_active(self, spans: Spans) -> float:
+        """The number of sites that act at a time, for each node, on average over the record."""
         return float((spans.ends - spans.starts).sum() / self.period / self._structure.n)
 
     @cached_property
     def _cliques(self) -> Groups:
+        """The largest sets of nodes that are all in contact, in each slice of time."""
         return joined(list(self._listing.slices.cliques()) if len(self._listing.contacts) else [])
 
     def _of_groups(self, shutdown: Shutdown) -> Iterator[tuple]:
@@ -181,9 +184,8 @@ class Timeline:
         They come from the contacts, and from the listed groups that are ``among`` those wanted.
         """
         listed, contacts = self._listed, self._listing.contacts
-        yield from _faces(
-            listed, among & holders(listed, size, hypergraph) & ~shutdown.closes(listed), size
-        )
+        is_open = among & holders(listed, size, hypergraph) & ~shutdown.closes(listed)
+        yield from _faces(listed, is_open, size)
         if shutdown.larger_than < np.inf:
             yield from _faces(self._cliques, ~shutdown.closes(self._cliques), size)
         elif len(contacts) and size == 2:
@@ -238,11 +240,11 @@ def _faces(groups: Groups, chosen: np.ndarray, size: int) -> Iterator[tuple]:
         here = chosen & (groups.sizes == members)
         corners = np.array(list(combinations(range(members), size)))
         rows = selected(groups, here).members.reshape(-1, members)[:, corners]
-        yield (
-            keys_of(rows.reshape(-1, size)),
-            *(x.repeat(len(corners)) for x in _times(groups, here)),
-        )
+        starts, ends = _times(groups, here)
+        keys = keys_of(rows.reshape(-1, size))
+        yield keys, starts.repeat(len(corners)), ends.repeat(len(corners))
 
 
 def _times(groups: Groups, chosen: np.ndarray) -> list[np.ndarray]:
+    """The starts, and the ends, of the ``chosen`` groups."""
     return [np.asarray(times)[chosen] for times in (groups.starts, groups.ends)]

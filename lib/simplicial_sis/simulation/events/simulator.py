@@ -16,6 +16,8 @@ from .population import EventPopulation, Setting
 
 
 class EventSimulator:
+    """Makes the populations of a ``plan`` that goes event by event."""
+
     def __init__(self, plan: Plan) -> None:
         self._plan = plan
 
@@ -23,13 +25,14 @@ class EventSimulator:
         """What all runs on this structure share."""
         plan = self._plan
         items = Items(structure, plan.process, plan.weights, plan.process.sites - plan.sites)
-        activities = {
-            shutdown: timed_activity(items, shutdown, plan.timeline, plan.unit.seconds)
-            if plan.timeline
-            else fixed_activity(items, shutdown)
-            for shutdown in {NO_SHUTDOWN, *(x.shutdown for x in plan.schedule)}
-        }
-        by_degree = any(x.move and x.move.by_degree for x in plan.schedule)
+        activities = {}
+        for shutdown in {NO_SHUTDOWN, *(change.shutdown for change in plan.schedule)}:
+            if plan.timeline:
+                activity = timed_activity(items, shutdown, plan.timeline, plan.unit.seconds)
+            else:
+                activity = fixed_activity(items, shutdown)
+            activities[shutdown] = activity
+        by_degree = any(change.move and change.move.by_degree for change in plan.schedule)
         return Setting(items, activities, _neighbours(structure) if by_degree else None)
 
     def populations(
@@ -40,9 +43,9 @@ class EventSimulator:
         if begin is None:
             begin = rng.random() * setting.activities[NO_SHUTDOWN].period
         states, seeds = first_states(plan, order)
-        for point, (_, _, start, *_) in enumerate(np.ndindex(plan.shape)):
+        for point, (_, _, of_rho0, *_) in enumerate(np.ndindex(plan.shape)):
             state = states.copy()
-            state[seeds[start]] = plan.process.infected_numbers[0]
+            state[seeds[of_rho0]] = plan.process.infected_numbers[0]
             values = plan.values(setting.items.structure, point)
             population = EventPopulation(setting, state, values, plan.schedule, begin, rng)
             yield slice(point, point + 1), population

@@ -15,6 +15,8 @@ from .stream import EventStream
 
 
 class GridSimulator:
+    """Makes the populations of a ``plan`` for the bit kernel. A *tile* is a part of its grid."""
+
     def __init__(self, plan: Plan) -> None:
         self._plan = plan
         self._tiles = np.split(np.arange(plan.points), range(TILE, plan.points, TILE))
@@ -29,8 +31,8 @@ class GridSimulator:
         plan = self._plan
         sites = list_reaction_sites(structure, plan.weights)
         return [
-            EventStream(plan.process, sites, plan.rates(structure, x), plan.step)
-            for x in self._tiles
+            EventStream(plan.process, sites, plan.rates(structure, points), plan.step)
+            for points in self._tiles
         ]
 
     def populations(
@@ -40,13 +42,11 @@ class GridSimulator:
         process = self._plan.process
         states, seeds = first_states(self._plan, order)
         for points, (starts, masks), stream in zip(self._tiles, self._starts, streams):
-            planes = bit_planes.empty_planes(
-                bit_planes.digits(len(process.states)), len(order), len(points)
-            )
+            digits = bit_planes.digits(len(process.states))
+            planes = bit_planes.empty_planes(digits, len(order), len(points))
+            every_point = np.bitwise_or.reduce(masks)
             for state in range(1, states.max() + 1):
-                bit_planes.place(
-                    planes, state, np.flatnonzero(states == state), np.bitwise_or.reduce(masks)
-                )
+                bit_planes.place(planes, state, np.flatnonzero(states == state), every_point)
             for start, mask in zip(starts, masks):
                 bit_planes.place(planes, process.infected_numbers[0], seeds[start], mask)
             yield slice(points[0], points[-1] + 1), GridPopulation(planes, stream, rng)

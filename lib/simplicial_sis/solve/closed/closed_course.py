@@ -29,7 +29,7 @@ LOG_FAINT, LOG_STRANDED = math.log(1e-8), math.log(1e-6)
 LOG_UNSEEN = math.log(1e-200)
 #: An absolute error in a logarithm is a relative one in its density.
 TOLERANCES = {"atol": 1e-10, "rtol": 1e-12}
-#: The most steps, what one of Radau's counts for, and a time that no course reaches.
+#: The most steps, what one of Radau's counts for, and a time that is never reached.
 MAX_STEPS, RADAU_COST, END = 100_000, 5, 1e100
 #: LSODA is stuck if this many steps take it less than 1/μ further.
 STUCK = 10_000
@@ -41,7 +41,10 @@ MOVED, MOVED_A_LITTLE = 0.05, 1e-4
 
 
 class ClosedCourse(Course):
-    """From independent nodes with these ``shares`` of the states."""
+    """Integrates closed equations, from independent nodes with these ``shares`` of the states.
+
+    ``values`` has a number for each symbol. States that cannot return are dropped on the way.
+    """
 
     def __init__(
         self,
@@ -52,7 +55,7 @@ class ClosedCourse(Course):
         pairs: bool,
     ) -> None:
         given = {state: math.log(share) for state, share in shares.items() if share > 0}
-        zeros = frozenset(str(x) for x, value in values.items() if value == 0)
+        zeros = frozenset(str(symbol) for symbol, value in values.items() if value == 0)
         self.process = self._living = _without_zeros(process, zeros).reachable_from(given)
         self._equations = closure, pairs, values
         trace = math.log(TRACE) + min(given.values())
@@ -68,15 +71,14 @@ class ClosedCourse(Course):
         self._begin(LSODA)
 
     def logs(self, time: float) -> dict[sp.Symbol, float]:
-        """The logarithm of each density that is not gone."""
+        """The logarithm of each density that is not gone, no earlier than the last time asked."""
         with warnings.catch_warnings():
             # A failure shows in the solver's state.
             warnings.filterwarnings("ignore", module="scipy|numpy")
             while self._solver.t < time - self._origin:
                 self._step()
-                self._mind_set_aside(
-                    MOVED if self._solver.t < time - self._origin else MOVED_A_LITTLE
-                )
+                has_arrived = self._solver.t >= time - self._origin
+                self._mind_set_aside(MOVED_A_LITTLE if has_arrived else MOVED)
         if self._solver.t:
             found = self._solver.dense_output()(time - self._origin)
             self._logs = dict(zip(self._flow.densities, found.tolist()))
@@ -87,14 +89,16 @@ class ClosedCourse(Course):
         return np.array([logs.get(density(state), -np.inf) for state in self.process.states])
 
     def variables(self, lasting: Mapping[str, float]) -> dict[sp.Symbol, float]:
-        return {x: math.exp(log) for x, log in self._logs.items() if set(x.states) <= set(lasting)}
+        kept = [variable for variable in self._logs if set(variable.states) <= set(lasting)]
+        return {variable: math.exp(self._logs[variable]) for variable in kept}
 
     def _begin(self, method: type[OdeSolver]) -> None:
+        """Start a solver on the living states, at its own time 0."""
         flow = self._flow = Flow(self._living, *self._equations)
         self._solver = method(
             lambda time, logs: flow.rates(logs),
             t0=0,
-            y0=[self._logs[x] for x in flow.densities],
+            y0=[self._logs[variable] for variable in flow.densities],
             t_bound=END,
             jac=lambda time, logs: flow.jacobian(logs),
             **TOLERANCES,
@@ -107,11 +111,13 @@ class ClosedCourse(Course):
         }
 
     def _restart(self, method: type[OdeSolver], time: float, logs: list[float]) -> None:
+        """Go on from the solver's ``time`` and ``logs`` with a new solver."""
         self._origin += time
         self._logs, self._asked_at = dict(zip(self._flow.densities, logs)), None
         self._begin(method)
 
     def _step(self) -> None:
+        """Take one step, or drop a state whose pairs are stranded."""
         time, logs = self._solver.t, self._solver.y.tolist()
         for state, (nodes, *pairs) in self._strandable.items():
             if logs[nodes] < LOG_FAINT and any(logs[nodes] < logs[x] + LOG_STRANDED for x in pairs):
@@ -136,6 +142,7 @@ class ClosedCourse(Course):
         return self._living.reachable_from(seen)
 
     def _set_aside(self, time: float, logs: list[float]) -> None:
+        """Go on without the states that have long vanished, and remember where that was."""
         if (seen := self._seen(logs)) != self._living:
             here = self._origin + time, self._living, dict(zip(self._flow.densities, logs))
             self._whole, self._living = self._whole or here, seen
@@ -155,15 +162,20 @@ class ClosedCourse(Course):
             self._begin(LSODA)
 
     def _could_return(self, whole: Process, densities: Mapping[sp.Symbol, float]) -> bool:
-        common = [x for x in self._living.states if densities[density(x)] > math.exp(LOG_FAINT)]
-        background = {x: y for x, y in densities.items() if y and set(x.states) <= set(common)}
+        """Whether a state of the ``whole`` process that was set aside would grow among these."""
+        faint = math.exp(LOG_FAINT)
+        common = [state for state in self._living.states if densities[density(state)] > faint]
+        background = {
+            variable: value
+            for variable, value in densities.items()
+            if value and set(variable.states) <= set(common)
+        }
         aside = set(whole.states) - set(self._living.states)
         closure, pairs, values = self._equations
         for lineage in lineages(whole, common, aside):
             if seeds := spreading(lineage, aside):
-                flow = Flow(
-                    among_lone_cases(lineage), seed.closure_of_seeds(closure), pairs, values
-                )
+                lone = among_lone_cases(lineage)
+                flow = Flow(lone, seed.closure_of_seeds(closure), pairs, values)
                 try:
                     if seed.grows(flow, seeds, background, truncate=True):
                         return True
@@ -193,12 +205,14 @@ class ClosedCourse(Course):
 
 
 def groups_of(process: Process, pairs: bool) -> list[tuple[str, ...]]:
-    """The states of a node, and perhaps of a pair."""
-    return [*product(process.states), *product(process.states, repeat=2 if pairs else 1)]
+    """The states that a node can have, and with ``pairs`` those that two linked nodes can."""
+    sizes = (1, 2) if pairs else (1,)
+    return [states for size in sizes for states in product(process.states, repeat=size)]
 
 
 @lru_cache
 def _without_zeros(process: Process, zeros: frozenset[str]) -> Process:
+    """The process without the reactions whose terms vanish when the symbols in ``zeros`` do."""
     active = []
     for reaction in process.reactions:
         # As it enters the equations: times the number of places where it can happen.

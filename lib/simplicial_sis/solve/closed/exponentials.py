@@ -16,7 +16,7 @@ DIFFERENCE = 1e-5
 
 
 class Exponentials:
-    """A ``system``, for any values of its ``parameters``.
+    """The arrays of a ``system`` in logarithms, for any values of its ``parameters``.
 
     Some closures have factors that depend on the densities too, as under a root. Those terms are
     the ``others``, and stay generated code.
@@ -47,13 +47,13 @@ class Exponentials:
             self.others = _function(system.logs, symbols, [sp.Add(*of_row) for of_row in others])
 
     def factors(self, values: Sequence[float]) -> np.ndarray:
-        """F, at these ``values`` of the parameters."""
+        """The matrix F of factors, at these ``values`` of the parameters."""
         matrix = np.zeros(self.powers.T.shape)
         matrix[self._places] = self._factors([], values)
         return matrix
 
     def slopes_of_others(self, logs: np.ndarray, values: Sequence[float]) -> np.ndarray | float:
-        """Their part of the Jacobian. SymPy would take a second to find it."""
+        """The ``others``' part of the Jacobian, by differences. SymPy would take a second."""
         if self.others is None:
             return 0.0
         steps = DIFFERENCE * np.eye(len(logs))
@@ -63,6 +63,7 @@ class Exponentials:
 
 
 def _function(logs: Sequence[sp.Symbol], symbols: list[sp.Symbol], results: list) -> Callable:
+    """Compile the ``results`` into a function of a list of logarithms and a list of values."""
     # Not every symbol's name is one that Python allows: λ is called "lambda".
     plain = {symbol: sp.Symbol(f"p{index}") for index, symbol in enumerate(symbols)}
     arguments = [list(logs), list(plain.values())]

@@ -18,7 +18,7 @@ from .exponentials import Exponentials
 
 @cache
 def _generate(states: tuple, reactions: tuple, closure: Closure, pairs: bool) -> Exponentials:
-    """Without the values of its parameters, so that a process is derived only once."""
+    """The closed equations as arrays. No values enter, so a process is derived only once."""
     return Exponentials(log_system(Process(states, reactions), closure, pairs))
 
 
@@ -42,7 +42,7 @@ class Flow:
     def at(self, lam: float) -> Self:
         """The same equations at another λ."""
         flow, given = copy(self), zip(self._code.parameters, self._values)
-        flow._values = [float(lam) if name == symbols.lam.name else x for name, x in given]
+        flow._values = [float(lam) if name == symbols.lam.name else value for name, value in given]
         flow._factors = self._code.factors(flow._values)
         flow._powers = self._code.powers
         return flow
@@ -53,12 +53,14 @@ class Flow:
         To ``truncate`` is to leave out those that then grow without bound, too.
         """
         degrees = self._powers @ rare
-        flow, lasting = copy(self), degrees == 0 if truncate else degrees <= 0
+        lasting = degrees == 0 if truncate else degrees <= 0
+        flow = copy(self)
         flow._factors, flow._powers = self._factors[:, lasting], self._powers[lasting]
         return flow
 
     @np.errstate(over="raise")
     def rates(self, logs: np.ndarray) -> np.ndarray:
+        """The time derivative of each density's logarithm, at these ``logs``."""
         rates = self._factors.dot(np.exp(self._powers.dot(logs)))
         if self._code.others:
             rates += self._code.others(logs.tolist(), self._values)
@@ -66,5 +68,6 @@ class Flow:
 
     @np.errstate(over="raise")
     def jacobian(self, logs: np.ndarray) -> np.ndarray:
+        """The slope of each logarithm's time derivative in every logarithm, at these ``logs``."""
         terms = self._factors * np.exp(self._powers.dot(logs))
         return terms.dot(self._powers) + self._code.slopes_of_others(logs, self._values)

@@ -49,14 +49,14 @@ def closure_of_seeds(closure: Closure) -> Closure:
 
 def growth(flow: Flow, seeds: Collection[str], background: Mapping[sp.Symbol, float]) -> float:
     """d(log share)/dt of a vanishing share of the ``seeds``, among the ``background`` densities."""
-    *_, (_, rate) = _spans(flow, seeds, background, truncate=False)
-    return rate
+    rates = [rate for _, rate in _spans(flow, seeds, background, truncate=False)]
+    return rates[-1]
 
 
 def rough_growth(
     flow: Flow, seeds: Collection[str], background: Mapping[sp.Symbol, float]
 ) -> float:
-    """As :func:`growth`, but content with a rate whose sign is clear while it still drifts."""
+    """A seed's growth rate, which may still drift as long as its sign is clear."""
     rates: list[float] = []
     try:
         rates.extend(rate for _, rate in _spans(flow, seeds, background, truncate=False))
@@ -75,7 +75,7 @@ def grows(
     background: Mapping[sp.Symbol, float],
     truncate: bool = False,
 ) -> bool:
-    """Whether :func:`growth` is positive. Seeds can be seen to fade while their ratios circle.
+    """Whether a vanishing share of the ``seeds`` grows. They may fade while their ratios circle.
 
     To ``truncate`` is to leave out any term that would deny them a growth rate.
     """
@@ -88,14 +88,19 @@ def grows(
 def _spans(
     flow: Flow, seeds: Collection[str], background: Mapping[sp.Symbol, float], truncate: bool
 ) -> Iterator[tuple[np.ndarray, float]]:
-    """After each span, until it settles: the seeds' rates at the LOOKS, and that of their sum."""
-    rare = np.array([x not in background for x in flow.densities])
+    """Let the ratios of the rare densities settle, over spans of time that double.
+
+    After each span, yield each seed's growth rate at several times in it, and the last growth rate
+    of their sum.
+    """
+    rare = np.array([variable not in background for variable in flow.densities])
     # At a finite depth, chance meetings of two strains would prop up a state for both.
     flow = flow.in_the_limit(rare, truncate)
     watched = sorted(flow.densities.index(density(state)) for state in seeds)
-    logs = np.array([_first_guess(x, seeds, background) for x in flow.densities])
+    logs = np.array([_first_guess(variable, seeds, background) for variable in flow.densities])
 
     def deep(ratios: np.ndarray, depth: float = DEPTH) -> np.ndarray:
+        """All logarithms, with the rare densities in these ratios and the largest at ``depth``."""
         logs[rare] = ratios - ratios.max() + depth
         return logs
 
@@ -134,11 +139,12 @@ def _spans(
 
 
 def _first_guess(
-    x: sp.Symbol, seeds: Collection[str], background: Mapping[sp.Symbol, float]
+    variable: sp.Symbol, seeds: Collection[str], background: Mapping[sp.Symbol, float]
 ) -> float:
     """The logarithm of a density, with lone seeds placed at random in the background."""
-    if x in background:
-        return math.log(background[x])
-    shares = [background.get(density(y), 1 if y in seeds else RARER) for y in x.states]
-    both_rare = sum(density(state) not in background for state in x.states) == 2
+    if variable in background:
+        return math.log(background[variable])
+    states = variable.states
+    shares = [background.get(density(state), 1 if state in seeds else RARER) for state in states]
+    both_rare = sum(density(state) not in background for state in states) == 2
     return math.log(math.prod(shares) * (RARER if both_rare else 1))

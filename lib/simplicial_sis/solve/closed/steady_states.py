@@ -63,9 +63,11 @@ class SteadyStates:
         self._redundant = (self._sums > 0).argmax(axis=1)
 
     def _rho(self, point: np.ndarray) -> float:
+        """The prevalence at a point of the curve."""
         return np.exp(point[self._infected]).sum()
 
     def _curve(self, point: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """The residuals of the equations for a steady state, and their Jacobian."""
         logs, lam = point[:LAM], point[LAM]
         flow = self._flow_at(lam)
         residual = flow.rates(logs)
@@ -78,6 +80,7 @@ class SteadyStates:
         return residual, jacobian
 
     def _walk(self, rho_min: float) -> Iterator[Place]:
+        """The places of the curve from its top, until ``rho_min`` or until it means nothing."""
         towards_lower_lam = -np.eye(len(self._top))[LAM]
         for place in follow(self._curve, self._top, towards_lower_lam):
             yield place
@@ -89,8 +92,9 @@ class SteadyStates:
                 return
 
     def _rest(self, point: np.ndarray) -> Rest:
+        states = self._process.states
         densities = dict(zip(self._densities, np.exp(point[:LAM]).tolist()))
-        return Rest({x: densities[density(x)] for x in self._process.states}, densities)
+        return Rest({state: densities[density(state)] for state in states}, densities)
 
     def _sequel(self, point: np.ndarray) -> "SteadyStates | None":
         """The curve of the other strains, if one has all but left at this point."""
@@ -98,7 +102,7 @@ class SteadyStates:
         if np.exp(point[self._infected]).min() > least:
             return None
         shares, densities = self._rest(point)
-        left = self._process.reachable_from(x for x in shares if shares[x] > least)
+        left = self._process.reachable_from(state for state in shares if shares[state] > least)
         if left.infected == self._process.infected:
             return None
         return SteadyStates(
@@ -113,27 +117,28 @@ class SteadyStates:
         return by_size[len(self._sums) :].real.max(initial=-1)
 
     def branch(self, rho_min: float) -> Branch:
+        """The steady states down to the prevalence ``rho_min``, each with its stability."""
+
         @cache
         def is_invaded(*point: float) -> bool:
             return bool(self._invaders(point[LAM], self._rest(np.array(point))))
 
         places = with_edges(
-            [*self._walk(rho_min)],
+            list(self._walk(rho_min)),
             lambda place: place.point[LAM] > 0 and is_invaded(*place.point),
             partial(halfway, self._curve),
         )
         points = np.array([place.point for place in places])
-        rhos = [*map(self._rho, points)]
-        stable = [self._fastest_growth(x) < 0 and not is_invaded(*x) for x in points]
-        columns = [points[:, LAM], np.array(rhos), np.array(stable)]
+        lam, rho = points[:, LAM], np.array([self._rho(point) for point in points])
+        stable = np.array([self._fastest_growth(p) < 0 and not is_invaded(*p) for p in points])
         if sequel := self._sequel(points[-1]):
-            rest = sequel.branch(rho_min)
-            # Its first point is this curve's last.
-            more = rest.lam[1:], rest.rho[1:], rest.stable[1:]
-            columns = [*map(np.append, columns, more)]
-        return Branch(*columns)
+            more = sequel.branch(rho_min)  # whose first point is this curve's last
+            lam, rho = np.append(lam, more.lam[1:]), np.append(rho, more.rho[1:])
+            stable = np.append(stable, more.stable[1:])
+        return Branch(lam, rho, stable)
 
     def fold(self) -> Fold | None:
+        """The first turn of λ on the way down, or λ = 0 if the curve passes that without one."""
         last = above_zero = self._top
         try:
             for before, after in pairwise(self._walk(FOLD_MIN_RHO)):
@@ -141,9 +146,8 @@ class SteadyStates:
                     turn = turning_point(self._curve, before, after)
                     if self._rho(turn) < FOLD_MIN_RHO:
                         return None
-                    return self._fold_at(
-                        turn[LAM], turn if turn[LAM] > 0 else above_zero, above_zero
-                    )
+                    judged_at = turn if turn[LAM] > 0 else above_zero
+                    return self._fold_at(turn[LAM], judged_at, above_zero)
                 last = after.point
                 above_zero = last if last[LAM] > 0 else above_zero
         except ConvergenceError:
@@ -156,6 +160,9 @@ class SteadyStates:
         return sequel.fold() if sequel else None
 
     def _fold_at(self, lam: float, point: np.ndarray, above: np.ndarray) -> Fold:
-        """An eigenvalue is zero at the turn itself, so oscillation is judged just ``above`` it."""
+        """The fold at ``lam``, with the states that can invade at this ``point``.
+
+        An eigenvalue is zero at the turn itself, so oscillation is judged just ``above`` it.
+        """
         oscillates = bool(self._fastest_growth(above) > CLEARLY_GROWING)
         return Fold(float(lam), self._invaders(point[LAM], self._rest(point)), oscillates)

@@ -15,7 +15,7 @@ from .invasion import reproduction_number
 from .settle import settle
 
 #: The explicit solver, its tolerance, and that of implicit steps, whose error is overestimated.
-#: Rough ones are enough to tell which state of rest comes next.
+#: Rough ones are enough to tell which equilibrium comes next.
 PRECISE, ROUGH = (RK45, 1e-7, 1e-6), (RK23, 1e-4, 1e-4)
 #: The tolerance holds for probabilities down to this part of the rarest state's share.
 RARER = 1e-2
@@ -29,7 +29,7 @@ FIRST_TRY, MAX_STEPS = 100, 20_000
 
 
 class CoupledCourse(Course):
-    """The ``equations`` at β and βΔ, from independent nodes at time 0."""
+    """Integrates the ``equations`` at β and βΔ, from independent nodes at time 0."""
 
     #: The count of explicit steps at which an implicit one is tried next.
     _next_try: int
@@ -103,7 +103,8 @@ class CoupledCourse(Course):
             return None
         flat = np.where(equations.involving(gone), 0, flat)
         shares = equations.shares(flat)
-        lasting = {x: y for x, y in zip(self.process.states, (shares / shares.sum()).tolist()) if y}
+        final = zip(self.process.states, (shares / shares.sum()).tolist())
+        lasting = {state: share for state, share in final if share}
         return Rest(lasting, (equations, flat))
 
     def _begin(self, time: float, flat: np.ndarray) -> None:
@@ -122,7 +123,7 @@ class CoupledCourse(Course):
         )
 
     def _remember(self) -> None:
-        """Nothing is lost yet."""
+        """Mark this as the place to come back to. No state is lost yet."""
         self._lost: set[str] = set()
         self._last_seen, self._before_loss = self._flat, (self._time, self._flat)
         self._steps = 0
@@ -137,6 +138,7 @@ class CoupledCourse(Course):
         self._steps, self._short_step = self._steps + 1, self._explicit.step_size
 
     def _implicit_step(self, until: float) -> None:
+        """Try one long step, not past ``until``, and adapt its length to its error."""
         step = min(self._long_step, until - self._time)
         flat, error = implicit_step(
             partial(self.equations.relaxed, tables=self._tables),
@@ -178,10 +180,8 @@ class CoupledCourse(Course):
         """Whether these ``states`` would grow in ``flat``, from where they were last ``seen``."""
         rare = self.equations.involving(states)
         partners = {state for reaction in self.process.reactions for state in reaction.drivers}
-        seeds, flat = (
-            self.equations.involving(states & partners),
-            np.where(rare, seen, flat).clip(0),
-        )
+        seeds = self.equations.involving(states & partners)
+        flat = np.where(rare, seen, flat).clip(0)
         factor = reproduction_number(self.equations, self._tables, flat, seeds, rare, within, 1e-5)
         return factor > 1 + NEGLIGIBLE
 
