@@ -74,6 +74,9 @@ def test_a_name_keeps_its_arguments_and_their_defaults(line):
         then = inspect.signature(eval(f"lambda {arguments[:-1]}: None")).parameters
         now = inspect.signature(thing).parameters
         for position, old in enumerate(then.values()):
+            if old.name == "betas":  # any other keyword than these two was refused
+                assert {"beta", "beta_delta"} <= set(now)
+                continue
             new = now[old.name]
             assert new.kind == old.kind and old.default in (new.default, ..., old.empty)
             assert old.kind != old.POSITIONAL_OR_KEYWORD or list(now)[position] == old.name

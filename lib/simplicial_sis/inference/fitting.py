@@ -23,7 +23,7 @@ from ..simulation.events.items import Items
 from ..structure.complex import Complex
 from ..structure.protocol import check_complex
 from ..structure.sites import have_unequal_weights, setup_on
-from ..structure.timeline import Timeline, timeline_for
+from ..structure.timeline import Timeline, refuse_timed_weights, timeline_for
 from . import doubts
 from .causes import check_causes, defer_ties
 from .clock import Clock, in_calendar_days, steps_are_days
@@ -119,6 +119,7 @@ def fit(
     True
     """
     check_complex(structure, "A fit")
+    refuse_timed_weights(timed, weights)
     # The unit may come from the table, and the table needs the states, which no unit changes.
     seen = _observations(
         events, structure, read_process(process, unit or DAY), columns, date_format, missing
@@ -128,7 +129,7 @@ def fit(
     fixed = _fixed_values(parameters or {}, setup)
     if process.in_groups:
         process.check_kinds(structure.group_sizes())
-    timeline = timeline_for(structure, setup, timed, has_begin=begin is not None)
+    timeline = timeline_for(structure, units, timed, has_begin=begin is not None)
     unused = _check_choices(structure, process, seen, timed, weights)
 
     # 1. When each outbreak was observed.

@@ -59,7 +59,7 @@ def make_plan(
     beyond_the_kernel = [what for what, is_needed in needs.items() if is_needed]
     by_events = _goes_by_events(simulator, beyond_the_kernel, as_given)
     check_sites(structure, by_events)
-    timeline = timeline_for(structure, setup, timed, has_begin=begin != 0)
+    timeline = timeline_for(structure, unit, timed, has_begin=begin != 0)
 
     to_betas = timeline.betas if timeline else partial(betas, structure)
     lams = infectivities(process, strengths, partial(to_betas, in_groups=process.in_groups), unit)

@@ -16,6 +16,7 @@ from ..process import SIS, ProcessLike
 from ..process.start import RHO0, Shares, Start
 from ..structure.protocol import Structure
 from ..structure.sites import setup_on
+from ..structure.timeline import refuse_timed_weights
 from .arguments import make_plan, warn_of_surprises
 from .closures import measure_closures
 from .cluster import on_cluster
@@ -153,6 +154,7 @@ def simulate(
         message = "`mu` has no effect without `discrete=True`, since time is in units of 1/μ."
         warnings.warn(message, ModelWarning, stacklevel=2)
     mu = check_positive("mu", mu)
+    refuse_timed_weights(timed, weights)
     setup = setup_on(
         structure,
         process,

@@ -36,7 +36,7 @@ class Recipe:
 
     def group_sizes(self: Structure) -> dict[str | None, list[int]]:
         """Under None, the sizes that its groups have. A recipe has no named kinds of group."""
-        return {None: self.node_classes().sizes.tolist()}
+        return {None: sorted(set(self.node_classes().sizes.tolist()))}
 
     def rates(
         self: Structure, lam: Infectivity, lam_delta: Infectivity

@@ -16,9 +16,8 @@ import numpy as np
 from ..common.errors import InputError, ModelWarning
 from ..common.machine import require_memory
 from ..common.times.calendar import NUMBERS
-from ..common.units import as_duration
+from ..common.units import Unit, as_duration
 from ..process.infectivity import rescale
-from ..process.setup import Setup
 from .complex import Complex
 from .faces import held_by_each
 from .groups import Groups, joined, merge_repeats, selected
@@ -209,17 +208,21 @@ class Timeline:
         return Spans(*(part[starts < ends] for part in (sites[is_first], starts, ends)))
 
 
-def timeline_for(structure: object, setup: Setup, timed: bool, has_begin: bool) -> Timeline | None:
+def refuse_timed_weights(timed: bool, weights: bool | None) -> None:
+    """Refuse to play contacts in time and to weigh them too, which would count them twice."""
+    if timed and weights:
+        raise InputError("A timed contact weighs as much as it lasts. Drop `weights`.")
+
+
+def timeline_for(structure: object, unit: Unit, timed: bool, has_begin: bool) -> Timeline | None:
     """The structure's record, if it is played ``timed``. It refuses what does not go with that."""
     if not timed:
         if has_begin:
             raise InputError("`begin` is a place in a record of contacts. Add `timed=True`.")
         return None
-    timeline, unit = Timeline(structure), setup.unit
+    timeline = Timeline(structure)
     if unit.text is None:
         raise InputError("`timed` needs `unit`: how long one unit of time lasts, as 2h.")
-    if setup.weights:
-        raise InputError("A timed contact weighs as much as it lasts. Drop `weights`.")
     timeline.warn_of_untimed()
     calendar = timeline.calendar
     if calendar.kind == NUMBERS and not calendar.tick and timeline.period < SHORT * unit.seconds:
