@@ -27,6 +27,8 @@ from .start import (
 
 #: The arguments of :meth:`Setup.of` that a user can give beside the process.
 SETTINGS = "parameters", "start", "shares", "unit", "weights"
+#: Every model follows these. It is refused any other, unless it names that in its ``options``.
+OF_EVERY_MODEL = "parameters", "shares", "unit"
 
 
 @dataclass(frozen=True, eq=False)

@@ -20,8 +20,6 @@ MODELS = {
     "group": "coupled.group:GroupModel",
     "degree": "coupled.degree:DegreeModel",
 }
-#: These options change what is asked, so a model without them would answer another question.
-OF_THE_QUESTION = "start", "weights"
 
 
 def model_class(name: str) -> "type[Model]":
@@ -63,7 +61,7 @@ def models(
     individual 1.0
     pair 0.911
     """
-    from ..process.setup import SETTINGS
+    from ..process.setup import OF_EVERY_MODEL, SETTINGS
     from ..structure.sites import setup_on
 
     if options.pop("timed", False):
@@ -73,7 +71,7 @@ def models(
         )
     seed = check_count("seed", seed, low=0)
     settings = {name: options.pop(name) for name in SETTINGS if name in options}
-    asked = [name for name in OF_THE_QUESTION if settings.get(name)]
+    asked = [name for name, value in settings.items() if value and name not in OF_EVERY_MODEL]
     setup = setup_on(structure, process, **settings)
     if isinstance(names, str):
         names = [names]
@@ -108,9 +106,9 @@ def _check_follows(name: str, asked: list[str], process: "Process") -> None:
     """Refuse the ``asked`` settings, or a ``process``, that the model of this name would ignore."""
     kind = model_class(name)
     if ignored := [setting for setting in asked if setting not in kind.options]:
-        raise InputError(
-            f"The {name} model cannot use `{ignored[0]}`, since it does not tell nodes apart. "
-            "The group model can."
-        )
+        refusal = f"The {name} model cannot use `{ignored[0]}`"
+        if ignored[0] in model_class("group").options:
+            refusal += ", since it does not tell nodes apart. The group model can"
+        raise InputError(f"{refusal}.")
     if not kind.takes_groups:  # before it asks the structure for its triangles
         process.refuse_groups(f"The {name} model")
