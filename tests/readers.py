@@ -42,15 +42,21 @@ def as_options(flags):
     return options | {name: float(options[name]) for name in {"window"} & set(options)}
 
 
+def pasted(error):
+    """The arguments on each line of a question, as Python takes them if they are pasted."""
+    lines = re.findall(r"(?m)^  `(.*)`(?:  \(if .*)?$", str(error))
+    return [eval(f"dict({code})") for code in lines]
+
+
 def advice(read, *arguments, **options):
     """The options on each line of the refusal that reading must end in. Each is tried."""
     try:
         structure = read(*arguments, **options)
     except sis.InputError as error:
-        offered = list(map(as_options, re.findall(r"(?m)^  (--.*?)(?:  \(|$)", str(error))))
-        for flags in offered:
-            assert read(*arguments, **flags).n > 1, flags
-        return offered
+        choices = pasted(error)
+        for choice in choices:
+            assert read(*arguments, **choice).n > 1, choice
+        return choices
     raise AssertionError(f"It was read as {structure.format}: {structure}")
 
 
@@ -90,7 +96,7 @@ def follow(*arguments, cwd, meaning=""):
     for _ in range(6):
         result = run_here(*arguments, "--json", *added, cwd=cwd)
         if result.returncode == 0:
-            return json.loads(result.stdout), {x for x in added if x.startswith("--")}
+            return json.loads(result.stdout), {x.split("=")[0] for x in added if x.startswith("--")}
         lines = [x for x in result.stderr.splitlines() if x.startswith("  --")]
         assert lines, result.stderr
         added += offered(result)[next((i for i, x in enumerate(lines) if meaning in x), 0)]

@@ -91,7 +91,7 @@ def test_a_workbook_lists_its_sheets_and_keeps_its_dates(tmp_path):
     for second, pair in enumerate(["ab", "bc", "ac"]):
         sheet.append([None, datetime(2024, 3, 1, 9, 0, 20 * second), *pair])
     book.save(tmp_path / "a.xlsx")
-    with pytest.raises(sis.InputError, match="2 sheets(.|\n)*--member 'day 1'"):
+    with pytest.raises(sis.InputError, match='2 sheets(.|\n)*`member="day 1"`'):
         sis.read(tmp_path / "a.xlsx")
     assert counts(sis.read(tmp_path / "a.xlsx", member="day 1", window=60)) == (3, 3, 1)
 

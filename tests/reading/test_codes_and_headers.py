@@ -42,14 +42,14 @@ def test_a_code_spares_peoples_numbers_unless_their_column_is_named(read, tmp_pa
     people = save(roster(0), tmp_path / "a.csv")
     found = read("from,to\n0,1\n2,0\n3,unknown\n", people=people, missing=[0, "unknown"])
     assert groups_of(found) == faces(["01", "02"]) and found.attributes["school"][:2] == [None, "1"]
-    assert "Cells taken as blank by --missing: 1 in the people, 5 in school." in found.notes
+    assert "Cells taken as blank by `missing`: 1 in the people, 5 in school." in found.notes
     assert groups_of(read("from,to\n0,1\n2,0\n", missing={"to": 0})) == faces(["01"])
-    with pytest.warns(sis.ModelWarning, match="--missing 0 fits no.*names their column"):
+    with pytest.warns(sis.ModelWarning, match='`missing="0"` fits no.*names their column'):
         assert read("from,to\n0,1\n2,0\n", missing=0).n == 3
 
 
 def test_a_code_for_another_table_drops_no_contact(read):
-    with pytest.raises(sis.InputError, match="Line 2 .*since --missing has 0.*COLUMN=0"):
+    with pytest.raises(sis.InputError, match="Line 2 .*since `missing` has 0.*COLUMN=0"):
         read("t,i,j\n0,a,b\n20,b,c\n", missing=0)
 
 
@@ -81,13 +81,13 @@ def test_each_answer_about_the_first_row_is_taken_at_its_word(read):
     assert read("source,target\ntarget,c\n", header=False).labels == ["c", "source", "target"]
     assert read("7,8\n1,2\n2,3\n", header=True, columns="1,2").labels == ["1", "2", "3"]
     assert sis.read([["x", "y"], ["a", "b"], ["b", "c"]], header=True, columns="x,y").n == 3
-    assert "give --header" in str(read("Ed,Flo\nAna,Bo\nBo,Cy\n").notes)
+    assert "give `header=True`" in str(read("Ed,Flo\nAna,Bo\nBo,Cy\n").notes)
 
 
 def test_a_header_is_refused_where_it_can_have_no_effect(read):
     with pytest.raises(sis.InputError, match="names of their own"):
         sis.read(pd.DataFrame({"i": [1], "j": [2]}), header=False)
-    with pytest.raises(sis.InputError, match="--no-header is for tables"):
+    with pytest.raises(sis.InputError, match="`header=False` is for tables"):
         read("*Vertices 2\n*Edges\n1 2\n", header=False)
 
 
@@ -148,7 +148,7 @@ def test_a_second_code_in_a_column_is_still_asked_about():
 
 
 def test_a_partner_called_unknown_is_pointed_out(read):
-    assert "give --missing unknown" in str(read("from,to\na,b\nb,unknown\n").notes)
+    assert 'give `missing="unknown"`' in str(read("from,to\na,b\nb,unknown\n").notes)
 
 
 def test_a_row_of_a_roster_that_is_repeated_whole_counts_once(tmp_path):

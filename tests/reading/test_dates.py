@@ -124,7 +124,7 @@ def test_a_tick_scales_numbered_times_and_durations(read):
     assert weights_of(read(dated, tick="1min")) == {"ab": 900}
     assert "taken as seconds" in str(read(dated).notes)
     for content in "a b\nb c\n", WEEK:
-        with pytest.raises(sis.InputError, match="--tick is for tables with numbered times"):
+        with pytest.raises(sis.InputError, match="`tick` is for tables with numbered times"):
             read(content, tick="1d")
 
 
@@ -191,7 +191,7 @@ def test_a_schedule_in_a_file_and_a_week_of_american_dates(tmp_path):
 def test_the_advice_joins_a_date_and_its_time_of_day(read):
     rows = "13.03.2024;08:00;A;B\n13.03.2024;12:00;B;C\n13.03.2024;17:00;A;C\n"
     named = read("Datum;Uhrzeit;Person 1;Person 2\n" + rows)
-    assert "--columns Datum,Uhrzeit,3,4" in str(named.notes)
+    assert 'columns="Datum,Uhrzeit,3,4"`' in str(named.notes)
     content = "Datum;Uhrzeit;Wer;Wen\n" + rows
     found = read(content, **advice(read, content)[0])
     assert np.diff(found.listing.contacts.starts).tolist() == [4 * 3600, 5 * 3600]
@@ -200,7 +200,7 @@ def test_the_advice_joins_a_date_and_its_time_of_day(read):
 @pytest.mark.parametrize("time", ["2024-03-01 09:00", "540"])
 def test_durations_in_a_unit_of_their_own(read, time):
     content = f"time,Duration (min),from,to\n{time},15,a,b\n"
-    assert "give --columns time,2,from,to and their unit as --tick" in str(read(content).notes)
+    assert 'give `columns="time,2,from,to"` and their unit as `tick`' in str(read(content).notes)
     assert weights_of(read(content, columns="time,2,from,to", tick="1min")) == {"ab": 900}
 
 

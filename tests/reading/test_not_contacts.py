@@ -163,7 +163,7 @@ def test_an_archive_lists_its_tables_and_one_is_picked(read, kind):
             for name, content in tables.items():
                 (entry := tarfile.TarInfo(name)).size = len(content)
                 archive.addfile(entry, io.BytesIO(content))
-    with pytest.raises(sis.InputError, match="--member 'day 1/a.txt'\n  --member b.txt"):
+    with pytest.raises(sis.InputError, match='`member="day 1/a.txt"`\n  `member="b.txt"`'):
         read(buffer.getvalue())
     for member, labels in ("day 1/a.txt", "ab"), ("a.txt", "ab"), ("b.txt", "cd"):
         assert read(buffer.getvalue(), member=member).labels == list(labels)

@@ -74,7 +74,7 @@ def test_changes_are_reported(read):
         ('{"incidences": []}', "no contacts"),
         ('{"incidences": [{"edge": 1}]}', "lacks the field 'node'"),
         ('{"network-type": "directed", "incidences": []}', "directed"),
-        ("1 2 3\n2 3 4\n1 3 5\n", "--format"),
+        ("1 2 3\n2 3 4\n1 3 5\n", "`format="),
         ("t,i,j\n20,1,2\nnoon,2,3\n", "Line 3"),
         ("h1,m1,h2,m2,duration,day,hour\nE,1,E,2,20,1,7\n", "household"),
         (" ".join(f"p{i}" for i in range(10_001)), "limit is 10,000"),

@@ -128,15 +128,15 @@ def test_the_flag_for_contacts_finds_the_time(read, row, times):
         ("source,target\n1,2\n", {"format": "contacts"}, "a time and two people"),
         ("source target\nAnn Bo\nBo Di\nDi Ann Lee\n", {}, "Line 4 .* more cells"),
         ("day,time,i,j\n1,20,1,2\n2,20,2,3\n2,40,1,3\n", {}, "times .* differ"),
-        ("t,room,person\n1,x,a\n1,x,b\n", {}, "--format"),
+        ("t,room,person\n1,x,a\n1,x,b\n", {}, "`format="),
         ("t,group,person\n1,x,a\n1,x,b\n2,x,c\n", {}, "different times"),
         (contacts("{t} {i} {j}", ("01/02/2024", "02/01/2024")), {"window": 60}, "day or the month"),
         ("1700000000 a b c\n1700000020 b c d\n1700000040 a b d\n", {}, "Column 1"),
         ("house1,member1,house2,member2\nA,1,B,2\nB,1,A,2\n", {}, "join them"),
-        ("1 2\n2 3\n", {"window": 20}, "--window is for timed contacts"),
-        ("1 2\n2 3\n", {"member": "a"}, "--member is for archives"),
+        ("1 2\n2 3\n", {"window": 20}, "`window` is for timed contacts"),
+        ("1 2\n2 3\n", {"member": "a"}, "`member` is for archives"),
         ("1 2\n2 3\n", {"columns": "1,5"}, "no single column '5'"),
-        ("0 1 1\n1 0 1\n1 1 0\n", {"format": "matrix", "columns": "1,2"}, "--columns is for"),
+        ("0 1 1\n1 0 1\n1 1 0\n", {"format": "matrix", "columns": "1,2"}, "`columns` is for"),
         ("1 2\n2 3\n3 4\nEnd of data\n", {}, "Line 4"),
     ],
 )
@@ -185,7 +185,7 @@ def test_a_row_of_totals_below_a_matrix(read):
 
 def test_a_star_of_neighbours_is_not_told_from_a_group_and_two_loners(read):
     content = "Bo,Cy,Ana\nAna\nCy\n"
-    with pytest.raises(sis.InputError, match=r"(?s)--format adjlist.*--format groups"):
+    with pytest.raises(sis.InputError, match='(?s)`format="adjlist"`.*`format="groups"`'):
         read(content)
     assert groups_of(read(content, format="adjlist")) == faces([["Bo", "Cy"], ["Bo", "Ana"]])
     assert groups_of(read(content, format="groups")) == faces([["Bo", "Cy", "Ana"]])

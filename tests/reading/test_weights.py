@@ -83,8 +83,8 @@ def test_filling_finds_the_triangles_of_networkx(seed):
 
 def test_a_complex_without_triangles_points_to_filling():
     plain = sis.read(nx.complete_graph(4))
-    assert "--fill-triangles" in plain.notes[-1]
-    with pytest.raises(sis.InputError, match="--fill-triangles"):
+    assert "`fill_triangles=True`" in plain.notes[-1]
+    with pytest.raises(sis.InputError, match="`fill_triangles=True`"):
         plain.rates(1, 1)
 
 

@@ -236,7 +236,7 @@ def test_the_same_complex_or_a_refusal(name, tmp_path):
         try:
             found = sis.read(path)
         except sis.InputError as error:
-            assert name in ANSWERS and f"--format {ANSWERS[name]['format']}" in str(error), about
+            assert name in ANSWERS and f'format="{ANSWERS[name]["format"]}"' in str(error), about
             found = sis.read(path, **ANSWERS[name])
         if name == "?xgi_incidence.txt":  # it keeps only each person's position
             expected = [

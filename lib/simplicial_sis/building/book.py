@@ -114,9 +114,9 @@ def _check_parameters(parameters: Mapping[str, Any], chosen: list[Notebook], are
 
 def _check_folders(out: Path, site: Path, sources: Path) -> None:
     if site.exists() and any(site.iterdir()) and not (site / RECORD).exists():
-        raise InputError(f"{site} holds files that no build made. Move them, or change --out.")
+        raise InputError(f"{site} holds files that no build made. Move them, or change `out`.")
     if any(out.is_relative_to(sources / part) for part in ("book", "notebooks")):
-        raise InputError(f"{out} lies among the book's sources. Change --out.")
+        raise InputError(f"{out} lies among the book's sources. Change `out`.")
 
 
 def _mention_unlisted(sources: Path, notebooks: list[Notebook]) -> None:

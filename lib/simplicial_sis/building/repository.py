@@ -31,7 +31,7 @@ def find_repository(source: Path, url: str | None, branch: str | None) -> Reposi
     url = url or configured.get("url")
     if not url:
         if branch is not None:
-            raise InputError("--branch names a branch of the repository. Give --repository too.")
+            raise InputError("`branch` names a branch of the repository. Give `repository` too.")
         return None
     if not GITHUB_URL.fullmatch(url):
         raise InputError(f"The repository must be https://github.com/OWNER/NAME, not {url!r}.")

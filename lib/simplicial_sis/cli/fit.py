@@ -4,6 +4,7 @@ import warnings
 from argparse import ArgumentParser, Namespace
 from collections.abc import Iterator
 from contextlib import contextmanager
+from dataclasses import replace
 from typing import Any
 
 from ..common.errors import InputError, UnusedWarning
@@ -11,6 +12,7 @@ from ..common.files import write_csv
 from ..common.units import number_or_text
 from . import flags, process, structure
 from .output import print_json, tell
+from .spelling import as_flags
 
 ABOUT = "estimate a process's rates from an observed outbreak"
 PASSED_ON: tuple = "process", "weights", "step", "t_min", "t_max", "unit", "timed", "begin"
@@ -64,12 +66,16 @@ def run(arguments: Namespace) -> None:
     fixed = {name: number_or_text(words[0]) for name, *words in arguments.set if len(words) == 1}
     if len(fixed) < len(arguments.set):
         raise InputError("In a fit, --set takes each name once, with one value. Put FILE first.")
-    if len(columns := dict(arguments.column)) < len(arguments.column):
+    # Advice repeats the columns that were given, and may be pasted after them.
+    columns = dict(arguments.column)
+    if any(columns[state] != name for state, name in arguments.column):
         raise InputError("--column names a state twice.")
     options = flags.given(arguments, *PASSED_ON)
     options.update(parameters=fixed, columns=columns)
     with _unused_by_both():
         found = fit(structure.from_file(arguments), arguments.events, **options)
+    # Before it is printed, which could break a line between two backticks.
+    found = replace(found, notes=[as_flags(note, arguments) for note in found.notes])
     if routes:
         write_csv(routes, found.routes.to_dict("records"))
         tell(f"Wrote {routes}")

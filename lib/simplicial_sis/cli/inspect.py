@@ -9,6 +9,7 @@ from typing import Any
 from ..common.errors import InputError
 from . import flags, structure
 from .output import print_json, print_values, tell
+from .spelling import as_flags
 
 ABOUT = "show how a contact file is read, and why"
 
@@ -23,15 +24,15 @@ def run(arguments: Namespace) -> None:
     from ..structure.summary import kinds_of, record_of
 
     found = structure.from_file(arguments)
-    notes = list(found.notes)
+    notes = [as_flags(note, arguments) for note in found.notes]
 
     def within_limits(measure: Callable) -> Any:
         try:
             return measure()
         except InputError as error:
-            if str(error) not in notes:
-                notes.append(str(error))
-                tell(f"  {error}")
+            if (note := as_flags(str(error), arguments)) not in notes:
+                notes.append(note)
+                tell(f"  {note}")
             return None
 
     k, k_delta = within_limits(lambda: found.k), within_limits(lambda: found.k_delta)

@@ -1,34 +1,31 @@
-"""What a reader asks when a file could mean several things, with the flags that answer it."""
+"""How a message names arguments, and what a reader asks when a file could mean several things."""
 
 import json
-import re
-import shlex
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from typing import NamedTuple
 
 from .errors import InputError
 
-#: The flags on a line of choices, and a flag with its value within a sentence.
-CHOICE = re.compile(r"(?m)^  (--.*?)(?=  \(|$)")
-IN_A_SENTENCE = re.compile(r"--(format|columns|weight-column|member) (?!is )(\S*\w)")
-
 
 class Choice(NamedTuple):
-    """The ``flags`` to give if the ``condition`` holds."""
+    """The ``arguments`` to give if the ``condition`` holds."""
 
-    flags: str
+    arguments: Mapping[str, object]
     condition: str
+
+    def __str__(self) -> str:
+        return f"{in_code(**self.arguments)}  (if {self.condition})"
 
 
 class Question(InputError):
     """A ``doubt`` about the input, and on a line each, the ``choices`` that would settle it."""
 
     def __init__(self, doubt: str, choices: Iterable[Choice]) -> None:
-        self.doubt, self.choices = doubt, list(dict.fromkeys(choices))
+        self.doubt, self.choices = doubt, list(choices)
         super().__init__(doubt, self.choices)
 
     def __str__(self) -> str:
-        lines = [f"\n  {flags}  (if {condition})" for flags, condition in self.choices]
+        lines = dict.fromkeys(f"\n  {choice}" for choice in self.choices)  # each only once
         return f"{self.doubt} Give{''.join(lines)}" if lines else self.doubt
 
 
@@ -37,34 +34,9 @@ def in_code(**arguments: object) -> str:
     return f"`{', '.join(f'{name}={_literal(value)}' for name, value in arguments.items())}`"
 
 
-def flag(name: str, *values: str) -> str:
-    """A flag with its values, as one would type it in a shell."""
-    return shlex.join([f"--{name}", *values])
-
-
-def as_arguments(message: str) -> str:
-    """The message with its flags spelled as in Python, for those who have no file."""
-    message = CHOICE.sub(lambda choice: f"  {_arguments(choice[1])}", message)
-    message = IN_A_SENTENCE.sub(lambda found: _arguments(found[0]), message)
-    return re.sub(r'" (?=\w+=")', '", ', message)
-
-
-def _arguments(flags: str) -> str:
-    given: dict[str, list[str]] = {}
-    for word in shlex.split(flags) if " '" in flags else flags.split():
-        if re.fullmatch("--[a-z-]+", word):
-            values = given.setdefault(word[2:].replace("-", "_"), [])
-        else:
-            values.append(word)
-    arguments: dict[str, object] = {}
-    for name, values in given.items():
-        if name == "column":
-            arguments["columns"] = dict(zip(values[::2], values[1::2]))
-        elif not values:
-            arguments[name.removeprefix("no_")] = not name.startswith("no_")
-        else:
-            arguments[name] = values if values[1:] else values[0]
-    return ", ".join(f"{name}={_literal(value)}" for name, value in arguments.items())
+def verbatim(text: str) -> str:
+    """A user's text for a message: in quotes, if its backticks could pass for an argument's."""
+    return repr(text) if "`" in text else text
 
 
 def _literal(value: object) -> str:

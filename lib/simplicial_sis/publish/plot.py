@@ -173,7 +173,7 @@ def show(figure: Figure, *files: str, caption: str = "", alt: str = "") -> None:
     True
     """
     if alt and not caption:
-        raise InputError("alt is kept with a figure's caption, so give a caption too.")
+        raise InputError("`alt` is kept with a figure's caption, so give `caption` too.")
     _lay_out_once(figure)
     for name in files:
         figure.savefig(download_path(name), dpi=SAVED_DPI)

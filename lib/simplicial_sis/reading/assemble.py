@@ -202,7 +202,9 @@ class Assembly:
         notes = [*self.notes, *(f"{what}: {x:,}." for what, x in counts.items() if x)]
         notes += remarks_on(labels) + codes_among_people(labels)
         if source.is_small and not len(source.triangle_weights) and not fill_triangles:
-            notes.append("It has no triangles. --fill-triangles makes one of every closed triple.")
+            notes.append(
+                "It has no triangles. `fill_triangles=True` makes one of every closed triple."
+            )
         fields: dict[str, Any] = {
             "format": format,
             "notes": tuple(notes),

@@ -6,6 +6,7 @@ from itertools import chain
 from typing import Any
 
 from ..common.errors import InputError
+from ..common.questions import Choice, Question, verbatim
 from .assemble import Assembly
 from .formats import TABLES
 from .labels import plain_value
@@ -100,7 +101,7 @@ def _add_mapping(source: Mapping, options: Options, assembly: Assembly, from_jso
         return "groups"
     if not are_collections:
         keys = ", ".join(map(str, list(source)[:6]))
-        raise InputError(f"Its keys ({keys[:100]}) lead to no groups, links or columns.")
+        raise InputError(f"Its keys ({verbatim(keys[:100])}) lead to no groups, links or columns.")
     are_columns = options.columns or sum(isinstance(k, str) and is_known(k) for k in source) >= 2
     if options.format == "adjlist" or (not options.format and _is_adjacency(source)):
         format = _add_adjacency(source, assembly)
@@ -114,11 +115,11 @@ def _add_mapping(source: Mapping, options: Options, assembly: Assembly, from_jso
     keys_are_members = any(m in source for g in groups for m in g if isinstance(m, Hashable))
     # Any program's settings may be a JSON object of lists.
     if not options.format and (from_json or keys_are_members or _is(values, Mapping)):
-        raise InputError(
-            "Each key has a list, and nothing shows what the keys are. Give"
-            "\n  --format groups  (if each key names a group)"
-            "\n  --format adjlist  (if each key is a person, with its neighbours)"
-        )
+        choices = [
+            Choice({"format": "groups"}, "each key names a group"),
+            Choice({"format": "adjlist"}, "each key is a person, with its neighbours"),
+        ]
+        raise Question("Each key has a list, and nothing shows what the keys are.", choices)
     named = replace(options, format=options.format or "groups")
     format = add_table(_table_of(groups, named), named, assembly)
     assembly.reason = "Each key names a group."

@@ -4,6 +4,7 @@ import re
 from ast import literal_eval
 
 from ..common.errors import InputError
+from ..common.questions import verbatim
 from .assemble import Assembly
 from .labels import label_of
 from .networks import add_network, parsing
@@ -32,8 +33,8 @@ def read(source: Source, assembly: Assembly) -> str:
             ends = list(map(label_of, dialect.cells(number, link["ends"]))) if link else []
             if not link or len(ends) != 2 or not all(ends):
                 raise InputError(
-                    f"Line {number} ({line[:60]}) is not two nodes and their attributes. If names "
-                    "hold spaces, save the network as GraphML."
+                    f"Line {number} ({verbatim(line[:60])}) is not two nodes and their attributes. "
+                    "If names hold spaces, save the network as GraphML."
                 )
             with parsing("as an edge list"):
                 edges.append(

@@ -28,7 +28,7 @@ FORMATS = {
 }
 #: What a table can mean, be it in a file or in memory.
 TABLES = "contacts", "groups", "memberships", "adjlist", "matrix", "incidence"
-#: These are known by their content, which a flag cannot overrule.
+#: These are known by their content, which ``format`` cannot overrule.
 SIGNED = "gexf", "graphml", "gml", "pajek", "hif", "json", "mtx", "edgelist"
 #: Those among them that hold a table, and which of its meanings they can have.
 HOLD_TABLES = {

@@ -4,9 +4,9 @@ from collections.abc import Hashable, Iterable
 
 import numpy as np
 
-from ..common.questions import Question, flag
+from ..common.questions import Question, in_code, verbatim
 from .coded import Cells
-from .missing import USUAL_CODES, Missing, choices_about, is_usual_code, spelling
+from .missing import USUAL_CODES, Missing, is_usual_code, spelling
 
 #: A usual code is asked about if it has this many times the members of any other group.
 STANDS_OUT = 2
@@ -16,7 +16,7 @@ def codes_among_people(labels: Iterable[Hashable]) -> list[str]:
     """A note if a word such as "unknown" has become a person, and so a hub."""
     words = (x for x in labels if isinstance(x, str) and USUAL_CODES.fullmatch(x))
     return [
-        f"{x!r} was read as a person. If it stands for nobody, give {flag('missing', x)}."
+        f"{x!r} was read as a person. If it stands for nobody, give {in_code(missing=x)}."
         for x in words
         if x.strip("X-0123456789") or x == "-"
     ]
@@ -37,14 +37,15 @@ def ask_about_codes(
         is_code = np.array(list(map(is_usual_code, labels.distinct)), bool)
         largest = sizes[~is_code].max(initial=0)
         for code, size in zip(labels.distinct[is_code], sizes[is_code]):
-            found = f"{size:,} of {len(labels.codes):,} rows have {spelling(code)} as their {name}"
+            rows = f"{size:,} of {len(labels.codes):,} rows"
+            found = f"{rows} have {spelling(code)} as their {verbatim(name)}"
             if size >= STANDS_OUT * largest > 0:
                 doubts.append(found)
                 codes.append((name, code))
             elif size > 1:
-                notes.append(f"{found}, and form a group. If it stands for none, give --missing.")
+                notes.append(f"{found}, and form a group. If it stands for none, give `missing`.")
     if codes:
-        choices = choices_about(
+        choices = missing.choices(
             codes, "it means that they have none", "they do form a group, and only NA is blank"
         )
         raise Question(f"{', and '.join(doubts)}. That often stands for none.", choices)

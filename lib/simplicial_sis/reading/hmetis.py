@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from itertools import islice
 
 from ..common.errors import InputError
+from ..common.questions import verbatim
 from .assemble import Assembly, check_node_count
 from .source import Source
 
@@ -22,7 +23,7 @@ def read(source: Source, assembly: Assembly) -> str:
     if len(sizes) not in (2, 3) or code not in WEIGHT_CODES:
         raise InputError(
             "hMETIS begins with the numbers of groups and of nodes, and perhaps 1, 10 or 11. "
-            "For one group on each line without that, give --format groups"
+            'For one group on each line without that, give `format="groups"`'
         )
     groups, nodes = sizes[:2]
     check_node_count(nodes)
@@ -46,6 +47,8 @@ def _rows(source: Source) -> Iterator[tuple[int, list[int]]]:
     for number, line in source.lines():
         cells = line.partition("%")[0].split()
         if not all(cell.isdecimal() and len(cell) < 19 for cell in cells):
-            raise InputError(f"Line {number} ({line[:60]}) is not whole numbers, as in hMETIS.")
+            raise InputError(
+                f"Line {number} ({verbatim(line[:60])}) is not whole numbers, as in hMETIS."
+            )
         if cells:
             yield number, list(map(int, cells))

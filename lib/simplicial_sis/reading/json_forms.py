@@ -4,6 +4,7 @@ from collections.abc import Hashable
 from typing import Any
 
 from ..common.errors import InputError
+from ..common.questions import verbatim
 from . import hif
 from .assemble import Assembly
 from .containers import add_container
@@ -27,7 +28,9 @@ def read(source: Source, assembly: Assembly) -> str:
         if is_of_form(document):
             assembly.reason = reason
             if source.options.format not in (None, "json"):
-                raise InputError(f"It is not {source.options.format}. {reason} Give --format json")
+                raise InputError(
+                    f'It is not {source.options.format}. {reason} Give `format="json"`'
+                )
             with parsing("JSON of its kind"):
                 return add(document, assembly)
     return _add_plain(document, source.options, assembly)
@@ -65,7 +68,7 @@ def _label(value: Any) -> Hashable:
     if type(value) is list:  # which was a tuple before it was saved
         return tuple(map(_label, value))
     if (label := plain_value(value)) is None or isinstance(label, dict):
-        raise InputError(f"It has {str(value)[:40]} in place of a node.")
+        raise InputError(f"It has {verbatim(str(value)[:40])} in place of a node.")
     return label
 
 

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from ..common.errors import InputError
+from ..common.questions import Choice, Question
 from ..structure.keys import MAX_NODES
 from .assemble import Assembly
 from .coded import Cells
@@ -59,11 +60,12 @@ def add_matrix(
     elif not is_square and columns_are_people is None and _joins_pairs(matrix):
         format, reason = "incidence", "Each column joins two rows."
     else:
-        adjacency = "\n  --format matrix  (if its rows and columns are the same people)"
-        raise InputError(
+        adjacency = Choice({"format": "matrix"}, "its rows and columns are the same people")
+        incidence = Choice({"format": "incidence"}, "its rows are people and its columns groups")
+        raise Question(
             f"It is a matrix of {matrix.shape[0]:,} by {matrix.shape[1]:,} numbers, and nothing "
-            f"shows what they mean. Give{adjacency if is_square else ''}"
-            "\n  --format incidence  (if its rows are people and its columns groups)"
+            "shows what they mean.",
+            [adjacency, incidence] if is_square else [incidence],
         )
     assembly.reason = reason
     if format == "matrix":

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from ..common.questions import Choice, flag
+from ..common.questions import Choice, verbatim
 from .coded import Cells, as_list
 from .labels import MISSING, SPREADSHEET_ERRORS, label_of, plain, plain_value
 
@@ -42,22 +42,11 @@ def is_usual_code(cell: Any) -> bool:
     return USUAL_CODES.fullmatch(spelling(cell)) is not None
 
 
-def as_missing(codes: Iterable[tuple[str, Any]]) -> str:
-    """The flag that makes a blank of each code in its column."""
-    return flag("missing", *(f"{column}={spelling(code) or NO_CODE}" for column, code in codes))
-
-
-def choices_about(codes: list[tuple[str, Any]], if_blank: str, if_real: str) -> list[Choice]:
-    """Both answers to the question whether these cells of these columns are codes."""
-    real = [(column, NO_CODE) for column in dict(codes)]
-    return [Choice(as_missing(codes), if_blank), Choice(as_missing(real), if_real)]
-
-
 class Missing:
     """The user's codes. Each is ``CODE`` for all columns, or ``COLUMN=CODE`` for one."""
 
     def __init__(self, given: Any = None) -> None:
-        #: The codes as the command line has them.
+        #: Each code as one text, such as "-99" or "school=0".
         self.words = list(dict.fromkeys(_as_words(given)))
         #: For each column, how many of its cells were codes.
         self.counts: Counter[str] = Counter()
@@ -91,9 +80,24 @@ class Missing:
         self.counts[name] += int(cells.spread(is_code, False).sum())
         return cells.without(is_code)
 
+    def choice(self, codes: Iterable[tuple[str, Any]], condition: str) -> Choice:
+        """The choice that makes a blank of each code in its column.
+
+        It repeats the codes that were given, since in Python a new value replaces the old one.
+        """
+        new = [f"{column}={spelling(code) or NO_CODE}" for column, code in codes]
+        return Choice({"missing": list(dict.fromkeys([*self.words, *new]))}, condition)
+
+    def choices(self, codes: list[tuple[str, Any]], if_blank: str, if_real: str) -> list[Choice]:
+        """Both answers to the question whether these cells of these columns are codes."""
+        real = [(column, NO_CODE) for column in dict(codes)]
+        return [self.choice(codes, if_blank), self.choice(real, if_real)]
+
     def notes(self) -> list[str]:
-        counts = ", ".join(f"{count:,} in {name}" for name, count in self.counts.items() if count)
-        return [f"Cells taken as blank by --missing: {counts}."] * bool(counts)
+        counts = ", ".join(
+            f"{count:,} in {verbatim(name)}" for name, count in self.counts.items() if count
+        )
+        return [f"Cells taken as blank by `missing`: {counts}."] * bool(counts)
 
     def _for_column(self, name: str, position: int) -> dict[str, str]:
         """Each code that applies, with the word that gave it."""

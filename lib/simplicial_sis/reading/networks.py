@@ -8,6 +8,7 @@ from typing import Any
 from xml.etree import ElementTree
 
 from ..common.errors import InputError
+from ..common.questions import verbatim
 from .assemble import Assembly
 from .labels import label_of
 from .node_attributes import keep_all_but_names
@@ -70,7 +71,7 @@ def add_network(
         members = [labels.get(end, end) for end in ends]
         name = next((name for name in WEIGHT_ATTRIBUTES if name in attributes), "weight")
         unused |= attributes.keys() - PLAIN_ATTRIBUTES - {name}
-        place = f"The edge of {', '.join(map(str, members[:3]))}"
+        place = f"The edge of {verbatim(', '.join(map(str, members[:3])))}"
         assembly.add_group(place, members, attributes.get(name), attributes.get("kind"))
     assembly.add_nodes(labels.values())
     keep_all_but_names(labels, nodes or {}, assembly)
@@ -81,7 +82,7 @@ def add_network(
 
 def note_ignored(owners: str, attributes: Iterable, assembly: Assembly) -> None:
     if names := ", ".join(sorted(set(map(str, attributes))))[:200]:
-        assembly.notes.append(f"Attributes of {owners} ignored: {names}.")
+        assembly.notes.append(f"Attributes of {owners} ignored: {verbatim(names)}.")
 
 
 def named(nodes: Mapping[Any, Mapping[str, Any]]) -> dict[Any, str]:

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 from ..common.errors import InputError, UnusedWarning
-from ..common.questions import flag
+from ..common.questions import in_code
 from ..common.times.calendar import Calendar
 from ..common.times.read import Place, Times, read_times
 from .coded import Cells
@@ -31,8 +31,8 @@ class Options:
     columns: list[str] = field(default_factory=list)
     weight_column: str | None = None
     member: str | None = None
-    #: For a table that has no flag of its own for a member, what that is written after.
-    member_after: str = ""
+    #: For a table whose member is written after its path, its argument's name and that path.
+    given_as: tuple[str, str] | None = None
     header: bool | None = None
     tick: float | None = None
     date_format: str | None = None
@@ -40,11 +40,19 @@ class Options:
     #: The names of those that have had their effect.
     used: set[str] = field(default_factory=set)
 
-    def flags_of_layout(self) -> str:
+    def of_layout(self) -> dict[str, object]:
         """Those that say what the columns mean, as they were given."""
-        given = {"format": self.format, "columns": ",".join(self.columns)}
-        given["weight-column"] = self.weight_column
-        return " ".join(flag(name, value) for name, value in given.items() if value)
+        has_commas = any("," in name for name in self.columns)
+        columns = self.columns if has_commas else ",".join(self.columns)
+        given = {"format": self.format, "columns": columns, "weight_column": self.weight_column}
+        return {name: value for name, value in given.items() if value}
+
+    def to_pick(self, member: str) -> str:
+        """What the user gives to pick this file of an archive, or this sheet."""
+        if self.given_as is None:
+            return in_code(member=member)
+        argument, path = self.given_as
+        return in_code(**{argument: f"{path}#{member}"})
 
     def read_times(self, columns: Sequence[Cells], place: Place) -> tuple[list[Times], Calendar]:
         """The times of these columns' distinct cells, in the user's format where that fits."""
@@ -57,20 +65,19 @@ class Options:
         """Refuse any of these options, or else of all, that was given and had no effect."""
         for name in names or PURPOSES:
             if (value := getattr(self, name)) not in (None, [], "") and name not in self.used:
-                given = flag("no-" * (value is False) + name.replace("_", "-"))
+                given = f"`{name}=False`" if value is False else f"`{name}`"
                 raise InputError(f"{given} is for {PURPOSES[name]}, and this was read as {format}.")
 
     def warn_of_unused(self) -> None:
         """These two are not refused, since a command hands them to every table that it reads."""
         messages = [
-            f"--missing {word} fits no time, attribute or group in the table."
+            f"{in_code(missing=word)} fits no time, attribute or group in the table."
             + " It leaves people's numbers alone, unless it names their column." * word.isdecimal()
             for word in self.missing.unused
         ]
         if self.date_format and "date_format" not in self.used:
-            messages.append(
-                f"--date-format {self.date_format} was not used, since no column of times has it."
-            )
+            given = in_code(date_format=self.date_format)
+            messages.append(f"{given} was not used, since no column of times has it.")
         for message in messages:
             warnings.warn(message, UnusedWarning, stacklevel=3)
 
@@ -82,7 +89,7 @@ class Options:
         if choice is None or not choice.isdecimal() or not 1 <= int(choice) <= count:
             raise InputError(
                 f"It holds {count:,} complexes. Pick one by its number from 1 to {count}, "
-                "as in --member 1"
+                "as in `member=1`"
             )
         self.used.add("member")
         return int(choice) - 1

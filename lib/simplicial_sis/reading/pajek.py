@@ -3,6 +3,7 @@
 import re
 
 from ..common.errors import InputError
+from ..common.questions import verbatim
 from .assemble import Assembly, check_node_count
 from .networks import Edge, add_network, named
 from .source import Source
@@ -24,7 +25,7 @@ def read(source: Source, assembly: Assembly) -> str:
     edges: list[Edge] = []
     for number, line in source.lines():
         first, *others = line.split() or ["%"]
-        is_heading, place = first.startswith("*"), f"line {number} ({line[:60]})"
+        is_heading, place = first.startswith("*"), f"line {number} ({verbatim(line[:60])})"
         if first.startswith("%") or section in OF_VERTICES and first.lower() != "*network":
             continue
         section = first.lower() if is_heading else section

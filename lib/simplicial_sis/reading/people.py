@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from ..common.errors import InputError
+from ..common.questions import verbatim
 from .assemble import Assembly
 from .coded import Cells, as_list, as_objects
 from .group_codes import ask_about_codes
@@ -39,13 +40,16 @@ def add_people(
     assembly.add_nodes(labels)
     if table.header is None and header[0] != "1":
         assembly.notes.append(f"The table of people has the header: {shown(header)}")
-    assembly.columns.append((f"{first + 1} ({header[first][:40]}) of --people", "a person"))
+    assembly.columns.append(
+        (f"{first + 1} ({header[first][:40]}) of the table of people", "a person")
+    )
 
     columns = {}
     for position, name in enumerate(header[first + 1 :], first + 1):
         if name in assembly.attributes:
             assembly.notes.append(
-                f"The attribute {name} comes from the table of people, and not from the contacts."
+                f"The attribute {verbatim(name)} comes from the table of people, and not from the "
+                "contacts."
             )
         values = missing.blank(body.columns[position].map(table.label), name, position)
         assembly.attributes[name] = dict(
@@ -91,8 +95,8 @@ def _require_each_once(people: Cells, name: str, body: Body) -> None:
         earlier = body.place(int((people.codes == people.codes[row]).argmax()))
         raise InputError(
             f"{body.place_with_cells(row)} names someone for the second time, after "
-            f"{earlier.lower()}. The first column ({name}) must name each person once. If the "
-            "people stand in another column, move that to the front."
+            f"{earlier.lower()}. The first column ({verbatim(name)}) must name each person once. "
+            "If the people stand in another column, move that to the front."
         )
 
 
@@ -100,13 +104,13 @@ def _name_of(wanted: str, header: list[str]) -> str:
     names = [name for name in header[1:] if plain(name) == plain(wanted)]
     if not names and plain(wanted) == plain(header[0]):
         raise InputError(
-            f"The first column ({header[0]}) must name the people, so it cannot make groups. Move "
-            "the column of people to the front."
+            f"The first column ({verbatim(header[0])}) must name the people, so it cannot make "
+            "groups. Move the column of people to the front."
         )
     if len(names) != 1:
         raise InputError(
             f"There is no single column {wanted!r}, among {shown(header[1:])}."
-            + " If the first row is no header, give --no-header." * wanted.isdecimal()
+            + " If the first row is no header, give `header=False`." * wanted.isdecimal()
         )
     return names[0]
 
@@ -114,12 +118,12 @@ def _name_of(wanted: str, header: list[str]) -> str:
 def _add_kind(name: str, values: Cells, nodes: np.ndarray, assembly: Assembly) -> None:
     """A group for each of a column's values."""
     assembly.roster_kinds.append(name)
-    assembly.count(f"People without a {name}", int((~values.is_filled).sum()))
+    assembly.count(f"People without a {verbatim(name)}", int((~values.is_filled).sum()))
     assembly.notes += look_alikes(as_list(values.distinct))
     codes = values.codes[values.is_filled]
     sizes = np.bincount(codes, minlength=len(values.distinct))
     groups = ListedGroups(
-        lambda group: f"The {name} {as_list(values.distinct)[group]!r}",
+        lambda group: f"The {verbatim(name)} {as_list(values.distinct)[group]!r}",
         sizes,
         nodes[values.is_filled][np.argsort(codes, kind="stable")],
         kinds=Cells.of(as_objects([name] * len(sizes))),

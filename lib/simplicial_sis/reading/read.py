@@ -9,7 +9,7 @@ from typing import Any
 from ..common.checks import check_choice, check_positive
 from ..common.errors import InputError
 from ..common.files import split_member
-from ..common.questions import as_arguments
+from ..common.questions import in_code, verbatim
 from ..common.times.formats import check_date_format
 from ..common.units import as_seconds
 from ..structure.complex import Complex
@@ -99,7 +99,7 @@ def read(
     if _is_path(source) and member is None:
         source, member = split_member(source)
     if not isinstance(header, bool | None):
-        raise InputError(f"header must be True or False, and not {header!r}.")
+        raise InputError(f"`header` must be True or False, and not {header!r}.")
     options = Options(
         format=None if format is None else check_choice("format", format, FORMATS),
         window=None if window is None else check_positive("window", as_seconds("window", window)),
@@ -113,9 +113,9 @@ def read(
     )
     groups_by = [groups_by] if isinstance(groups_by, str) else list(map(str, groups_by))
     if groups_by and people is None:
-        raise InputError("--groups-by names columns of a table of people. Give --people too.")
+        raise InputError("`groups_by` names columns of a table of people. Give `people` too.")
     if source is None and not groups_by:
-        raise InputError("There is nothing to read. Give a FILE, or --people with --groups-by.")
+        raise InputError("There is nothing to read. Give `source`, or `people` with `groups_by`.")
     assembly, found = Assembly(), "people"
     assembly.reason = "Its groups come from a table of people."
     with _naming(people if source is None else source):
@@ -129,7 +129,7 @@ def read(
             options.used.add("header")
         options.refuse_unused(found)
     if people is not None:
-        with open_table(people, "The table of people", assembly) as table:
+        with open_table(people, "people", "The table of people", assembly) as table:
             if source is None:
                 table.take_header(options)
             add_people(table, groups_by, options.missing, source is None and bool(header), assembly)
@@ -140,12 +140,15 @@ def read(
 
 
 @contextmanager
-def open_table(source: Any, name: str, assembly: Assembly) -> Iterator[Table]:
-    """The table in a file or in memory. A refusal begins with the file, or else with ``name``."""
+def open_table(source: Any, argument: str, name: str, assembly: Assembly) -> Iterator[Table]:
+    """The table in a file or in memory, which the user gave as this ``argument``.
+
+    A refusal begins with the file, or else with ``name``.
+    """
     with _naming(source, name):
         if _is_path(source):
             path, member = split_member(source)
-            options = Options(member=member, member_after=f"{path}#")
+            options = Options(member=member, given_as=(argument, path))
             with _opened(path, options, assembly) as file:
                 if member and "member" not in options.used:
                     raise InputError(f"It is no workbook or archive, so it has no {member!r}.")
@@ -164,9 +167,8 @@ def _naming(source: Any, otherwise: str = "The input") -> Iterator[None]:
     try:
         yield
     except InputError as error:
-        if _is_path(source):
-            raise InputError(f"{Path(source).name}: {error}") from None
-        raise InputError(f"{otherwise}: {as_arguments(str(error))}") from None
+        name = verbatim(Path(source).name) if _is_path(source) else otherwise
+        raise InputError(f"{name}: {error}") from None
 
 
 def _column_names(columns: str | Sequence[str | int] | None) -> list[str]:
@@ -196,7 +198,7 @@ def _find_format(source: Source) -> tuple[str, str]:
             if (asked, format) == ("json", "hif"):  # which is JSON too
                 return format, reason
             if asked != "hif":  # its own message names the field that is wrong
-                raise InputError(f"It is not {asked}. {reason} Give --format {format}")
+                raise InputError(f"It is not {asked}. {reason} Give {in_code(format=format)}")
     if asked is None:
         raise InputError("It holds no contacts: there is nothing in it but blanks and comments.")
     return asked, "That format was asked for."

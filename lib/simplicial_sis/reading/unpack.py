@@ -4,7 +4,6 @@ import bz2
 import gzip
 import lzma
 import re
-import shlex
 import tarfile
 import zipfile
 import zlib
@@ -16,6 +15,7 @@ from pathlib import Path, PurePosixPath
 from typing import Any
 
 from ..common.errors import InputError
+from ..common.questions import verbatim
 from .options import Options
 from .workbook import WORKBOOK, sheet_as_text
 
@@ -165,13 +165,13 @@ def _choose(
     # A number may still pick a complex inside the only table.
     if len(tables) == 1 and (not wanted or wanted.isdecimal()):
         if len(files) > 1:
-            notes.append(f"Of the {whole}'s {len(files):,} {part}s, {tables[0]} holds the data.")
+            name = verbatim(tables[0])
+            notes.append(f"Of the {whole}'s {len(files):,} {part}s, {name} holds the data.")
         return tables[0]
     problem = f"The {whole} holds {len(tables):,} {part}s that could be read."
     if wanted:
         problem = f"The {whole} has no single {part} called {wanted!r}."
-    flag, file = "--member " * (not options.member_after), options.member_after
-    choices = [f"\n  {flag}{shlex.quote(file + name)}" for name in tables[:NAMES_SHOWN]]
+    choices = [f"\n  {options.to_pick(name)}" for name in tables[:NAMES_SHOWN]]
     more = "\n  …" if len(tables) > NAMES_SHOWN else ""
     raise InputError(f"{problem} Pick one:{''.join(choices)}{more}")
 

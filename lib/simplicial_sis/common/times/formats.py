@@ -5,7 +5,7 @@ from collections.abc import Callable, Sequence
 from datetime import datetime
 
 from ..errors import InputError
-from ..questions import Choice, Question, flag
+from ..questions import Choice, Question
 from .calendar import EPOCH
 
 #: As a format, it says that the times are plain numbers.
@@ -57,7 +57,7 @@ def check_date_format(format: object) -> str | None:
         except (ValueError, re.error):  # a directive that is unknown, or stands twice
             pass
     raise InputError(
-        "--date-format takes the codes of strptime, with one for the year, as in %d/%m/%Y, "
+        "`date_format` takes the codes of strptime, with one for the year, as in %d/%m/%Y, "
         f"%Y%m%d or %G%V. It cannot use {format!r}."
     )
 
@@ -102,16 +102,14 @@ def question_about_numbers(numbers: Sequence[str]) -> str:
     ):
         return ""
     choices = [
-        Choice(flag("date-format", format), f"each is {meaning}")
+        Choice({"date_format": format}, f"each is {meaning}")
         for format, meaning in PACKED.items()
         if fits_most(numbers, format)
     ]
     if not choices:
         return ""
     doubt = f"Times such as {max(numbers, key=len)} may be dates, and the result depends on it."
-    return str(
-        Question(doubt, [*choices, Choice(flag("date-format", NO_DATES), "they are numbers")])
-    )
+    return str(Question(doubt, [*choices, Choice({"date_format": NO_DATES}, "they are numbers")]))
 
 
 def read_days(
@@ -126,7 +124,7 @@ def read_days(
     possible, witness = None, ""
     if given and any(dates := [parse(x, given) or parse(_plain(x), given) for x in texts]):
         readings = [{given: date} if date else own for date, own in zip(dates, readings)]
-        possible, witness = [given], f"--date-format is {given}"
+        possible, witness = [given], f"`date_format` is {given}"
     for index, reading in enumerate(readings):
         left = [x for x in possible or reading if x in reading]
         if reading and not left:
@@ -153,7 +151,7 @@ def question_about_order(example: str, formats: Sequence[str]) -> str:
         "depends on it."
     )
     dates = [(format, parse(_plain(example), format)) for format in formats]
-    choices = [Choice(flag("date-format", x), f"that is {y.day} {y:%B %Y}") for x, y in dates if y]
+    choices = [Choice({"date_format": x}, f"that is {y.day} {y:%B %Y}") for x, y in dates if y]
     return str(Question(doubt, choices))
 
 

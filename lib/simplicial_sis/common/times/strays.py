@@ -23,4 +23,4 @@ def on_stray_times(columns: Sequence[Times], place: Place) -> list[str]:
         return []
     marked = [(strays[0] <= x.values) & (x.values <= strays[-1]) for x in columns]
     first = next(place(i, x) for i, x in enumerate(marked) if x.any())
-    return [f"{first}, which lies far from the other times. Is it a slip, or a code for --missing?"]
+    return [f"{first}, which lies far from the other times. Is it a slip, or a code for `missing`?"]

@@ -1,13 +1,13 @@
 """What the columns of a table of events mean: by the user's word, or by their names."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from itertools import islice
 from typing import NamedTuple
 
 import numpy as np
 
 from ...common.errors import InputError
-from ...common.questions import Choice, Question, flag
+from ...common.questions import Choice, Question, in_code
 from ..labels import label_of, plain
 from ..tables.cells import is_moment, is_value
 from ..tables.dialect import Row
@@ -43,9 +43,10 @@ class EventColumns(NamedTuple):
 def find_columns(table: Table, states: Sequence[str], given: Mapping[str, str]) -> EventColumns:
     """Find the header, and tell the table where its body starts."""
     if unknown := given.keys() - {*states, *NAMES.keys() - {"reaction"}}:
+        key = min(unknown, key=str)
         raise InputError(
-            f"--column takes a state ({shown(states)}), or node, run, time or state, and then a "
-            f"column's name. It cannot take {min(map(str, unknown))!r}."
+            f"{_as_given(given, [key])} cannot take {str(key)!r}. Before a column's name comes a "
+            f"state ({shown(states)}), or node, run, time or state."
         )
     rows = [(x, _texts(cells)) for x, cells in islice(table.all_rows(), ROWS_ABOVE + ROWS_BELOW)]
     rows = [(0, _texts(table.header)), *rows] if table.header else rows
@@ -75,6 +76,11 @@ def find_columns(table: Table, states: Sequence[str], given: Mapping[str, str]) 
     )
 
 
+def _as_given(given: Mapping[str, str], keys: Iterable[str]) -> str:
+    """These entries of the user's ``columns``, for a message."""
+    return in_code(columns={str(key): given[key] for key in keys})
+
+
 def _texts(cells: Sequence) -> list[str]:
     return ["" if cell is None else str(cell).strip() for cell in cells]
 
@@ -99,7 +105,7 @@ def _columns_in(
     if len(chosen) < len(given) or len(header) < 2:
         return None
     if len(set(chosen.values())) < len(chosen):
-        raise InputError("--column names one column twice.")
+        raise InputError(f"{_as_given(given, given)} names one column twice.")
     # A column that the user has given one meaning gets no other from its name.
     free = ["" if i in chosen.values() else name for i, name in enumerate(header)]
     plains, capitals = list(map(plain, free)), [name.upper() for name in free]
@@ -113,8 +119,9 @@ def _columns_in(
     if not of_states:
         return None
     if ignored := chosen.keys() & {"time", "state"} - set(states):
+        key = min(ignored)
         raise InputError(
-            f"A line list has no single column of {min(ignored)}s. Drop that --column."
+            f"A line list has no single column of {key}s. Drop {_as_given(given, [key])}."
         )
     # In a line list, the first column names the people unless another says that it does.
     roles = {x: roles[x] for x in ("node", "run") if x in roles}
@@ -163,5 +170,7 @@ def _question(
         if names:
             doubt += f" These columns could hold times: {_listed(names)}."
         names = ["NAME"] * len(states)
-    flags = " ".join(flag("column", *pair) for pair in [*given.items(), *zip(states, names)])
-    return Question(doubt, [Choice(flags, "those columns hold the times of entering the states")])
+    arguments = {"columns": {**given, **dict(zip(states, names))}}
+    return Question(
+        doubt, [Choice(arguments, "those columns hold the times of entering the states")]
+    )

@@ -7,12 +7,12 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ...common.questions import Choice, Question
+from ...common.questions import Question, verbatim
 from ...common.times.calendar import Calendar
 from ...common.times.read import Times
 from ...common.times.strays import on_stray_times
 from ..coded import Cells, as_list
-from ..missing import as_missing, choices_about, is_usual_code, spelling, without_blanks
+from ..missing import Missing, is_usual_code, spelling, without_blanks
 from ..options import Options
 from ..tables.row_times import not_a_time, place_of_cell
 from ..tables.table import Body
@@ -50,7 +50,9 @@ def read_event_times(
     calendar.require_lengths()
     faulty = [np.isnan(x.values) | (x.kind != calendar.kind) for x in times]
     if any(x.any() for x in faulty):
-        raise _refusal(body, names, cells, faulty, may_be_codes=bool(columns.of_states))
+        raise _refusal(
+            body, names, cells, faulty, options.missing, may_be_codes=bool(columns.of_states)
+        )
 
     values = np.column_stack([x.spread(y.values, np.nan) for x, y in zip(cells, times)])
     local = np.column_stack([x.spread(y.local, np.nan) for x, y in zip(cells, times)])
@@ -59,19 +61,24 @@ def read_event_times(
         before = values[:, states.index(after[state])] if after.get(state) in states else np.nan
         code = _code_for_never(cells[i], times[i], values, is_too_soon=values[:, i] <= before)
         if code is not None and not options.missing.is_settled(names[i], positions[i]):
-            raise _question_about_never(code, i, names, cells, body)
+            raise _question_about_never(code, i, names, cells, body, options.missing)
     return EventTimes(values, local, calendar, on_stray_times(times, place))
 
 
 def _refusal(
-    body: Body, names: list[str], cells: list[Cells], faulty: list[np.ndarray], may_be_codes: bool
+    body: Body,
+    names: list[str],
+    cells: list[Cells],
+    faulty: list[np.ndarray],
+    missing: Missing,
+    may_be_codes: bool,
 ) -> Question:
     """Name the first of the ``faulty`` distinct cells, beside the first that holds a time."""
 
     def first_among(marked: Iterable[np.ndarray]) -> str:
         found = [(x.first_of(y), i) for i, (x, y) in enumerate(zip(cells, marked)) if y.any()]
         places = (
-            f"{body.place(x)} has {str(cells[i].at(x))[:40]!r} as its {names[i]}"
+            f"{body.place(x)} has {str(cells[i].at(x))[:40]!r} as its {verbatim(names[i])}"
             for x, i in sorted(found)
         )
         return next(places, "")
@@ -80,7 +87,7 @@ def _refusal(
     # A word can be a code. A spreadsheet's error, or a slip in a date, stands for some time.
     may_be_codes &= all(is_usual_code(x) or not re.search(r"\d|^#", str(x)) for _, x in codes)
     may_be_codes &= len({spelling(code) for _, code in codes}) <= MAX_CODES
-    choices = [Choice(as_missing(codes), NEVER)] * may_be_codes
+    choices = [missing.choice(codes, NEVER)] * may_be_codes
     return not_a_time(first_among(faulty), first_among(~x for x in faulty), choices)
 
 
@@ -99,15 +106,16 @@ def _code_for_never(cells: Cells, times: Times, values: np.ndarray, is_too_soon:
 
 
 def _question_about_never(
-    code: Any, column: int, names: list[str], cells: list[Cells], body: Body
+    code: Any, column: int, names: list[str], cells: list[Cells], body: Body, missing: Missing
 ) -> Question:
     """The code may be a true time in the other columns, as 0 is for the first cases."""
     has_code = [x.each(lambda cell: spelling(cell) == spelling(code), bool, False) for x in cells]
     place = body.place(int(has_code[column].argmax()))
-    doubt = f"{place} has {spelling(code)} as its {names[column]}, which often stands for never."
+    name = verbatim(names[column])
+    doubt = f"{place} has {spelling(code)} as its {name}, which often stands for never."
     everywhere = [(name, code) for name, has in zip(names, has_code) if has.any()]
-    in_all, as_time = choices_about(everywhere, NEVER, "it is a time, and only NA is blank")
-    in_one = Choice(as_missing([(names[column], code)]), "it does so in that column alone")
+    in_all, as_time = missing.choices(everywhere, NEVER, "it is a time, and only NA is blank")
+    in_one = missing.choice([(names[column], code)], "it does so in that column alone")
     if len(everywhere) == 1:
         return Question(doubt, [in_all, as_time])
     if np.logical_and.reduce(has_code).any() or spelling(code).strip("0"):

@@ -45,8 +45,8 @@ def positions_in(
     if (cell := cells.at(index)) in (None, ""):
         raise InputError(f"{place(index)} names no {what}.")
     advice = (
-        " Add people who have no contacts with --people. If the people stand in another column, "
-        "name it with --column node NAME."
+        " Add people who have no contacts by reading the contacts with `people`. If the people "
+        'stand in another column, name it with `columns={"node": "NAME"}`.'
     )
     raise InputError(
         f"{place(index)} names the unknown {what} {cell!r}. Known are: {shown(known)}."

@@ -69,7 +69,7 @@ def read_observations(
     """``after`` gives the state that must come before a state, where the process has one."""
     assembly = Assembly()
     notes = assembly.notes
-    with open_table(source, "The events", assembly) as table:
+    with open_table(source, "events", "The events", assembly) as table:
         columns = find_columns(table, states, given_columns)
         log, node = LogColumns(columns), columns.roles["node"]
         used = {*columns.roles.values(), *columns.of_states.values(), *log.used}

@@ -1,4 +1,4 @@
-"""The flags that would read a table. Only those that fit what it holds are offered."""
+"""The arguments that would read a table. Only those that fit what it holds are offered."""
 
 from collections.abc import Iterator, Sequence
 from itertools import combinations, permutations
@@ -15,14 +15,14 @@ SELF_CONTACTS = 0.2
 RIVAL = 0.5
 
 
-NEIGHBOURS = Choice("--format adjlist", "each row is a person and then the neighbours")
-EVERY_CELL = Choice("--format groups", "each row is a group, and every cell a person")
+NEIGHBOURS = Choice({"format": "adjlist"}, "each row is a person and then the neighbours")
+EVERY_CELL = Choice({"format": "groups"}, "each row is a group, and every cell a person")
 
 
 def refusal(doubt: str, choices: Sequence[Choice]) -> Question:
     """What was seen, and on a line each, what to type."""
     if not choices:
-        doubt += " If it does hold contacts, give --format and --columns."
+        doubt += " If it does hold contacts, give `format` and `columns`."
     return Question(doubt, choices)
 
 
@@ -36,8 +36,8 @@ def choices_for(sample: Sample) -> list[Choice]:
         choices += _as_memberships(sample, positions)
     members = _members_like(sample, pairs[0], positions) if pairs else []
     if len(members) > 2 and (sample.header or len(members) < len(positions)):
-        flags = f"--format groups --columns {sample.names(*members)}"
-        return [*choices, Choice(flags, "those columns are the members of a group")]
+        as_groups = {"format": "groups", "columns": sample.names(*members)}
+        return [*choices, Choice(as_groups, "those columns are the members of a group")]
     if len(members) > 2:
         return [EVERY_CELL, *choices]
     is_loose = not sample.header and (len(positions) == 2 or not sample.is_regular)
@@ -91,25 +91,29 @@ def _as_links(sample: Sample, pair: tuple[int, int], positions: list[int]) -> It
     for day, clock in permutations(times, 2):
         if sample.are_date_and_clock(day, clock):
             time = sample.names(day, clock)
-            yield Choice(f"--format contacts --columns {time},{people}", f"{time} make up the time")
+            yield as_contacts(f"{time},{people}", f"{time} make up the time")
             break
     for i in sorted(times, key=lambda i: not sample[i].ascends)[:2]:
         time = sample.name(i)
-        yield Choice(f"--format contacts --columns {time},{people}", f"column {time} is the time")
+        yield as_contacts(f"{time},{people}", f"column {time} is the time")
     if any(sample[i].is_clock for i in times):
         return
-    links = f"--format groups --columns {people}"
+    links = {"format": "groups", "columns": people}
     weights = [i for i in values if i > pair[1] and min(sample[i].numbers, default=-1) >= 0]
     for weight in map(sample.name, weights[:1]):
-        yield Choice(f"{links} --weight-column {weight}", f"column {weight} is a link's weight")
+        yield Choice(links | {"weight_column": weight}, f"column {weight} is a link's weight")
     if len(positions) > 3 or not values:
         yield Choice(links, "each row links those two people")
+
+
+def as_contacts(columns: str, condition: str) -> Choice:
+    return Choice({"format": "contacts", "columns": columns}, condition)
 
 
 def as_memberships(sample: Sample, group: int, member: int, *time: int) -> Choice:
     when = " at one time" if time else ""
     return Choice(
-        f"--format memberships --columns {sample.names(*time, group, member)}",
+        {"format": "memberships", "columns": sample.names(*time, group, member)},
         f"all who share a label in column {sample.name(group)}{when} meet as a group",
     )
 

@@ -1,6 +1,7 @@
 """Reading a table: first its evidence, and then its body in the way that this shows."""
 
 from ...common.errors import InputError
+from ...common.questions import in_code
 from ..assemble import Assembly
 from ..networks import DIRECTED
 from ..options import Options
@@ -59,9 +60,11 @@ def _remarks(sample: Sample, layout: Layout) -> list[str]:
     if clocks and layout.format == "groups" and len(layout.people) == 2:
         has_two = clocks[1:] and sample.are_date_and_clock(*clocks[:2])
         columns = sample.names(*clocks[: 2 if has_two else 1], *layout.people)
-        remarks.append(f"To use its times, give --format contacts --columns {columns}")
+        remarks.append(f"To use its times, give {in_code(format='contacts', columns=columns)}")
     lengths = [i for i in ignored if is_duration(sample.title(i))]
     if lengths and layout.format == "contacts" and layout.end is layout.duration is None:
         columns = sample.names(*layout.time, lengths[0], *layout.people)
-        remarks.append(f"To use its durations, give --columns {columns} and their unit as --tick.")
+        remarks.append(
+            f"To use its durations, give {in_code(columns=columns)} and their unit as `tick`."
+        )
     return remarks + [DIRECTED for x in sample.table.comments[:1] if x.startswith("% asym")]

@@ -7,7 +7,7 @@ from typing import Any
 
 from ...common.errors import InputError
 from ..labels import plain
-from .advice import NEIGHBOURS, Choice, as_memberships, choices_for, refusal
+from .advice import NEIGHBOURS, Choice, as_contacts, as_memberships, choices_for, refusal
 from .header import LISTS
 from .layout import Layout
 from .names import NAMED, PLACEHOLDER, are_twins, is_duration, role_of
@@ -66,7 +66,7 @@ def layout_as_given(sample: Sample, columns: list[str], format: str | None) -> L
             format = "groups"
     counts, words = NEEDS.get(format, ([max(len(chosen), 2)], "two or more columns for groups"))
     if len(set(chosen)) < len(chosen) or len(chosen) not in counts:
-        raise InputError(f"--columns takes different columns: {words}.")
+        raise InputError(f"`columns` takes different columns: {words}.")
     reason = "Its columns were given."
     if format == "contacts":
         return Layout(format, reason, chosen[-2:], **_times_as_given(sample, chosen[:-2]))
@@ -81,7 +81,7 @@ def _times_as_given(sample: Sample, chosen: tuple[int, ...]) -> dict[str, Any]:
     has_two = has_two and not is_duration(sample.title(chosen[1]))
     start, rest = chosen[: 1 + has_two], chosen[1 + has_two :]
     if len(rest) > 1:
-        raise InputError("--columns takes five columns only as DATE,START,END,A,B.")
+        raise InputError("`columns` takes five columns only as DATE,START,END,A,B.")
     if not rest:
         return {"time": start}
     # A plain number cannot be the end of what starts at a date.
@@ -158,8 +158,10 @@ def _people(sample: Sample, is_asked: bool) -> tuple[int, ...]:
     if not (are_named or doubt or _are_numbered_alike(sample, *people)):
         doubt = f"The numbers in {sample.names(*people)} need not be those of the same people."
     if doubt and not is_asked:
-        flags = "--format contacts" if roles["time"] + roles["day"] else "--format groups"
-        as_named = Choice(flags, f"columns {sample.names(*people)} hold people all the same")
+        format = "contacts" if roles["time"] + roles["day"] else "groups"
+        as_named = Choice(
+            {"format": format}, f"columns {sample.names(*people)} hold people all the same"
+        )
         raise refusal(doubt, choices_for(sample) or [as_named])
     return tuple(people)
 
@@ -202,10 +204,7 @@ def _time(sample: Sample, clocks: list[int], people: tuple[int, ...]) -> tuple[i
         return finest, of_day[0]
     if all(_determines(sample, finest, other) for other in clocks):
         return (finest,)
-    choices = [
-        Choice(f"--format contacts --columns {sample.names(i, *people)}", "that is the whole time")
-        for i in clocks
-    ]
+    choices = [as_contacts(sample.names(i, *people), "that is the whole time") for i in clocks]
     doubt = f"Its times ({sample.names(*clocks)}) differ. If each is a part, join them first."
     raise refusal(doubt, choices if len(people) == 2 else [])
 
@@ -250,7 +249,7 @@ def _unclear(sample: Sample, format: str | None) -> InputError:
     lack = needed.get(format or "", "two people, or a group and a member")
     doubt = f"The header ({shown(sample.header)}) does not name {lack}."
     if len(_twins(sample)) > 1:
-        return InputError(f"{doubt} {JOIN} Otherwise, choose the columns with --columns.")
+        return InputError(f"{doubt} {JOIN} Otherwise, choose the columns with `columns`.")
     return refusal(doubt, choices_for(sample))
 
 

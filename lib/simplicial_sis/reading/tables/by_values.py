@@ -40,8 +40,8 @@ def as_asked(sample: Sample, format: str | None) -> Layout | None:
         return Layout(format, reason)
     if format == "memberships":
         choices = [
-            Choice("--format memberships --columns 1,2", "the group comes first"),
-            Choice("--format memberships --columns 2,1", "the member comes first"),
+            Choice({"format": format, "columns": "1,2"}, "the group comes first"),
+            Choice({"format": format, "columns": "2,1"}, "the member comes first"),
         ]
         raise refusal("No header says which column is the group.", choices)
     if len(sample.positions) < 3:

@@ -3,6 +3,7 @@
 import numpy as np
 
 from ...common.errors import InputError
+from ...common.questions import in_code
 from ...structure.groups import from_rows
 from ..assemble import GROUPS_SHOWN, Assembly
 from ..labels import plain_value
@@ -68,7 +69,8 @@ def _require_full_rows(content: Content) -> None:
 
 def _refuse_codes(place: str, times: list, missing: Missing) -> None:
     if codes := [x for x in map(spelling, times) if x in map(spelling, missing.words)]:
+        for_one_column = in_code(missing=f"COLUMN={codes[0]}")
         raise InputError(
-            f"{place} lacks a time, since --missing has {codes[0]}. If that code is meant for "
-            f"another table, name its column there, as in COLUMN={codes[0]}."
+            f"{place} lacks a time, since `missing` has {codes[0]}. If that code is meant for "
+            f"another table, name its column there, as in {for_one_column}."
         )

@@ -32,7 +32,7 @@ def sample_and_layout(
         return sample, find_layout(sample, options)
 
     def choices_with(header: bool) -> list[Choice]:
-        """The flags that would read it, once that is settled."""
+        """The arguments that would read it, once that is settled."""
         settled = replace(options, header=header, used=set())
         try:
             find_layout(
@@ -42,12 +42,12 @@ def sample_and_layout(
             return _with_header(question.choices, header)
         except InputError:
             return []
-        return _with_header([Choice(options.flags_of_layout(), "")], header)
+        return _with_header([Choice(options.of_layout(), "")], header)
 
     as_header = choices_with(True)
     sample = take_sample(table, rows, is_whole, options, [])  # the body starts at the top again
     if _looks_like_header(sample):
-        as_header = as_header or _with_header([Choice("", "")], True)
+        as_header = as_header or _with_header([Choice({}, "")], True)
         doubt = f"{sample.place(0)} may name the columns, since it is unlike the rows below."
         raise Question(doubt, as_header + choices_with(False))
     try:
@@ -55,15 +55,18 @@ def sample_and_layout(
     except Question as question:
         as_data = _with_header(question.choices, False) if as_header else question.choices
         raise Question(question.doubt, as_data + as_header) from None
-    notes.append(f"{sample.place(0)} was read as data. If it names the columns, give --header.")
+    notes.append(
+        f"{sample.place(0)} was read as data. If it names the columns, give `header=True`."
+    )
     return sample, layout
 
 
 def _with_header(choices: list[Choice], header: bool) -> list[Choice]:
-    flag, first = ("--header", "names the columns") if header else ("--no-header", "is data")
+    """The same choices, each of which also says whether the first row is a header."""
+    first = "the first row names the columns" if header else "the first row is data"
     return [
-        Choice(f"{flag} {flags}".strip(), f"the first row {first}{', and ' * bool(other)}{other}")
-        for flags, other in choices
+        Choice({"header": header, **arguments}, f"{first}, and {other}" if other else first)
+        for arguments, other in choices
     ]
 
 

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from ...common.errors import InputError
+from ...common.questions import Choice
 from ..assemble import Assembly
 from ..labels import label_of
 from ..matrices import add_matrix, check_shape
@@ -113,9 +114,10 @@ def _mostly_agree(names: list[str], labels: list[str]) -> bool:
 def _refuse_misspelt_names(names: list[str], labels: list[str]) -> None:
     if _mostly_agree(names, labels):
         odd = shown(sorted(set(names) ^ set(labels)))
+        incidence = Choice({"format": "incidence"}, "its columns are groups")
         raise InputError(
             f"Its rows and its columns name nearly the same people, but only one side has {odd}. "
-            "Make them agree, or give\n  --format incidence  (if its columns are groups)"
+            f"Make them agree, or give\n  {incidence}"
         )
 
 

@@ -5,6 +5,7 @@ from collections.abc import Callable
 from dataclasses import replace
 
 from ...common.errors import InputError
+from ...common.questions import verbatim
 from ..labels import plain
 from ..options import Options
 from ..weights import TRUTH
@@ -20,7 +21,7 @@ from .sample import Sample
 from .table import Table, shown
 from .timed import timed_layout
 
-#: Without ``--columns``, the first of these rules to give a layout decides, and any may ask the
+#: Without ``columns``, the first of these rules to give a layout decides, and any may ask the
 #: user instead. The manual prints them by these names.
 RULES: dict[str, Callable] = {
     "The header": layout_by_names,
@@ -88,7 +89,9 @@ def find_layout(sample: Sample, options: Options) -> Layout:
         layout = next(filter(None, (rule(sample, options.format) for rule in RULES.values())))
     if weight in (*layout.people, *layout.time, layout.group, None):
         if options.weight_column:
-            raise InputError(f"Column {options.weight_column} cannot be the weight as well.")
+            raise InputError(
+                f"Column {verbatim(options.weight_column)} cannot be the weight as well."
+            )
     else:
         layout = replace(layout, weight=weight)
     if kinds and layout.people and layout.format != "contacts" and kinds[0] not in layout.used():
@@ -108,12 +111,10 @@ def _refuse_ignored_ties(sample: Sample, layout: Layout) -> None:
         could_weigh = "0" in cells and len(set(cells)) > 1 and all(map(NUMBER.fullmatch, cells))
         is_tie = TIE.search(plain(sample.header[column])) or len(sample.rows) >= ALL_PAIRS * pairs
         if could_weigh and is_tie and not sample[column].is_counter:
-            flags = (
-                f"--format {layout.format} --columns {sample.names(*layout.time, *layout.people)}"
-            )
+            links = {"format": layout.format, "columns": sample.names(*layout.time, *layout.people)}
             name = sample.name(column)
-            weighed = Choice(f"{flags} --weight-column {name}", "a 0 or a no there means no tie")
-            choices = [weighed, Choice(flags, "every row is a tie")]
+            weighed = Choice(links | {"weight_column": name}, "a 0 or a no there means no tie")
+            choices = [weighed, Choice(links, "every row is a tie")]
             raise refusal(f"Its column {name} may say that some pairs have no tie.", choices)
 
 
@@ -127,7 +128,7 @@ def _weight_column(sample: Sample, options: Options) -> int | None:
         position = position_of(options.weight_column, sample)
         if not (sample[position].numbers or {*map(str.lower, sample[position].cells)} <= {*TRUTH}):
             raise InputError(
-                f"Column {options.weight_column} does not hold numbers, as weights are."
+                f"Column {verbatim(options.weight_column)} does not hold numbers, as weights are."
             )
         return position
     named = [i for i, name in enumerate(sample.header) if role_of(name) == "weight"]
@@ -150,7 +151,7 @@ def _header_in_comments(table: Table, body: list[Row], wanted: list[str]) -> lis
 
 
 def _refuse_clocks_as_people(sample: Sample, layout: Layout) -> None:
-    """Not even a flag makes a person of a time."""
+    """Not even the user's word makes a person of a time."""
     people = layout.people or (sample.positions if sample.is_regular else [])
     clocks = [i for i in people if sample[i].is_clock]
     has_dates = any(sample[i].holds_moments for i in clocks)

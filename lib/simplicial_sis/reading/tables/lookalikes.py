@@ -42,7 +42,7 @@ def _sizes_first(sample: Sample) -> Doubt | None:
             continue
         if rows == (len(rest) if sample.is_whole else sum(1 for _ in sample.table.rows()) - 1):
             is_hmetis = rows == int(first[0]) and lowest > 0
-            hmetis = [Choice("--format hmetis", "they are the numbers of groups and of nodes")]
+            hmetis = [Choice({"format": "hmetis"}, "they are the numbers of groups and of nodes")]
             doubt = f"{sample.place(0)} may hold sizes, not people. If so, it can be removed."
             return doubt, hmetis * is_hmetis + [EVERY_CELL]
     return None
@@ -70,7 +70,7 @@ def _named_groups(sample: Sample) -> Doubt | None:
         ends, others = Column(g[end] for g in groups), Column(x for g in groups for x in g[rest])
         if len(groups) > 1 and are_of_two_kinds(ends, others):
             members = ",".join(str(i + 1) for i in range(1, sample.width))
-            without = [Choice(f"--format groups --columns {members}", "the rest are its members")]
+            without = [Choice({"format": "groups", "columns": members}, "the rest are its members")]
             doubt = f"Each row {which} with a label such as {ends.cells[0]!r}, unlike the others."
             return doubt, without if end == 0 and sample.width > 2 else []
     return None

@@ -88,7 +88,7 @@ def not_a_time(fault: str, example: str, choices: list[Choice]) -> Question:
     like = f" like the others: {example[0].lower()}{example[1:]}" if example else ""
     advice = (
         " Write all as numbers without separators, or all as dates such as 2024-03-01 09:30. Dates "
-        "in other forms need --date-format."
+        "in other forms need `date_format`."
     )
     return Question(
         f"{fault}, which is not a time{like}.{advice * (not choices or not example)}", choices
@@ -124,7 +124,7 @@ def _ticks(
     if not options.tick and (finest := min(tick or 1 for tick in ticks)) < 1:
         assembly.notes.append(f"Its times count {1 / finest:,.0f} to the second, and were scaled.")
     if layout.duration in positions and times[-1].kind == NUMBERS and not ticks[-1]:
-        assembly.notes.append("Its durations were taken as seconds. If they are not, give --tick.")
+        assembly.notes.append("Its durations were taken as seconds. If they are not, give `tick`.")
     return ticks
 
 

@@ -189,7 +189,7 @@ class Sample:
         return frozenset() if any(label.startswith("-") for label in others) else NOBODY
 
     def name(self, position: int) -> str:
-        """What ``--columns`` would call a column: its name if that is simple, or its number."""
+        """What ``columns`` would call a column: its name if that is simple, or its number."""
         name = self.header[position] if position < len(self.header) else ""
         is_simple = re.fullmatch(r"[^\W\d]\w*", name) and self.header.count(name) == 1
         return name if is_simple else str(position + 1)

@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ...common.errors import InputError
+from ...common.questions import verbatim
 from ..coded import Cells
 from ..labels import label_of, plain_value
 from ..options import Options
@@ -82,7 +83,7 @@ class Table(ABC):
         """Take the user's word on whether the first row names the columns."""
         options.used.add("header")
         if options.header is False and self.header:
-            raise InputError("Its columns have names of their own, so --no-header cannot apply.")
+            raise InputError("Its columns have names of their own, so `header=False` cannot apply.")
         if options.header is not None and not self.header:
             self.header = None if options.header else []
 
@@ -138,7 +139,7 @@ def shown(cells: Iterable) -> str:
     """A row, short enough for a message."""
     text = ", ".join("" if cell is None else str(cell) for cell in islice(cells, 40))
     text = "".join(letter if letter.isprintable() else "?" for letter in text[:81])
-    return text if len(text) <= 80 else text[:79] + "…"
+    return verbatim(text if len(text) <= 80 else text[:79] + "…")
 
 
 def _ends_in_a_remark(cells: list, people: Sequence[int], width: int) -> bool:
