@@ -25,6 +25,12 @@ def test_a_sentence_is_unindented_and_has_true_minus_signs(shown, tmp_path, monk
         page.offer("result.md", "absent.csv")
 
 
+def test_code_keeps_its_backticks_and_its_hyphens(shown):
+    code = "Give `times=[0, -1]`, or:\n```text\nsolve 'a`b' --missing -99\n```\n"
+    page.say(f"{code}It is -1.")
+    assert shown == [f"{code}It is −1."]
+
+
 def test_a_figure_in_a_plain_script_starts_no_shell():
     figure, _ = plot.panels()
     plt.close(figure)

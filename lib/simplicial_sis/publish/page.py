@@ -39,7 +39,8 @@ STORED = Path(__file__).with_name("findings")
 GLUE_PREFIX = "application/papermill.record/"
 #: Passes through pandas, which would print a newline as a backslash and an n.
 LINE_BREAK = "\u2028"
-HYPHEN_BEFORE_NUMBER = re.compile(r"(?<=[\s(])-(?=\d)")
+#: Code comes first, so that it is passed over: with a minus sign it could not be pasted.
+HYPHEN_BEFORE_NUMBER = re.compile(r"(?s)(?P<code>(?P<ticks>`+).+?(?P=ticks))|(?<=[\s(])-(?=\d)")
 
 
 def say(text: str, *, save: str = "", into: str = "") -> None:
@@ -50,7 +51,7 @@ def say(text: str, *, save: str = "", into: str = "") -> None:
     Parameters
     ----------
     text
-        Its lines may be indented. A hyphen before a number becomes a minus sign.
+        Its lines may be indented. A hyphen before a number becomes a minus sign, except in code.
     save
         If given, the text is also written to ``downloads/<save>.md``, for a page to include.
     into
@@ -137,7 +138,7 @@ def findings(name: str, needs: Sequence[str], compute: Callable[..., Any]) -> pd
 
 def tidy(text: str) -> str:
     lines = "\n".join(line.strip() for line in text.strip().splitlines())
-    return HYPHEN_BEFORE_NUMBER.sub("−", lines)
+    return HYPHEN_BEFORE_NUMBER.sub(lambda found: found["code"] or "−", lines)
 
 
 def share(count: int, total: int) -> str:
