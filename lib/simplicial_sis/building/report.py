@@ -31,7 +31,7 @@ from ..structure.sites import betas, check_weights
 from .cache import RESULT
 from .execute import Job, execute
 from .notebook import Notebook, parameters_cell, tags
-from .report_body import report_body
+from .report_body import Respell, report_body, unchanged
 from .sources import find_sources
 
 #: A page with this line is ours, and may be replaced.
@@ -95,6 +95,40 @@ def compare(
     >>> sis.compare("school.json", "report", quick=True).as_posix()
     'report/index.html'
     """
+    return write_report(
+        file,
+        out,
+        unchanged,
+        process=process,
+        parameters=parameters,
+        start=start,
+        shares=shares,
+        unit=unit,
+        weights=weights,
+        quick=quick,
+        lam_delta=lam_delta,
+        seed=seed,
+        **reading,
+    )
+
+
+def write_report(
+    file: str | Path | None,
+    out: str | Path,
+    respell: Respell,
+    *,
+    process: ProcessLike,
+    parameters: Mapping[str, ArrayLike] | None,
+    start: Start | None,
+    shares: Shares | None,
+    unit: str | None = None,
+    weights: bool = False,
+    quick: bool = False,
+    lam_delta: float | None = None,
+    seed: int = 0,
+    **reading: Any,
+) -> Path:
+    """Do the work of :func:`compare`. Each message that it prints or shows passes ``respell``."""
     page = Path(out) / "index.html"
     _check_ours(
         page, ["structure.csv", "prevalence.csv", "thresholds.csv", "errors.csv", "risk.csv"]
@@ -102,17 +136,18 @@ def compare(
     # Trying the input here gives a mistake its own plain message, before any notebook starts.
     structure = read(file, **reading)
     if not isinstance(reading.get("people") or "", str | Path):
-        raise InputError("compare needs the table of people as a file.")
+        raise InputError("For a comparison, `people` must be the path of a file.")
     name = Path(file or reading["people"]).name
     process, units = read_process(process, unit), Unit(unit)
     lists = {
-        x: np.ravel(units.rate(x, values)).tolist() for x, values in (parameters or {}).items()
+        x: np.ravel(units.rate(f"The parameter {x}", values)).tolist()
+        for x, values in (parameters or {}).items()
     }
     _check_process(process, lists, structure, check_number("lam_delta", lam_delta or 0))
     chosen = chosen_states(process, structure.labels, start)
     if unit and not (structure.listing and structure.listing.is_timed):
         warnings.warn(
-            "The file has no times, so no timed runs are added.", ModelWarning, stacklevel=2
+            "The file has no times, so no timed runs are added.", ModelWarning, stacklevel=3
         )
         unit = None
     check_count("seed", seed, low=0)
@@ -130,12 +165,12 @@ def compare(
     values = notebook.values(given, quick)
 
     page.parent.mkdir(parents=True, exist_ok=True)
-    print(structure.summary, file=sys.stderr)
+    print(respell(structure.summary), file=sys.stderr)
     print(f"Solving and simulating on {name}", file=sys.stderr, flush=True)
     with TemporaryDirectory() as folder:
         _adapt(notebook, process, Path(folder))
         (job,) = execute([Job(notebook, values, Path(folder))])
-        body = report_body(nbformat.read(job.folder / RESULT, as_version=4))
+        body = report_body(nbformat.read(job.folder / RESULT, as_version=4), respell)
         tables = sorted(job.folder.glob("downloads/*.csv"))
         _check_ours(page, [table.name for table in tables])
         for table in tables:
@@ -158,7 +193,7 @@ def _check_ours(page: Path, tables: list[str]) -> None:
     marks = {page: MARK} | {page.with_name(x): f"<code>{x}</code>".encode() for x in tables}
     for path, mark in marks.items():
         if path.exists() and mark not in earlier:
-            raise InputError(f"{path} exists and is no comparison. Move it, or change --out.")
+            raise InputError(f"{path} exists and is no comparison. Move it, or change `out`.")
 
 
 def _check_process(

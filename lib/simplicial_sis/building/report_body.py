@@ -3,7 +3,7 @@
 import ast
 import html
 import re
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from itertools import pairwise
 
 from markdown_it import MarkdownIt
@@ -14,9 +14,18 @@ from .notebook import tags
 
 MARKDOWN = MarkdownIt("commonmark", {"html": False})
 GLUE_ROLE = re.compile(r"\{glue:text\}`(?P<name>\w+):?(?P<format>[^`]*)`")
+#: The rows of a table that hold a message. All its other cells may be the user's own text.
+MESSAGE_IN_TABLE = re.compile(r"<td>(counts|times|note)</td>\s*<td>.*</td>")
+
+#: From a message that names Python's arguments to the one that the reader sees.
+Respell = Callable[[str], str]
 
 
-def report_body(content: NotebookNode) -> str:
+def unchanged(message: str) -> str:
+    return message
+
+
+def report_body(content: NotebookNode, respell: Respell) -> str:
     quoted = _quoted_values(content)
     parts = []
     # The reader of a report wants its verdict first.
@@ -26,7 +35,7 @@ def report_body(content: NotebookNode) -> str:
         if cell.cell_type == "markdown":
             parts.append(MARKDOWN.render(_fill_in(cell.source, quoted)))
         else:
-            parts.extend(_outputs(cell))
+            parts.extend(_outputs(cell, respell))
     return "\n".join(parts)
 
 
@@ -50,7 +59,7 @@ def _fill_in(text: str, quoted: dict[str, str]) -> str:
     return GLUE_ROLE.sub(value, text)
 
 
-def _outputs(cell: NotebookNode) -> Iterator[str]:
+def _outputs(cell: NotebookNode, respell: Respell) -> Iterator[str]:
     nothing = NotebookNode()
     for output, following in pairwise([*cell.get("outputs", []), nothing]):
         data, prose = output.get("data", {}), prose_of(output)
@@ -58,11 +67,21 @@ def _outputs(cell: NotebookNode) -> Iterator[str]:
         if "image/png" in data:
             yield _figure(data["image/png"], *_description(cell, following))
         elif prose and not is_caption:
-            yield MARKDOWN.render(prose)
+            yield _prose(prose, respell)
         elif "text/html" in data:
-            yield data["text/html"]
+            yield MESSAGE_IN_TABLE.sub(lambda row: respell(row[0]), data["text/html"])
         elif "text" in output:
-            yield f"<pre>{html.escape(output['text'])}</pre>"
+            yield f"<pre>{html.escape(respell(output['text']))}</pre>"
+
+
+def _prose(markdown: str, respell: Respell) -> str:
+    """As HTML. An argument stays code when it is respelled, and a block of code is left alone."""
+    blocks = MARKDOWN.parse(markdown)
+    for block in blocks:
+        for part in block.children or []:
+            if part.type == "code_inline":
+                part.content = respell(f"`{part.content}`").removeprefix("`").removesuffix("`")
+    return MARKDOWN.renderer.render(blocks, MARKDOWN.options, {})
 
 
 def _description(cell: NotebookNode, following: NotebookNode) -> tuple[str, str]:

@@ -1,8 +1,10 @@
 """simplicial-sis compare"""
 
 from argparse import ArgumentParser, Namespace
+from functools import partial
 
 from . import flags, process, structure
+from .spelling import as_flags
 
 ABOUT = "compare the models with simulation on a contact file"
 
@@ -21,8 +23,10 @@ def add_flags(parser: ArgumentParser) -> None:
 
 
 def run(arguments: Namespace) -> None:
-    from ..building.report import compare
+    from ..building.report import write_report
 
     options = process.settings(arguments) | flags.given(arguments, "quick", "seed")
     options |= process.strengths(arguments, options["process"])
-    print(compare(arguments.file, arguments.out, **options, **structure.reading_options(arguments)))
+    options |= structure.reading_options(arguments)
+    respell = partial(as_flags, arguments=arguments)
+    print(write_report(arguments.file, arguments.out, respell, **options))

@@ -28,8 +28,8 @@ SMALL_SEED = 0.1
 RUNS = 1000
 #: When such a command looks at a contagion that dies out, in units of 1/μ.
 TIMES = 1, 2, 5, 10, 20
-#: From the first sentence that tells the reader what to do, or offers a flag of another command.
-ADVICE = re.compile(r"(?s)(?<=\.) (Use |Try |[^.]*\(--).*")
+#: From the first sentence that tells the reader what to do, or names what ``compare`` lacks.
+ADVICE = re.compile(r"(?s)(?<=\.) (Use |Try |[^.]*`(rho0|motifs)`).*")
 
 
 def without_advice(warning: str) -> str:
@@ -278,7 +278,7 @@ class Recommendation:
         if self.timed is not None:
             return (
                 f"This holds for 1/μ = {self.unit} and λΔ = {self._lam_delta:g}. If your infection "
-                "lasts much longer or shorter, compare again with that `--unit`."
+                "lasts much longer or shorter, compare again with that `unit`."
             )
         if not self.has_times:
             return ""
