@@ -44,9 +44,9 @@ def test_simulate_gives_what_the_library_gives(call):
 @pytest.mark.parametrize(
     ("line", "cause"),
     [
-        ("solve --lam -1 --lam-delta 0", "lam must be"),
+        ("solve --lam -1 --lam-delta 0", "--lam must be"),
         ("solve --lam x --lam-delta 0", "not x"),
-        ("solve --lam 1 --lam-delta 1 --k 4", "k_delta"),
+        ("solve --lam 1 --lam-delta 1 --k 4", "--k-delta"),
         ("solve links.txt --lam 1 --lam-delta 1", "no triangles"),
         ("solve --lam 1 --lam-delta 1 --model group --phi 0.1", "belong to the pair model"),
         ("solve --lam 1 --lam-delta 1 --model group --motifs binomial", "belong to the pair"),

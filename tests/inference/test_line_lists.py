@@ -187,7 +187,7 @@ def test_python_is_advised_in_its_own_words():
         with pytest.raises(sis.InputError) as question:
             sis.fit(NETWORK, cases, **options)
         lines = [x for x in str(question.value).splitlines()[1:] if "3 January" not in x]
-        options |= eval(f"dict({lines[0].split('  (if')[0]})")
+        options |= eval(f"dict({lines[0].split('`')[1]})")
     assert rates(sis.fit(NETWORK, cases, **options)) == pytest.approx(RIGHT, rel=1e-5)
 
 
@@ -286,7 +286,7 @@ def test_contacts_in_numbered_days_need_their_tick():
         """A numbered time is a moment, so the step that ends at t has the contacts of t - 1."""
         return day and day + 1
 
-    with pytest.warns(sis.ModelWarning, match="lasts only 6s.*--tick"):
+    with pytest.warns(sis.ModelWarning, match="lasts only 6s.*`tick="):
         timed_fit(int, at_the_end, unit="1d")
     found = timed_fit(int, at_the_end, {"tick": "1d"}, unit="1d")
     assert found.estimates["beta"].value == pytest.approx(math.log(5 / 2))

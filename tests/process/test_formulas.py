@@ -82,5 +82,5 @@ def test_a_file_has_reactions_in_groups_and_rates_in_real_units(tmp_path):
     process = sis.read_process(tmp_path / "a.toml", unit="2d")
     assert (process.reactions[2].counted, process.reactions[2].kind) == (("A", "I"), "year group")
     assert process.rates(0, 0, n=4, i=1).tolist() == [1, 48, 0.25]
-    with pytest.raises(sis.InputError, match="needs a unit"):
+    with pytest.raises(sis.InputError, match="needs `unit`"):
         sis.read_process(tmp_path / "a.toml")

@@ -170,7 +170,7 @@ def test_a_schedule_takes_dates_on_the_records_clock(read, time, begin, days):
     [
         ("t,i,j\n0,a,b\n20,b,c\n", {"unit": "1min"}, "contacts have no dates"),
         ("t,i,j\n2024-03-07,a,b\n", {"unit": "1d"}, "runs begin at 2024-03-07"),
-        ("t,i,j\n2024-03-01,a,b\n", {}, "needs a unit"),
+        ("t,i,j\n2024-03-01,a,b\n", {}, "needs `unit`"),
         ("t,i,j\n2024-03-01,a,b\n", {"unit": "1d", "timed": True, "begin": "random"}, "at random"),
     ],
 )

@@ -286,5 +286,5 @@ def test_the_default_start_of_an_outbreak_gets_a_warning(start):
 
 
 def test_mu_in_continuous_time_gets_a_warning():
-    with pytest.warns(sis.ModelWarning, match="mu has no effect"):
+    with pytest.warns(sis.ModelWarning, match="`mu` has no effect"):
         sis.simulate(sis.RSC(30, 6, 2), 1, 1, mu=0.25, runs=1, t_max=1)

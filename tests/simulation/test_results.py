@@ -110,7 +110,7 @@ def test_models_take_arrays(tmp_path):
     assert model.fold([0, 2.25]) == pytest.approx([np.nan, 0.75], nan_ok=True)
     with pytest.raises(sis.InputError, match="broadcast"):
         model.stationary([1, 2], [1, 2, 3])
-    with pytest.raises(sis.InputError, match="give the model k"):
+    with pytest.raises(sis.InputError, match="give the model `k`"):
         model.stationary(beta=0.1, lam_delta=0)
     (tmp_path / "a.txt").write_text("a b c\nc d\n")
     result = run_here(
@@ -145,4 +145,4 @@ def test_a_notebook_shows_a_mistake_without_the_traceback(capsys, tmp_path):
         "import simplicial_sis as sis; sis.RSC(k=-1)"
     )
     (line,) = capsys.readouterr().out.strip().splitlines()
-    assert line.startswith("InputError: k must be")
+    assert line.startswith("InputError: `k` must be")

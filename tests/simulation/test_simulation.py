@@ -141,7 +141,7 @@ def test_too_many_nodes_are_refused_before_memory_is_taken_for_them():
     structure, simulate = sis.RSC(10**8), sis.simulate
     tracemalloc.start()
     try:
-        with pytest.raises(sis.InputError, match="Lower n"):
+        with pytest.raises(sis.InputError, match="Lower `n`"):
             simulate(structure, 1, 1)
         _, peak = tracemalloc.get_traced_memory()
     finally:

@@ -63,7 +63,7 @@ def test_every_model_refuses_the_same_bad_input(model, ask):
 def test_options_reach_the_model_that_takes_them():
     pair = sis.models(RSC, motifs="binomial", phi=0.3)["pair"]
     assert (pair.k, pair.phi, pair.motifs) == (12, 0.3, "binomial")
-    with pytest.raises(sis.InputError, match="phi is no option"):
+    with pytest.raises(sis.InputError, match="`phi` is no option"):
         sis.models(RSC, ["group"], phi=0.3)
     with pytest.raises(sis.InputError, match="one of individual, pair"):
         sis.models(RSC, ["triple"])

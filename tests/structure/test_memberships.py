@@ -75,8 +75,8 @@ def test_a_checkpoint_tells_two_distributions_with_equal_means_apart(tmp_path):
         (lambda: Memberships.fixed(k=5), "at least 12"),
         (lambda: Memberships.poisson(bare=2), "bare"),
         (lambda: Memberships.heavy_tailed(spread=0.5), "spread"),
-        (lambda: Memberships.fixed(n=15).sample(0), "Raise n"),
-        (lambda: Memberships.fixed(n=10**12).sample(0), "Lower n"),
+        (lambda: Memberships.fixed(n=15).sample(0), "Raise `n`"),
+        (lambda: Memberships.fixed(n=10**12).sample(0), "Lower `n`"),
         (lambda: sis.DegreeModel("contacts.txt"), "read"),
     ],
 )
