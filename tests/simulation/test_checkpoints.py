@@ -208,7 +208,7 @@ def test_a_failing_sweep_without_a_checkpoint_says_how_to_resume(tmp_path, monke
     monkeypatch.setattr("simplicial_sis.simulation.ensemble.on_cluster", failing_cluster)
     command = ["simulate", "--n", "100", "--lam", "1", "--lam-delta", "1", "--runs", "7"]
     assert main([*command, "--scheduler", "unused"]) == 1
-    advice = re.search(r"Lost\. 3 finished run.* --out (.*)\.", capsys.readouterr().err)
+    advice = re.search(r"Lost\. 3 finished run.* --out (.*)", capsys.readouterr().err)
     assert main([*command, "--out", advice[1]]) == 0
     assert " 3/7" in capsys.readouterr().err
 

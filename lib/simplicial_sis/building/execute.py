@@ -51,6 +51,9 @@ def execute(jobs: Sequence[Job]) -> Generator[Job, None, None]:
 
     If the build is killed, the kernels notice that by themselves, and end.
     """
+    # These classes look up the types of their parts on first use, which two threads must not do
+    # at once.
+    AsyncKernelManager(kernel_spec_manager=KernelSpecManager(kernel_dirs=[])).client()
     # One more than the cores, since each notebook waits for its kernel now and then.
     with ThreadPoolExecutor(min(cores() + 1, MAX_AT_ONCE)) as pool:
         futures = [pool.submit(_run, job) for job in jobs]

@@ -18,16 +18,16 @@ from numpy.typing import ArrayLike
 from ..common.checks import check_count, check_number
 from ..common.errors import InputError, ModelWarning
 from ..common.files import write_whole
-from ..common.units import Unit
-from ..process import SIS, Process, ProcessLike, read_process
+from ..process import SIS, Process, ProcessLike
 from ..process.columns import check_columns
 from ..process.rates import BETA
-from ..process.start import Shares, Start, check_shares, chosen_states, named_states
+from ..process.setup import SETTINGS
+from ..process.start import Shares, Start
 from ..reading.missing import Missing
 from ..reading.read import read
 from ..solve.catalogue import MODELS
 from ..structure.complex import Complex
-from ..structure.sites import betas, check_weights
+from ..structure.sites import betas, setup_on
 from .cache import RESULT
 from .execute import Job, execute
 from .notebook import Notebook, parameters_cell, tags
@@ -119,16 +119,17 @@ def write_report(
     *,
     process: ProcessLike,
     parameters: Mapping[str, ArrayLike] | None,
-    start: Start | None,
-    shares: Shares | None,
-    unit: str | None = None,
-    weights: bool = False,
     quick: bool = False,
     lam_delta: float | None = None,
     seed: int = 0,
-    **reading: Any,
+    **options: Any,
 ) -> Path:
-    """Do the work of :func:`compare`. Each message that it prints or shows passes ``respell``."""
+    """Do the work of :func:`compare`. Each message that it prints or shows passes ``respell``.
+
+    The ``options`` are the process's other settings, and those of :func:`read`.
+    """
+    settings = {name: value for name, value in options.items() if name in SETTINGS}
+    reading = {name: value for name, value in options.items() if name not in SETTINGS}
     page = Path(out) / "index.html"
     _check_ours(
         page, ["structure.csv", "prevalence.csv", "thresholds.csv", "errors.csv", "risk.csv"]
@@ -138,13 +139,13 @@ def write_report(
     if not isinstance(reading.get("people") or "", str | Path):
         raise InputError("For a comparison, `people` must be the path of a file.")
     name = Path(file or reading["people"]).name
-    process, units = read_process(process, unit), Unit(unit)
+    setup = setup_on(structure, process, **settings)
+    process, unit = setup.process, setup.unit.text
     lists = {
-        x: np.ravel(units.rate(f"The parameter {x}", values)).tolist()
-        for x, values in (parameters or {}).items()
+        parameter: np.ravel(setup.unit.rate(f"The parameter {parameter}", values)).tolist()
+        for parameter, values in (parameters or {}).items()
     }
     _check_process(process, lists, structure, check_number("lam_delta", lam_delta or 0))
-    chosen = chosen_states(process, structure.labels, start)
     if unit and not (structure.listing and structure.listing.is_timed):
         warnings.warn(
             "The file has no times, so no timed runs are added.", ModelWarning, stacklevel=3
@@ -152,10 +153,8 @@ def write_report(
         unit = None
     check_count("seed", seed, low=0)
     notebook = Notebook(find_sources() / "notebooks" / "your_own_data.ipynb")
-    given = _parameters(file=file, lam_delta=lam_delta, seed=seed, unit=unit, **reading)
-    given |= {"parameters": lists, "weights": check_weights(structure, weights, process.sites)}
-    given["shares"] = check_shares(process, chosen, shares)
-    given["start"] = named_states(process, structure.labels, chosen)
+    described = setup.description(structure.labels) | {"unit": unit, "parameters": lists}
+    given = _parameters(file=file, lam_delta=lam_delta, seed=seed, **described, **reading)
     for option, value in (given | {"process": process != SIS}).items():
         if (value or option == "header") and option not in notebook.parameters:
             raise InputError(

@@ -9,6 +9,7 @@ import numpy as np
 
 from ..common.checks import check_numbers
 from ..common.errors import InputError, ModelWarning
+from ..common.questions import in_code
 from ..common.units import Unit
 from .fate import after_infection
 from .files import ProcessLike, read_process
@@ -169,7 +170,7 @@ class Setup:
             _warn_once(
                 f"The random seeds all start in {seeded}, the first of the infected states, so "
                 f"nobody is ever in {' or '.join(unseeded)}. To choose which states are seeded, "
-                f'give each a share, as in `shares={{"{unseeded[0]}": 0.01}}`.'
+                f"give each a share, as in {in_code(shares={unseeded[0]: 0.01})}."
             )
 
 

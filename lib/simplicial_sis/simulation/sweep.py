@@ -79,7 +79,7 @@ class Sweep:
             return in_checkpoint if path else f"The finished runs could not be saved: {error}"
         return (
             f"{done} finished run(s) are kept in {rescued}. To resume, repeat with "
-            f"{in_code(checkpoint=str(rescued))}."
+            f"{in_code(checkpoint=str(rescued))}"
         )
 
     def _rescue(self) -> Path:

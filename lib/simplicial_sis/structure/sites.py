@@ -10,6 +10,7 @@ import numpy as np
 
 from ..common.errors import InputError, ModelWarning
 from ..common.machine import require_memory
+from ..common.questions import verbatim
 from ..process.infectivity import rescale
 from ..process.setup import Setup
 from .complex import WEIGHTS_OF, Complex, scaled
@@ -118,7 +119,7 @@ def _warn_if_kinds_differ(structure: Complex) -> None:
         if kind not in listing.roster_kinds
     }
     if means and not math.isclose(min(means.values()), max(means.values())):
-        listed = ", ".join(f"{kind}: {mean:.3g}" for kind, mean in means.items())
+        listed = ", ".join(f"{verbatim(kind)}: {mean:.3g}" for kind, mean in means.items())
         message = (
             f"Each kind of group is scaled to a mean weight of 1, but their means differ as read "
             f"({listed}). To keep that difference, give each kind a reaction with its own rate."

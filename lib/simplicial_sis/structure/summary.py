@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from ..common.questions import verbatim
 from ..common.times.calendar import DAY, NUMBERS
 from ..common.units import as_duration
 from .groups import Groups, kind_of_each
@@ -65,7 +66,7 @@ def _counted(number: int, thing: str) -> str:
 def _groups_in_words(kind: str, number: int, largest: int) -> str:
     if not kind and largest == 2:
         return _counted(number, "pair")
-    by_kind = f" by {kind}" if kind else ""
+    by_kind = f" by {verbatim(kind)}" if kind else ""
     size = f"the largest has {largest:,} people" if number > 1 else f"{largest:,} people"
     return f"{_counted(number, 'group')}{by_kind} ({size})"
 
