@@ -1,8 +1,9 @@
 """Replaying outbreaks on the simulator's own items, to see what each node was exposed to.
 
-A *cell* is one reaction at sites of one size, with one count of the states around the node. All
-nodes in a cell have the same rate. So the likelihood needs only the time that nodes spent in each
-cell, and the cells that a node was in when it changed.
+An *item* is one reaction at one site, as in ``simulation/events/items.py``. A *cell* is one
+reaction at sites of one size, with one count of the states around the node. All nodes in a cell
+have the same rate. So the likelihood needs only the time that nodes spent in each cell, and the
+cells that a node was in when it changed. A *spell* is a time in which an item's counts stay equal.
 """
 
 from typing import NamedTuple
@@ -14,36 +15,88 @@ from scipy.sparse import csr_array
 from ..common.compiling import Compiled
 from ..reading.events.observations import Observations
 from ..simulation.events.activity import item_spans
+from ..simulation.events.counting import Inlined, change_state, count_all, item_at, places_of
 from ..simulation.events.items import Items, Wiring
 from ..structure.shutdowns import NO_SHUTDOWN
 from ..structure.timeline import Timeline
 from .outbreaks import Outbreak
 
-#: As a share of the record's length.
+#: Times count as equal if they differ by this share of the length of the record of contacts.
 SLACK = 1e-12
+#: An item's counts, and its present spell.
+ITEM = np.dtype(
+    [
+        ("sources", np.int32),
+        ("score", np.int32),
+        ("cell", np.int64),
+        ("at_risk", np.float64),  # its sources, times its weight
+        ("since", np.float64),  # how long it had acted when the spell began
+    ],
+    align=True,
+)
+
+
+class Exposure(NamedTuple):
+    """All that the likelihood needs to know of the outbreaks."""
+
+    #: For each cell, the time that nodes spent in it, each counted by its site's weight.
+    total: np.ndarray
+    #: A row for each event, with the weight of the node's sites in each cell.
+    at_events: csr_array
+    #: For each event, the state that the node left.
+    left: np.ndarray
 
 
 class Record(NamedTuple):
-    """Item j acts in the spans from ``first[j]`` to the next item's, unless it acts ``always``."""
+    """When the items act, according to a record of contacts.
+
+    Item j acts in the spans from ``first[j]`` to the next item's, unless it acts ``always``.
+    """
 
     always: np.ndarray
     first: np.ndarray
     starts: np.ndarray
     ends: np.ndarray
-    #: The length of all spans before each.
+    #: For each span, the total length of those that are listed before it.
     before: np.ndarray
-    #: It is infinite if the record does not repeat.
+    #: The time after which the record repeats. It is infinite if it does not.
     period: float
     #: An event this close to a span lies within it, since both times are rounded.
     slack: float
 
 
-class Exposure(NamedTuple):
-    #: For each cell, the time that nodes spent in it, each counted by its site's weight.
+class Events(NamedTuple):
+    """The events of one outbreak, with times that count from the start of the record."""
+
+    nodes: np.ndarray
+    entered: np.ndarray
+    times: np.ndarray
+    #: Among events at one time, each sees the states that those of the lower turns left.
+    turns: np.ndarray
+    #: The outbreak is watched from ``start`` to ``end``. A ``step`` of 0 stands for exact times.
+    start: float
+    end: float
+    step: float
+
+
+class Tally(NamedTuple):
+    """The items during a replay, and the exposure in each cell from the spells that have ended."""
+
+    items: np.ndarray
+    #: For each item: its weight, and its cell at a score of 0.
+    weights: np.ndarray
+    rows: np.ndarray
+    record: Record
     total: np.ndarray
-    #: A row for each event, with the weight of the node's sites in each cell.
-    at_events: csr_array
-    #: The state that the node was in.
+
+
+class Found(NamedTuple):
+    """At event e, the node was in the ``cells[ends[e] : ends[e + 1]]``, with these ``weights``."""
+
+    cells: np.ndarray
+    weights: np.ndarray
+    ends: np.ndarray
+    #: For each event, the state that the node left.
     left: np.ndarray
 
 
@@ -56,128 +109,172 @@ def replay(
     unit: float,
     repeats: bool,
 ) -> Exposure:
-    """``unit`` is the seconds in one unit of time. The ``timeline`` ends, unless it ``repeats``."""
-    wiring, weights = items.wiring, items.weights()
-    none = np.empty(0)
-    record = Record(np.ones(len(weights), bool), np.zeros(1, int), none, none, none, np.inf, 0.0)
-    if timeline:
-        numbers, starts, ends = item_spans(items, timeline, NO_SHUTDOWN)
-        always = np.repeat(
-            [not x.drivers for x in items.process.reactions], np.diff(wiring.first_item)
-        )
-        first, before = (
-            numbers.searchsorted(np.arange(len(weights) + 1)),
-            np.append(0, np.cumsum(ends - starts)),
-        )
-        length = timeline.period / unit
-        period, slack = length if repeats else np.inf, SLACK * length
-        record = Record(always, first, starts / unit, ends / unit, before / unit, period, slack)
+    """Play the events of all ``outbreaks`` in turn, and give what the nodes were exposed to.
 
+    ``unit`` is the seconds in one unit of time. The ``timeline`` ends, unless it ``repeats``.
+    """
+    wiring, weights = items.wiring, items.weights()
+    record = _timed_record(items, timeline, unit, repeats) if timeline else _fixed_record(items)
+    total = np.zeros(items.table_size)
     acts = np.zeros(items.table_size, bool)
-    acts[np.concatenate([cells for cells, _, _ in items.cells])] = True
-    room = np.minimum(np.diff(wiring.starts)[wiring.layer].sum(axis=0), acts.sum())
-    total, cells, values, lengths, left = np.zeros(items.table_size), [], [], [], []
+    for of_reaction in items.cells:
+        acts[of_reaction.cells] = True
+    items_at_node = np.diff(wiring.starts)[wiring.layer].sum(axis=0)
+    most_cells = np.minimum(items_at_node, acts.sum())
+
+    by_outbreak = []
     for outbreak in outbreaks:
         states = np.zeros(items.structure.n, int)
         states[list(outbreak.first)] = list(outbreak.first.values())
-        events = (
-            seen.nodes[outbreak.events],
-            seen.states[outbreak.events],
-            outbreak.times + outbreak.begin,
-            outbreak.turns,
-        )
-        span = outbreak.start + outbreak.begin, outbreak.end + outbreak.begin, step
-        size, count = room[events[0]].sum(), len(outbreak.events)
-        found = np.empty(size, int), np.empty(size), np.zeros(count + 1, int), np.empty(count, int)
-        _replay(
-            wiring, weights, acts, record, states, events, tuple(map(float, span)), total, found
-        )
-        cells.append(found[0][: found[2][-1]].copy())
-        values.append(found[1][: found[2][-1]].copy())
-        lengths.append(np.diff(found[2]))
-        left.append(found[3])
-    ends = np.append(0, np.concatenate(lengths).cumsum())
-    at_events = csr_array(
-        (np.concatenate(values), np.concatenate(cells), ends), (len(ends) - 1, len(acts))
+        events = _events_of(outbreak, seen, step)
+        tally = Tally(np.zeros(len(weights), ITEM), weights, wiring.rows, record, total)
+        found = _room_for(len(events.nodes), most_cells[events.nodes].sum())
+        _replay(wiring, acts, states, events, tally, found)
+        # Copies, so that the room that was not needed is given back.
+        used = found.ends[-1]
+        cells, their_weights = found.cells[:used].copy(), found.weights[:used].copy()
+        by_outbreak.append(Found(cells, their_weights, found.ends, found.left))
+    left = np.concatenate([found.left for found in by_outbreak])
+    return Exposure(total * acts, _as_matrix(by_outbreak, items.table_size), left)
+
+
+def _fixed_record(items: Items) -> Record:
+    """The record of contacts that have no times: every item acts always."""
+    no_spans = np.empty(0)
+    return Record(
+        always=np.ones(len(items.wiring.rows), bool),
+        first=np.zeros(1, int),
+        starts=no_spans,
+        ends=no_spans,
+        before=no_spans,
+        period=np.inf,
+        slack=0.0,
     )
-    return Exposure(total * acts, at_events, np.concatenate(left))
+
+
+def _timed_record(items: Items, timeline: Timeline, unit: float, repeats: bool) -> Record:
+    """The record of timed contacts, in units of so many seconds."""
+    numbers, starts, ends = item_spans(items, timeline, NO_SHUTDOWN)
+    is_spontaneous = [not reaction.drivers for reaction in items.process.reactions]
+    length = timeline.period / unit
+    return Record(
+        always=np.repeat(is_spontaneous, np.diff(items.wiring.first_item)),
+        first=numbers.searchsorted(np.arange(len(items.wiring.rows) + 1)),
+        starts=starts / unit,
+        ends=ends / unit,
+        before=np.append(0, np.cumsum(ends - starts)) / unit,
+        period=length if repeats else np.inf,
+        slack=SLACK * length,
+    )
+
+
+def _events_of(outbreak: Outbreak, seen: Observations, step: float) -> Events:
+    return Events(
+        nodes=seen.nodes[outbreak.events],
+        entered=seen.states[outbreak.events],
+        times=outbreak.times + outbreak.begin,
+        turns=outbreak.turns,
+        start=float(outbreak.start + outbreak.begin),
+        end=float(outbreak.end + outbreak.begin),
+        step=float(step),
+    )
+
+
+def _room_for(events: int, cells: int) -> Found:
+    return Found(
+        cells=np.empty(cells, int),
+        weights=np.empty(cells),
+        ends=np.zeros(events + 1, int),
+        left=np.empty(events, int),
+    )
+
+
+def _as_matrix(by_outbreak: list[Found], table_size: int) -> csr_array:
+    """A row for each event of each outbreak, and a column for each cell."""
+    cells = np.concatenate([found.cells for found in by_outbreak])
+    weights = np.concatenate([found.weights for found in by_outbreak])
+    lengths = np.concatenate([np.diff(found.ends) for found in by_outbreak])
+    return csr_array((weights, cells, np.append(0, lengths.cumsum())), (len(lengths), table_size))
 
 
 @Compiled
 def _replay(
-    wiring: Wiring,
-    weights: np.ndarray,
-    acts: np.ndarray,
-    record: Record,
-    states: np.ndarray,
-    events: tuple,
-    span: tuple,
-    total: np.ndarray,
-    found: tuple,
+    wiring: Wiring, acts: np.ndarray, states: np.ndarray, events: Events, tally: Tally, found: Found
 ) -> None:
-    """Add one outbreak's exposure to ``total``, and put its events' cells into ``found``."""
-    members, offsets, starts, places, layer, first_site, first_item, source, _, points, rows = (
-        wiring
-    )
-    (nodes, entered, times, turns), (start, end, step) = events, span
-    cells, values, ends, left = found
-    always = record.always
-    # For each item: its sources, its cell, and how long it had acted when they last changed.
-    sources, cell, since = np.zeros(len(rows), np.int64), rows.astype(np.int64), np.empty(len(rows))
-    for reaction in range(len(source)):
-        for item in range(first_item[reaction], first_item[reaction + 1]):
-            site = first_site[reaction] + item - first_item[reaction]
-            for place in range(offsets[site], offsets[site + 1]):
-                sources[item] += states[members[place]] == source[reaction]
-                cell[item] += points[reaction, states[members[place]]]
-            since[item] = start if always[item] else _acted(record, item, start)
+    """Add one outbreak's exposure to the ``tally``, and put its events' cells into ``found``.
 
-    entry_of, applied = np.full(len(acts), -1), 0
-    for event in range(len(nodes)):
-        node, time, entry = nodes[event], times[event], ends[event]
-        left[event] = states[node]
-        for reaction in range(len(source)):
-            if source[reaction] == states[node]:
-                for place in range(
-                    starts[layer[reaction], node], starts[layer[reaction], node + 1]
-                ):
-                    item = first_item[reaction] + places[place]
-                    weight = weights[item] * acts[cell[item]]
-                    if weight and not always[item]:
-                        weight *= _share_acted(record, item, time, step)
-                    if weight > 0:
-                        if entry_of[cell[item]] < ends[event]:
-                            entry_of[cell[item]], cells[entry], values[entry] = entry, cell[item], 0
-                            entry += 1
-                        values[entry_of[cell[item]]] += weight
-        ends[event + 1] = entry
-
+    ``acts`` marks the cells in which a reaction can happen.
+    """
+    count_all(wiring, states, tally.items, _renew_spell, (tally, events.start))
+    entry_of = np.full(len(acts), -1)
+    applied = 0
+    for event in range(len(events.nodes)):
+        found.left[event] = states[events.nodes[event]]
+        _note_cells(wiring, acts, events, event, tally, found, entry_of)
         # All events of one step, or of one turn at one time, see the states before any of them.
-        if event + 1 < len(nodes) and (times[event + 1], turns[event + 1]) == (time, turns[event]):
-            continue
-        for due in range(applied, event + 1):
-            node, old, new = nodes[due], states[nodes[due]], entered[due]
-            states[node] = new
-            for reaction in range(len(source)):
-                more = int(new == source[reaction]) - int(old == source[reaction])
-                score = points[reaction, new] - points[reaction, old]
-                if more or score:
-                    for place in range(
-                        starts[layer[reaction], node], starts[layer[reaction], node + 1]
-                    ):
-                        item = first_item[reaction] + places[place]
-                        acted = time if always[item] else _acted(record, item, time)
-                        total[cell[item]] += weights[item] * sources[item] * (acted - since[item])
-                        sources[item], cell[item], since[item] = (
-                            sources[item] + more,
-                            cell[item] + score,
-                            acted,
-                        )
-        applied = event + 1
+        if _is_last_of_its_turn(events, event):
+            now = tally, events.times[event]
+            for due in range(applied, event + 1):
+                node, new = events.nodes[due], events.entered[due]
+                change_state(wiring, states, tally.items, node, new, _renew_spell, now)
+            applied = event + 1
+    for number in range(len(tally.items)):
+        _renew_spell((tally, events.end), number)
 
-    for item in range(len(rows)):
-        acted = end if always[item] else _acted(record, item, end)
-        total[cell[item]] += weights[item] * sources[item] * (acted - since[item])
+
+@Inlined
+def _renew_spell(now: tuple[Tally, float], number: int) -> None:
+    """Add an item's spell to the exposure, and begin another with the counts that it has now."""
+    tally, time = now
+    item = tally.items[number]
+    acted = time if tally.record.always[number] else _acted(tally.record, number, time)
+    tally.total[item.cell] += item.at_risk * (acted - item.since)
+    item.cell = tally.rows[number] + item.score
+    item.at_risk = tally.weights[number] * item.sources
+    item.since = acted
+
+
+@Inlined
+def _note_cells(
+    wiring: Wiring,
+    acts: np.ndarray,
+    events: Events,
+    event: int,
+    tally: Tally,
+    found: Found,
+    entry_of: np.ndarray,
+) -> None:
+    """Add to ``found`` the cells in which the node of an ``event`` could have left its state.
+
+    ``entry_of`` has each cell's latest place in ``found``, so that an event lists it only once.
+    """
+    first = end = found.ends[event]
+    for reaction in range(len(wiring.source)):
+        if wiring.source[reaction] != found.left[event]:
+            continue
+        for place in places_of(wiring, reaction, events.nodes[event]):
+            number = item_at(wiring, reaction, place)
+            cell = tally.items[number].cell
+            weight = tally.weights[number] if acts[cell] else 0.0
+            if weight and not tally.record.always[number]:
+                weight *= _share_acted(tally.record, number, events.times[event], events.step)
+            if weight > 0:
+                if entry_of[cell] < first:
+                    entry_of[cell] = end
+                    found.cells[end] = cell
+                    found.weights[end] = 0
+                    end += 1
+                found.weights[entry_of[cell]] += weight
+    found.ends[event + 1] = end
+
+
+@Inlined
+def _is_last_of_its_turn(events: Events, event: int) -> bool:
+    """Whether no later event has the same time and the same turn."""
+    if event + 1 == len(events.times):
+        return True
+    is_at_one_time = events.times[event + 1] == events.times[event]
+    return not (is_at_one_time and events.turns[event + 1] == events.turns[event])
 
 
 @njit
@@ -212,4 +309,5 @@ def _locate(record: Record, item: int, time: float) -> tuple[float, float, int]:
     """The record's whole laps until this time, the time in this lap, and the item's latest span."""
     first, last = record.first[item], record.first[item + 1]
     laps, within = divmod(time, record.period) if record.period < np.inf else (0.0, time)
-    return laps, within, first + np.searchsorted(record.starts[first:last], within, "right") - 1
+    begun = np.searchsorted(record.starts[first:last], within, "right")
+    return laps, within, first + begun - 1

@@ -2,13 +2,16 @@
 
 Every site is a group: a lone node, a link, a triangle or any other. An item counts its *sources*,
 the members that could change. It also keeps a *score*, to which each member adds the points of its
-state. The rate for one source then follows from the site's size and its score, by a table.
+state. The rate for one source then follows from the site's size and its score, by a table. An
+entry of that table is a *cell*.
 """
 
 from collections.abc import Collection, Mapping
+from itertools import pairwise
 from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from ...process import Process, Reaction
 from ...structure.complex import Complex
@@ -42,6 +45,15 @@ class Wiring(NamedTuple):
     rows: np.ndarray
 
 
+class Cells(NamedTuple):
+    """The cells in which one reaction acts."""
+
+    cells: np.ndarray
+    #: For each of them: the site's size, and the count of members that drive the reaction.
+    n: np.ndarray
+    i: np.ndarray
+
+
 class Items:
     """The items of a ``process`` on a ``structure``. Sites of the ``unused`` sorts are left out."""
 
@@ -51,30 +63,30 @@ class Items:
         self.structure, self.process, self._weighted = structure, process, weighted
         reactions, number = process.reactions, process.states.index
         sorts = sorted(process.sites)
-        layers = [NO_GROUPS if x in unused else sites_of(structure, x) for x in sorts]
+        layers = [NO_GROUPS if sort in unused else sites_of(structure, sort) for sort in sorts]
         layer = np.array([sorts.index(reaction.site) for reaction in reactions])
         #: Each reaction's sites, and its part of the items.
-        self._sites = [layers[x] for x in layer]
-        first_item = np.cumsum([0, *map(len, self._sites)])
-        self.parts = [slice(*ends) for ends in zip(first_item, first_item[1:])]
+        self._sites = [layers[place] for place in layer]
+        first_item = _offsets([len(sites) for sites in self._sites])
+        self.parts = [slice(first, end) for first, end in pairwise(first_item)]
 
         points = np.array([_points(reaction, process.states) for reaction in reactions])
-        #: For each reaction: the cells of the table at which it acts, and their n and i.
-        self.cells: list[np.ndarray] = []
+        #: For each reaction, the cells in which it acts.
+        self.cells: list[Cells] = []
         rows, self.table_size = [], 0
         for reaction, sites, its_points in zip(reactions, self._sites, points):
             rows.append(self._add_rows(reaction, sites, its_points))
 
         holding = [incidence(sites, structure.n).tocsc() for sites in layers]
-        before = np.cumsum([0, *(x.nnz for x in holding)])
-        every_site = joined([Groups(x.members, x.offsets) for x in layers])
+        first_place = _offsets([matrix.nnz for matrix in holding])
+        every_site = joined([Groups(sites.members, sites.offsets) for sites in layers])
         self.wiring = Wiring(
             members=every_site.members,
             offsets=every_site.offsets,
-            starts=np.array([x.indptr + first for x, first in zip(holding, before)]),
-            places=np.concatenate([x.indices for x in holding], dtype=np.int32),
+            starts=np.array([matrix.indptr + first for matrix, first in zip(holding, first_place)]),
+            places=np.concatenate([matrix.indices for matrix in holding], dtype=np.int32),
             layer=layer,
-            first_site=np.cumsum([0, *map(len, layers)])[layer],
+            first_site=_offsets([len(sites) for sites in layers])[layer],
             first_item=first_item,
             source=np.array([number(reaction.source) for reaction in reactions]),
             target=np.array([number(reaction.target) for reaction in reactions]),
@@ -85,12 +97,10 @@ class Items:
     def _add_rows(self, reaction: Reaction, sites: Groups, points: np.ndarray) -> np.ndarray:
         """Give the table a row for each size, and return where each site's row begins."""
         sizes, which = np.unique(sites.sizes, return_inverse=True)
-        ends = self.table_size + np.cumsum([0, *(sizes * points.max() + 1)])
+        ends = self.table_size + _offsets(sizes * points.max() + 1)
         number = self.process.states.index
-        own, needed = (
-            points[number(reaction.source)],
-            sum(points[number(x)] for x in reaction.partners),
-        )
+        own = points[number(reaction.source)]
+        needed = sum(points[number(partner)] for partner in reaction.partners)
         acting = np.unique(sites.sizes[_is_of_kind(sites, reaction.kind)])
         cells = [
             (row + own + i, n, i)
@@ -98,7 +108,7 @@ class Items:
             if n in acting
             for i in (range(1, n) if reaction.counted else [needed])
         ]
-        self.cells.append(np.array(cells, int).reshape(-1, 3).T)
+        self.cells.append(Cells(*np.array(cells, int).reshape(-1, 3).T))
         self.table_size = int(ends[-1])
         return ends[which]
 
@@ -107,7 +117,8 @@ class Items:
 
         Values that are columns give a row for each of their entries.
         """
-        table = np.zeros((*np.broadcast(0, *values.values()).shape[:-1], self.table_size))
+        shape = np.broadcast(0, *values.values()).shape
+        table = np.zeros((*shape[:-1], self.table_size))
         for reaction, (cells, n, i) in zip(self.process.reactions, self.cells):
             if len(cells):
                 table[..., cells] = reaction.rate_at(values, n, i)
@@ -118,19 +129,24 @@ class Items:
         weights = np.zeros(len(self.wiring.rows))
         for reaction, sites, part in zip(self.process.reactions, self._sites, self.parts):
             if len(sites):
-                acts = _is_of_kind(sites, reaction.kind) & open_sites(
-                    self.structure, reaction.site, shutdown
-                )
-                weights[part] = acts * (
-                    site_weights(self.structure, reaction.site) if self._weighted else 1
-                )
+                is_open = open_sites(self.structure, reaction.site, shutdown)
+                weights[part] = is_open & _is_of_kind(sites, reaction.kind)
+                if self._weighted:
+                    weights[part] *= site_weights(self.structure, reaction.site)
         return weights
 
 
+def _offsets(lengths: ArrayLike) -> np.ndarray:
+    """Where parts of these ``lengths`` begin if they are laid end to end, and where all end."""
+    return np.append(0, np.cumsum(lengths, dtype=int))
+
+
 def _points(reaction: Reaction, states: tuple[str, ...]) -> list[int]:
+    """What a member in each of the ``states`` adds to the score of an item of this reaction."""
     of_partners = dict(zip(dict.fromkeys(reaction.partners), PARTNER_POINTS))
     return [of_partners.get(state, int(state in reaction.counted)) for state in states]
 
 
 def _is_of_kind(sites: Groups, kind: str | None) -> np.ndarray:
+    """For each site, whether it is of this ``kind``. None stands for any."""
     return np.full(len(sites), True if kind is None else sites.kinds == kind)

@@ -1,9 +1,9 @@
 """The compiled loop: Gillespie's algorithm, with composition and rejection (Slepoy et al., 2008).
 
-Items lie in *bags*. Each bag has a bound, a power of two, that no rate in it passes. We draw a bag,
-then an item in it, and accept that with the chance rate/bound. An item moves up as soon as its rate
-passes its bound, but down only when it is rejected. So most changes cost one addition and one
-comparison for each site of the node.
+The items of ``items.py`` lie in *bags*. Each bag has a bound, a power of two, that no rate in it
+passes. In a *try* we draw a bag, then an item in it, and accept that with the chance rate/bound.
+An item moves up as soon as its rate passes its bound, but down only when it is rejected. So most
+changes cost one addition and one comparison for each site of the node.
 """
 
 from typing import NamedTuple
@@ -13,20 +13,26 @@ from numba import njit
 
 from ...common.compiling import Compiled
 from .activity import Activity
+from .counting import Inlined, change_state, count_all, site_of
 from .items import Wiring
 
-#: One record, so that an item takes half a cache line. ``place`` is that in its bag.
+#: One record, so that an item takes half a cache line.
 ITEM = np.dtype(
-    {
-        "names": ["weight", "sources", "score", "row", "reaction", "bag", "place"],
-        "formats": [np.float64, *[np.int32] * 6],
-    },
+    [
+        ("weight", np.float64),
+        ("sources", np.int32),
+        ("score", np.int32),
+        ("row", np.int32),  # where its rates begin in the table
+        ("reaction", np.int32),
+        ("bag", np.int32),
+        ("place", np.int32),  # in its bag
+    ],
     align=True,
 )
 #: The places in a run's ``clock``: the time, the rate still to be summed until the next try, and
-#: the time at which the record last began.
+#: the time at which the record of contacts last began.
 NOW, WAIT, LAP = range(3)
-#: The places in its ``cursors``: the record's next switch, and the number of logged events.
+#: The places in a run's ``cursors``: the next switch of an item, and the number of logged events.
 SWITCH, LOGGED = range(2)
 Part = njit(error_model="numpy", forceinline=True)
 
@@ -64,19 +70,16 @@ class Log(NamedTuple):
 @Compiled
 def set_up(wiring: Wiring, run: Run, bags: Bags, table: np.ndarray, weights: np.ndarray) -> None:
     """Count each item's sources and score from the nodes' states, and put it in its bag."""
-    members, offsets, _, _, _, first_site, first_item, source, _, points, rows = wiring
-    states, items, (bounds, sizes, contents) = run.states, run.items, bags
-    sizes[:] = 0
-    for reaction in range(len(source)):
-        for number in range(first_item[reaction], first_item[reaction + 1]):
-            item, site = items[number], first_site[reaction] + number - first_item[reaction]
-            item.weight, item.row, item.reaction = weights[number], rows[number], reaction
-            item.sources = item.score = item.bag = 0
-            for place in range(offsets[site], offsets[site + 1]):
-                item.sources += states[members[place]] == source[reaction]
-                item.score += points[reaction, states[members[place]]]
-            if _rate(item, table) > 0:
-                _rebag(items, bounds, sizes, contents, number, _rate(item, table))
+    items = run.items
+    bags.sizes[:] = 0
+    for reaction in range(len(wiring.source)):
+        for number in range(wiring.first_item[reaction], wiring.first_item[reaction + 1]):
+            item = items[number]
+            item.weight = weights[number]
+            item.row = wiring.rows[number]
+            item.reaction = reaction
+            item.bag = 0
+    count_all(wiring, run.states, items, _raise_if_needed, (items, bags, table))
 
 
 @Compiled
@@ -87,20 +90,19 @@ def advance(
     table: np.ndarray,
     activity: Activity,
     stops: np.ndarray,
-    seen: np.ndarray,
+    counts_at_stops: np.ndarray,
     log: Log,
     rng: np.random.Generator,
 ) -> int:
-    """Go on through the ``stops``, and note the counts at each in ``seen``.
+    """Go on through the times in ``stops``, and note the number in each state at each of them.
 
     Returns the number of stops that were passed, which is less than all if the log is full.
     """
     # Taken out of their tuples here, the arrays need no counting of references in the loop.
-    members, offsets, starts, places, layer, first_site, first_item, source, target, points, _ = (
-        wiring
-    )
+    members, offsets, source, target = wiring.members, wiring.offsets, wiring.source, wiring.target
     states, counts, visited, items, clock, cursors = run
-    (bounds, sizes, contents), (_, switch_times, switches, period) = bags, activity
+    bounds, sizes, contents = bags
+    switch_times, switches, period = activity.times, activity.switches, activity.period
     is_logged = len(log.times) > 0
 
     now, wait, lap = clock[NOW], clock[WAIT], clock[LAP]
@@ -110,21 +112,23 @@ def advance(
         try_time = now + wait / total if total else np.inf
         then, is_raised = min(try_time, stops[stop]), False
         while len(switches) and lap + switch_times[switch] <= then and not is_raised:
-            number = max(switches[switch], ~switches[switch])
-            items[number].weight = switches[switch] >= 0
+            is_on = switches[switch] >= 0
+            number = switches[switch] if is_on else ~switches[switch]
+            items[number].weight = is_on
             if _rate(items[number], table) > bounds[items[number].bag]:
                 _rebag(items, bounds, sizes, contents, number, _rate(items[number], table))
                 then, is_raised = max(lap + switch_times[switch], now), True
             switch += 1
             if switch == len(switches):
-                switch, lap = 0, lap + period if _can_act(items, table) else np.inf
+                switch = 0
+                lap = lap + period if _can_act(items, table) else np.inf
         now, wait = then, max(wait - total * (then - now), 0)
         if is_raised:
             total = _total(bounds, sizes)
             continue
         if now < try_time:
             for state in range(len(counts)):
-                seen[stop, state] = counts[state]
+                counts_at_stops[stop, state] = counts[state]
             stop += 1
             continue
 
@@ -146,7 +150,7 @@ def advance(
 
         # 3. Draw one of its sources.
         reaction = items[number].reaction
-        site = first_site[reaction] + number - first_item[reaction]
+        site = site_of(wiring, reaction, number)
         first, size = offsets[site], offsets[site + 1] - offsets[site]
         node = members[first]
         while size > 1:
@@ -156,20 +160,10 @@ def advance(
 
         # 4. It changes, and the items at its sites follow.
         old, new = source[reaction], target[reaction]
-        states[node], visited[node] = new, visited[node] | 1 << new
+        visited[node] |= 1 << new
         counts[old] -= 1
         counts[new] += 1
-        for other in range(len(source)):
-            sources = int(new == source[other]) - int(old == source[other])
-            score = points[other, new] - points[other, old]
-            if sources or score:
-                for place in range(starts[layer[other], node], starts[layer[other], node + 1]):
-                    number = first_item[other] + places[place]
-                    item = items[number]
-                    item.sources += sources
-                    item.score += score
-                    if _rate(item, table) > bounds[item.bag]:
-                        _rebag(items, bounds, sizes, contents, number, _rate(item, table))
+        change_state(wiring, states, items, node, new, _raise_if_needed, (items, bags, table))
         total = _total(bounds, sizes)
         if is_logged and not _note(wiring, run, log, now, node, reaction, site):
             break
@@ -177,8 +171,18 @@ def advance(
     return stop
 
 
+@Inlined
+def _raise_if_needed(context: tuple[np.ndarray, Bags, np.ndarray], number: int) -> None:
+    """Move an item to a higher bag, if its rate has passed the bound of its own."""
+    items, bags, table = context
+    rate = _rate(items[number], table)
+    if rate > bags.bounds[items[number].bag]:
+        _rebag(items, bags.bounds, bags.sizes, bags.contents, number, rate)
+
+
 @Part
 def _rate(item: np.record, table: np.ndarray) -> float:
+    """The rate at which an item changes one of its sources."""
     return item.weight * item.sources * table[item.row + item.score]
 
 
@@ -210,12 +214,12 @@ def _rebag(
         new += 1
     contents[new, sizes[new]], items[number].place = number, sizes[new]
     items[number].bag = new
-    sizes[new] += new > 0
+    sizes[new] += new > 0  # bag 0 keeps no list
 
 
 @Part
 def _can_act(items: np.ndarray, table: np.ndarray) -> bool:
-    """Whether any item would have a rate if it were switched on. If not, the record can stop."""
+    """Whether any item would have a rate if it were switched on. If not, the switches can end."""
     for item in items:  # noqa: SIM110, since Numba has no generators
         if item.sources and table[item.row + item.score]:
             return True

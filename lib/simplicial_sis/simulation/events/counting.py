@@ -1,0 +1,82 @@
+"""Keeping each item's sources and score in step with the nodes' states.
+
+Items, sources and scores are defined in ``items.py``. The simulator and the fit both count with
+the parts here, which their compiled loops inline. ``items`` is an array with a record for each
+item. It has the fields ``sources`` and ``score``, and any others that its loop needs.
+
+What follows from new counts is up to the loop. It hands over a compiled function ``follow``, which
+is called as ``follow(context, number)`` as soon as the item of that number has them.
+"""
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+from numba import njit
+
+from .items import Wiring
+
+#: For a part of a compiled loop. Inlined, it need not count references to its arrays.
+Inlined = njit(inline="always")
+
+
+@Inlined
+def count_all(
+    wiring: Wiring, states: np.ndarray, items: np.ndarray, follow: Callable, context: Any
+) -> None:
+    """Count every item's sources and score from the nodes' ``states``."""
+    for reaction in range(len(wiring.source)):
+        for number in range(wiring.first_item[reaction], wiring.first_item[reaction + 1]):
+            site = site_of(wiring, reaction, number)
+            sources = score = 0
+            for place in range(wiring.offsets[site], wiring.offsets[site + 1]):
+                state = states[wiring.members[place]]
+                sources += state == wiring.source[reaction]
+                score += wiring.points[reaction, state]
+            items[number].sources = sources
+            items[number].score = score
+            follow(context, number)
+
+
+@Inlined
+def change_state(
+    wiring: Wiring,
+    states: np.ndarray,
+    items: np.ndarray,
+    node: int,
+    new: int,
+    follow: Callable,
+    context: Any,
+) -> None:
+    """Put a ``node`` into a ``new`` state, and correct the counts of the items at its sites."""
+    old = states[node]
+    states[node] = new
+    for reaction in range(len(wiring.source)):
+        source = wiring.source[reaction]
+        sources_gained = int(new == source) - int(old == source)
+        score_gained = wiring.points[reaction, new] - wiring.points[reaction, old]
+        if sources_gained or score_gained:
+            for place in places_of(wiring, reaction, node):
+                number = item_at(wiring, reaction, place)
+                items[number].sources += sources_gained
+                items[number].score += score_gained
+                follow(context, number)
+
+
+@Inlined
+def site_of(wiring: Wiring, reaction: int, number: int) -> int:
+    """The site of the item with this ``number``, which is one of this ``reaction``."""
+    return wiring.first_site[reaction] + number - wiring.first_item[reaction]
+
+
+@Inlined
+def places_of(wiring: Wiring, reaction: int, node: int) -> range:
+    """Where ``wiring.places`` lists those sites of a ``reaction`` that hold a ``node``."""
+    layer = wiring.layer[reaction]
+    return range(wiring.starts[layer, node], wiring.starts[layer, node + 1])
+
+
+@Inlined
+def item_at(wiring: Wiring, reaction: int, place: int) -> int:
+    """The number of a ``reaction``'s item at the site that ``wiring.places`` lists at ``place``."""
+    return wiring.first_item[reaction] + wiring.places[place]
