@@ -67,3 +67,21 @@ def test_a_failed_write_after_an_update_leaves_no_way_to_the_old_code(tmp_path):
     # The index fits within this limit on a file's size, and the machine code does not.
     full_disk = "import resource; resource.setrlimit(resource.RLIMIT_FSIZE, (4000, 4000))"
     assert [answer(1), answer(2, full_disk), answer(2)] == [1, 2, 2]
+
+
+@pytest.mark.slow
+def test_a_change_to_a_part_in_another_file_renews_the_cache(tmp_path):
+    (tmp_path / "loop.py").write_text(
+        "from part import version\nfrom simplicial_sis.common.compiling import Compiled\n"
+        "@Compiled\ndef answer():\n    return version()\n"
+    )
+
+    def answer_and_cache_hits(version):
+        (tmp_path / "part.py").write_text(
+            f"from numba import njit\n@njit\ndef version():\n    return {version}\n"
+        )
+        code = "from loop import answer; print(answer(), len(answer.dispatcher.stats.cache_hits))"
+        return subprocess.check_output([sys.executable, "-B", "-c", code], cwd=tmp_path).split()
+
+    found = [answer_and_cache_hits(version) for version in (1, 2, 2)]
+    assert found == [[b"1", b"0"], [b"2", b"0"], [b"2", b"1"]]

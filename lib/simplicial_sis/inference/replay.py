@@ -9,13 +9,12 @@ cells that a node was in when it changed. A *spell* is a time in which an item's
 from typing import NamedTuple
 
 import numpy as np
-from numba import njit
 from scipy.sparse import csr_array
 
 from ..common.compiling import Compiled
 from ..reading.events.observations import Observations
 from ..simulation.events.activity import item_spans
-from ..simulation.events.counting import Inlined, change_state, count_all, item_at, places_of
+from ..simulation.events.counting import Part, change_state, count_all, item_at, places_of
 from ..simulation.events.items import Items, Wiring
 from ..structure.shutdowns import NO_SHUTDOWN
 from ..structure.timeline import Timeline
@@ -23,12 +22,15 @@ from .outbreaks import Outbreak
 
 #: Times count as equal if they differ by this share of the length of the record of contacts.
 SLACK = 1e-12
-#: An item's counts, and its present spell.
+#: One record for each item, so that a change finds all of it in one place in memory.
 ITEM = np.dtype(
     [
+        ("weight", np.float64),
+        ("row", np.int32),  # its cell at a score of 0
         ("sources", np.int32),
         ("score", np.int32),
-        ("cell", np.int64),
+        # Its present spell:
+        ("cell", np.int32),
         ("at_risk", np.float64),  # its sources, times its weight
         ("since", np.float64),  # how long it had acted when the spell began
     ],
@@ -83,9 +85,6 @@ class Tally(NamedTuple):
     """The items during a replay, and the exposure in each cell from the spells that have ended."""
 
     items: np.ndarray
-    #: For each item: its weight, and its cell at a score of 0.
-    weights: np.ndarray
-    rows: np.ndarray
     record: Record
     total: np.ndarray
 
@@ -113,7 +112,9 @@ def replay(
 
     ``unit`` is the seconds in one unit of time. The ``timeline`` ends, unless it ``repeats``.
     """
-    wiring, weights = items.wiring, items.weights()
+    wiring = items.wiring
+    uncounted = np.zeros(len(wiring.rows), ITEM)
+    uncounted["weight"], uncounted["row"] = items.weights(), wiring.rows
     record = _timed_record(items, timeline, unit, repeats) if timeline else _fixed_record(items)
     total = np.zeros(items.table_size)
     acts = np.zeros(items.table_size, bool)
@@ -127,7 +128,7 @@ def replay(
         states = np.zeros(items.structure.n, int)
         states[list(outbreak.first)] = list(outbreak.first.values())
         events = _events_of(outbreak, seen, step)
-        tally = Tally(np.zeros(len(weights), ITEM), weights, wiring.rows, record, total)
+        tally = Tally(uncounted.copy(), record, total)
         found = _room_for(len(events.nodes), most_cells[events.nodes].sum())
         _replay(wiring, acts, states, events, tally, found)
         # Copies, so that the room that was not needed is given back.
@@ -205,8 +206,22 @@ def _replay(
 
     ``acts`` marks the cells in which a reaction can happen.
     """
-    count_all(wiring, states, tally.items, _renew_spell, (tally, events.start))
     entry_of = np.full(len(acts), -1)
+    _play(wiring, acts, states, events, tally, found, entry_of)
+
+
+@Part
+def _play(
+    wiring: Wiring,
+    acts: np.ndarray,
+    states: np.ndarray,
+    events: Events,
+    tally: Tally,
+    found: Found,
+    entry_of: np.ndarray,
+) -> None:
+    """The loop of :func:`_replay`. As a part, it counts no references for each event."""
+    count_all(wiring, states, tally.items, _renew_spell, (tally, events.start))
     applied = 0
     for event in range(len(events.nodes)):
         found.left[event] = states[events.nodes[event]]
@@ -222,19 +237,19 @@ def _replay(
         _renew_spell((tally, events.end), number)
 
 
-@Inlined
+@Part
 def _renew_spell(now: tuple[Tally, float], number: int) -> None:
     """Add an item's spell to the exposure, and begin another with the counts that it has now."""
     tally, time = now
     item = tally.items[number]
     acted = time if tally.record.always[number] else _acted(tally.record, number, time)
     tally.total[item.cell] += item.at_risk * (acted - item.since)
-    item.cell = tally.rows[number] + item.score
-    item.at_risk = tally.weights[number] * item.sources
+    item.cell = item.row + item.score
+    item.at_risk = item.weight * item.sources
     item.since = acted
 
 
-@Inlined
+@Part
 def _note_cells(
     wiring: Wiring,
     acts: np.ndarray,
@@ -255,7 +270,7 @@ def _note_cells(
         for place in places_of(wiring, reaction, events.nodes[event]):
             number = item_at(wiring, reaction, place)
             cell = tally.items[number].cell
-            weight = tally.weights[number] if acts[cell] else 0.0
+            weight = tally.items[number].weight if acts[cell] else 0.0
             if weight and not tally.record.always[number]:
                 weight *= _share_acted(tally.record, number, events.times[event], events.step)
             if weight > 0:
@@ -268,7 +283,7 @@ def _note_cells(
     found.ends[event + 1] = end
 
 
-@Inlined
+@Part
 def _is_last_of_its_turn(events: Events, event: int) -> bool:
     """Whether no later event has the same time and the same turn."""
     if event + 1 == len(events.times):
@@ -277,7 +292,7 @@ def _is_last_of_its_turn(events: Events, event: int) -> bool:
     return not (is_at_one_time and events.turns[event + 1] == events.turns[event])
 
 
-@njit
+@Part
 def _share_acted(record: Record, item: int, time: float, step: float) -> float:
     """The share of the step up to this time in which an item acted. Without steps it is 0 or 1."""
     if step:
@@ -292,7 +307,7 @@ def _share_acted(record: Record, item: int, time: float, step: float) -> float:
     return 0.0
 
 
-@njit
+@Part
 def _acted(record: Record, item: int, time: float) -> float:
     """How long an item has acted from the record's start until this time."""
     first, last = record.first[item], record.first[item + 1]
@@ -304,7 +319,7 @@ def _acted(record: Record, item: int, time: float) -> float:
     return acted + min(within, record.ends[span]) - record.starts[span]
 
 
-@njit
+@Part
 def _locate(record: Record, item: int, time: float) -> tuple[float, float, int]:
     """The record's whole laps until this time, the time in this lap, and the item's latest span."""
     first, last = record.first[item], record.first[item + 1]

@@ -16,11 +16,12 @@ from numba import njit
 
 from .items import Wiring
 
-#: For a part of a compiled loop. Inlined, it need not count references to its arrays.
-Inlined = njit(inline="always")
+#: For a part of a compiled loop. It is inlined, and does without Numba's counting of references,
+#: which would take as long as the work itself. So it must neither make an array nor return one.
+Part = njit(error_model="numpy", forceinline=True, _nrt=False)
 
 
-@Inlined
+@Part
 def count_all(
     wiring: Wiring, states: np.ndarray, items: np.ndarray, follow: Callable, context: Any
 ) -> None:
@@ -38,7 +39,7 @@ def count_all(
             follow(context, number)
 
 
-@Inlined
+@Part
 def change_state(
     wiring: Wiring,
     states: np.ndarray,
@@ -63,20 +64,20 @@ def change_state(
                 follow(context, number)
 
 
-@Inlined
+@Part
 def site_of(wiring: Wiring, reaction: int, number: int) -> int:
     """The site of the item with this ``number``, which is one of this ``reaction``."""
     return wiring.first_site[reaction] + number - wiring.first_item[reaction]
 
 
-@Inlined
+@Part
 def places_of(wiring: Wiring, reaction: int, node: int) -> range:
     """Where ``wiring.places`` lists those sites of a ``reaction`` that hold a ``node``."""
     layer = wiring.layer[reaction]
     return range(wiring.starts[layer, node], wiring.starts[layer, node + 1])
 
 
-@Inlined
+@Part
 def item_at(wiring: Wiring, reaction: int, place: int) -> int:
     """The number of a ``reaction``'s item at the site that ``wiring.places`` lists at ``place``."""
     return wiring.first_item[reaction] + wiring.places[place]

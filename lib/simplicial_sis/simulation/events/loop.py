@@ -13,7 +13,7 @@ from numba import njit
 
 from ...common.compiling import Compiled
 from .activity import Activity
-from .counting import Inlined, change_state, count_all, site_of
+from .counting import Part, change_state, count_all, site_of
 from .items import Wiring
 
 #: One record, so that an item takes half a cache line.
@@ -34,7 +34,6 @@ ITEM = np.dtype(
 NOW, WAIT, LAP = range(3)
 #: The places in a run's ``cursors``: the next switch of an item, and the number of logged events.
 SWITCH, LOGGED = range(2)
-Part = njit(error_model="numpy", forceinline=True)
 
 
 class Run(NamedTuple):
@@ -103,6 +102,7 @@ def advance(
     states, counts, visited, items, clock, cursors = run
     bounds, sizes, contents = bags
     switch_times, switches, period = activity.times, activity.switches, activity.period
+    context = items, bags, table
     is_logged = len(log.times) > 0
 
     now, wait, lap = clock[NOW], clock[WAIT], clock[LAP]
@@ -163,7 +163,7 @@ def advance(
         visited[node] |= 1 << new
         counts[old] -= 1
         counts[new] += 1
-        change_state(wiring, states, items, node, new, _raise_if_needed, (items, bags, table))
+        change_state(wiring, states, items, node, new, _raise_if_needed, context)
         total = _total(bounds, sizes)
         if is_logged and not _note(wiring, run, log, now, node, reaction, site):
             break
@@ -171,7 +171,7 @@ def advance(
     return stop
 
 
-@Inlined
+@Part
 def _raise_if_needed(context: tuple[np.ndarray, Bags, np.ndarray], number: int) -> None:
     """Move an item to a higher bag, if its rate has passed the bound of its own."""
     items, bags, table = context
