@@ -3,18 +3,25 @@
 With exact times, log L = Σ log(the node's rate into its new state) − ∫ (all rates) dt, where the
 sum is over the events. With steps of length H, a node whose rates sum to R changes in a step with
 the chance 1 − exp(−HR), and each way has its share of that.
+
+Rates are held by *cell*: one reaction at sites of one size, with one count of the states around
+the node. All nodes in a cell have the same rate.
 """
 
 from collections.abc import Callable, Mapping
 
 import numpy as np
+import pandas as pd
 from scipy.sparse import csr_array
 
 from ..common.errors import InputError
 from ..simulation.events.items import Items
 from .replay import Exposure
 
+#: A value for each name in the rates.
 Values = Mapping[str, float]
+#: From the names' values to the rates of the cells.
+RateMap = Callable[[Values], np.ndarray]
 
 
 class Likelihood:
@@ -24,20 +31,17 @@ class Likelihood:
         self.items, self.exposure, self._step = items, exposure.total, step
         #: For each cell, its reaction.
         self.reaction_of = np.zeros(items.table_size, int)
-        for reaction, (cells, _, _) in enumerate(items.cells):
-            self.reaction_of[cells] = reaction
+        for reaction, of_reaction in enumerate(items.cells):
+            self.reaction_of[of_reaction.cells] = reaction
+        out = exposure.at_events.sorted_indices()
+        targets = items.wiring.target[self.reaction_of[out.indices]]
+        leads_there = targets == entered.repeat(np.diff(out.indptr))
         #: For each event, the node's cells that lead into the state that it entered.
-        out = exposure.at_events
-        leads_there = items.wiring.target[self.reaction_of[out.indices]] == entered.repeat(
-            np.diff(out.indptr)
-        )
         self.into = csr_array((out.data * leads_there, out.indices, out.indptr), out.shape)
-        # Without weights most events are alike. Any mix of the columns tells those that are not.
-        mix = np.sqrt(np.pi + np.arange(2 * items.table_size)).reshape(2, -1) ** np.e
-        _, first, self._counts = np.unique(
-            self.into @ mix[0] + 1j * (out @ mix[1]), return_index=True, return_counts=True
-        )
-        self._into, self._out, self._out_of_each = self.into[first], out[first], out
+        self._out_of_each = out
+        # Without weights most events are alike, and one term serves for all of those.
+        first, self._counts = _distinct_events(out, leads_there)
+        self._into, self._out = self.into[first], out[first]
 
     def rates(self, values: Values) -> np.ndarray:
         """The rate in each cell. It is NaN where the values make a rate negative or infinite."""
@@ -60,22 +64,32 @@ class Likelihood:
     def slope_and_curvature(
         self, rates: np.ndarray, slopes: np.ndarray
     ) -> tuple[np.ndarray, np.ndarray]:
-        """The gradient, and minus the Hessian if the rates were linear with these ``slopes``."""
+        """The log-likelihood's gradient at these ``rates``, and minus its Hessian.
+
+        ``slopes`` has a column for each name, with the derivative of each cell's rate. The Hessian
+        is that of rates which are linear in the names.
+        """
         relative = self._into @ slopes / (self._into @ rates)[:, None]
         gradient = self._counts @ relative - self.exposure @ slopes
         curvature = self._counts * relative.T @ relative
         if self._step:
-            hazard, of_hazard = self._step * (self._out @ rates), self._step * (self._out @ slopes)
+            hazard = self._step * (self._out @ rates)
+            hazard_slopes = self._step * (self._out @ slopes)
             chance = -np.expm1(-hazard)
-            gradient += self._counts * (1 / chance - 1 / hazard) @ of_hazard
-            curvature -= (
-                self._counts * (1 / hazard**2 - (1 - chance) / chance**2) * of_hazard.T @ of_hazard
-            )
+            # The first derivative of the steps' term by the hazard, and minus the second.
+            rise = 1 / chance - 1 / hazard
+            bend = (1 - chance) / chance**2 - 1 / hazard**2
+            gradient += self._counts * rise @ hazard_slopes
+            curvature += self._counts * bend * hazard_slopes.T @ hazard_slopes
         return gradient, curvature
 
     def rates_out(self, rates: np.ndarray) -> np.ndarray:
         """For each event, the node's total rate of leaving its state."""
         return self._out_of_each @ rates
+
+    def possible(self, values: Values) -> np.ndarray:
+        """For each event, whether it has a rate above 0 at these ``values``."""
+        return self.into @ self.rates(values) > 0
 
     def routes(self, rates: np.ndarray) -> np.ndarray:
         """For each event, the chance that each reaction caused it."""
@@ -84,5 +98,33 @@ class Likelihood:
         return by_reaction / by_reaction.sum(axis=1, keepdims=True)
 
 
-#: From the names' values to the rates of the cells.
-RateMap = Callable[[Values], np.ndarray]
+def _distinct_events(out: csr_array, leads_there: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """The first of each set of alike events, and how many that set has.
+
+    Events are alike if their rows of ``out``, and their entries of ``leads_there``, have the same
+    bytes. All rows are compared an entry at a time, since a dictionary takes twice as long.
+    """
+    weights = _numbered(out.data.view(np.int64))
+    entries = _numbered_pairs(weights, 2 * out.indices + leads_there)
+    lengths = np.diff(out.indptr)
+    # Two events share a label for as long as their rows agree.
+    labels = np.zeros(len(lengths), np.int64)
+    events, unused_label = np.arange(len(lengths)), 1
+    for column in range(lengths.max(initial=0)):
+        events = events[lengths[events] > column]
+        in_column = entries[out.indptr[events] + column]
+        labels[events] = unused_label + _numbered_pairs(labels[events], in_column)
+        unused_label += len(events)
+    _, first, counts = np.unique(labels, return_index=True, return_counts=True)
+    return first, counts
+
+
+def _numbered(values: np.ndarray) -> np.ndarray:
+    """For each value a number from 0 on, which only equal values share."""
+    numbers, _ = pd.factorize(values)
+    return numbers
+
+
+def _numbered_pairs(firsts: np.ndarray, seconds: np.ndarray) -> np.ndarray:
+    """For each pair of whole numbers of at least 0, a number that only equal pairs share."""
+    return _numbered(firsts * (seconds.max(initial=0) + 1) + seconds)
