@@ -93,6 +93,7 @@ def test_a_step_finer_than_the_times_gets_a_note(daily):
     right, too_fine = (fit(daily, WITH_OUTSIDE, step=step) for step in (1, 1 / 24))
     assert "steps of 1." in right.about and "steps apart" not in " ".join(right.notes)
     assert "24 steps apart, so their times seem to be known only to 1." in too_fine.notes[0]
+    assert too_fine.notes[0].endswith("Give `step=1`.")
 
 
 @pytest.mark.parametrize(("digits", "step"), [(6, 0.142857), (6, 1 / 7), (3, 1 / 7)])

@@ -101,7 +101,7 @@ def test_blank_rows_are_outbreaks_in_which_nothing_happened():
     cases = pd.DataFrame({"run": [1, 1, 1, 2, 2, 2], "id": [*"abcabc"], "I": [1.5] + [None] * 5})
     for events in cases, table((1, 1.5, "a", "I"), (2, None, None, None)):
         assert value("x", events, OUTSIDE, t_min=0, t_max=5) == pytest.approx(1 / 26.5)
-    with pytest.raises(sis.InputError, match="Nothing happened in outbreak 2.*--from"):
+    with pytest.raises(sis.InputError, match="Nothing happened in outbreak 2.*`t_min`"):
         value("x", pd.concat([cases, cases[:1].assign(run=3, I=4)]), OUTSIDE)
 
 

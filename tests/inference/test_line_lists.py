@@ -312,12 +312,12 @@ def test_days_that_are_numbered_alike_can_be_aligned(first):
     if first != 1:
         with pytest.warns(sis.ModelWarning, match="same number") as said, suppress(sis.InputError):
             numbered()
-        options["begin"] = float(str(said[0].message).split("--begin=")[1])
+        options["begin"] = float(str(said[0].message).split("`begin=")[1].rstrip("`"))
     assert numbered(**options).estimates["beta"].value == pytest.approx(math.log(4))
 
 
 def test_dated_cases_are_not_placed_among_numbered_contacts():
-    with pytest.raises(sis.InputError, match="contacts have none.*--begin"):
+    with pytest.raises(sis.InputError, match="contacts have none.*`begin`"):
         timed_fit(int, dated("%F"), {"tick": "1d"})
 
 

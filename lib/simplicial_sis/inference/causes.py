@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from ..common.errors import InputError
+from ..process import Process
 from ..reading.events.columns import OUT_OF_SCOPE
 from ..reading.events.observations import Observations
 from ..simulation.events.items import Items
@@ -18,7 +19,7 @@ def defer_ties(outbreaks: list[Outbreak], possible: np.ndarray) -> list[Outbreak
     So the order of events at one time follows from the process, and not from the table's rows.
     None means that there is no such event.
     """
-    ends = np.cumsum([len(x.events) for x in outbreaks])
+    ends = np.cumsum([len(outbreak.events) for outbreak in outbreaks])
     deferred, has_changed = [], False
     for outbreak, is_possible in zip(outbreaks, np.split(possible, ends[:-1])):
         times, turns = outbreak.times, outbreak.turns.copy()
@@ -41,53 +42,81 @@ def check_causes(
     step: float,
     fixed: Mapping[str, float],
 ) -> None:
-    """Name the first event that the process cannot produce, and what would let it."""
-    places, times, turns = (
-        np.concatenate([getattr(x, field) for x in outbreaks])
-        for field in ("events", "times", "turns")
-    )
-    moments = {"run": seen.outbreaks[places], "node": seen.nodes[places], "time": times}
-    is_second = pd.DataFrame(moments | {"turn": turns}).duplicated().to_numpy()
-    if not (wrong := np.flatnonzero(~possible | is_second)).size:
+    """Refuse the first event that the process cannot produce, and say what would let it.
+
+    For each event, ``possible`` says whether it has a rate, and ``left`` has the state before it.
+    """
+    places = np.concatenate([outbreak.events for outbreak in outbreaks])
+    is_second = _is_second_change(seen, outbreaks, places)
+    wrong = np.flatnonzero(~possible | is_second)
+    if not wrong.size:
         return
+
     # A change that no reaction makes comes first, since the lack of a cause may follow from it.
-    states = items.process.states
-    arrows = [
-        states.index(x.source) * len(states) + states.index(x.target)
-        for x in items.process.reactions
-    ]
-    has_arrow = np.isin(left[wrong] * len(states) + seen.states[places[wrong]], arrows)
-    wrong = wrong[np.argsort(has_arrow & ~is_second[wrong], kind="stable")]
-    place = places[wrong[0]]
-    old, new = states[left[wrong[0]]], states[seen.states[place]]
-    routes = [x for x in items.process.reactions if (x.source, x.target) == (old, new)]
-    zeros = sorted({name for x in routes for name in x.names if fixed.get(name) == 0})
-    if is_second[wrong[0]] and step:
+    process, wiring = items.process, items.wiring
+    has_reaction = np.zeros((len(process.states), len(process.states)), bool)
+    has_reaction[wiring.source, wiring.target] = True
+    lacks_only_a_cause = has_reaction[left[wrong], seen.states[places[wrong]]] & ~is_second[wrong]
+    event = wrong[lacks_only_a_cause.argmin()]
+    place = places[event]
+    old, new = process.states[left[event]], process.states[seen.states[place]]
+
+    if is_second[event] and step:
         cause = (
             "changes twice in one step. Move the later change on by one step, or, "
             "if the times are finer, shorten the step."
         )
-    elif is_second[wrong[0]]:
+    elif is_second[event]:
         cause = "changes twice at one time. A row is repeated, or one of the times is wrong."
-    elif old == new:
-        cause = f"enters {new}, but is in it already. A row is repeated, or one is missing."
-    elif not routes:
-        cause = (
+    else:
+        has_first_cases = bool(outbreaks[seen.outbreaks[place]].first)
+        cause = _why_impossible(process, old, new, fixed, has_first_cases)
+    if len(wrong) == 2:
+        cause += " 1 more event cannot happen either."
+    elif len(wrong) > 2:
+        cause += f" {len(wrong) - 1:,} more events cannot happen either."
+    person = items.structure.labels[seen.nodes[place]]
+    raise InputError(f"{seen.place.format(seen.rows[place])}: {person!r} {cause}")
+
+
+def _is_second_change(
+    seen: Observations, outbreaks: list[Outbreak], places: np.ndarray
+) -> np.ndarray:
+    """For each event, whether its node has already changed at the same time and in that turn."""
+    moments = {
+        "run": seen.outbreaks[places],
+        "node": seen.nodes[places],
+        "time": np.concatenate([outbreak.times for outbreak in outbreaks]),
+        "turn": np.concatenate([outbreak.turns for outbreak in outbreaks]),
+    }
+    return pd.DataFrame(moments).duplicated().to_numpy()
+
+
+def _why_impossible(
+    process: Process, old: str, new: str, fixed: Mapping[str, float], has_first_cases: bool
+) -> str:
+    """What to say, after a person's name, of a change from ``old`` to ``new`` that has no rate."""
+    if old == new:
+        return f"enters {new}, but is in it already. A row is repeated, or one is missing."
+    routes = [
+        reaction
+        for reaction in process.reactions
+        if reaction.source == old and reaction.target == new
+    ]
+    if not routes:
+        return (
             f"goes from {old} to {new}, and no reaction does that. The time of a change before it "
             f"may be blank or too late, or the process may lack a reaction. {OUT_OF_SCOPE}"
         )
-    else:
-        cause = (
-            f"goes from {old} to {new} when no reaction could cause that. A contact or an earlier "
-            f'case may be missing. To allow for causes from outside, add "{old} -> {new}" = '
-            '"outside" to the process, with a first guess under [parameters]. That does not make '
-            "up for missing cases: if some are missing, the rates of spread come out too low."
-        )
-        if not outbreaks[seen.outbreaks[place]].first:
-            cause += " Nobody is a case at the start. Without --from, the earliest cases are."
-        if zeros:
-            cause += f" Or the events contradict the fixed value 0 of {' and '.join(zeros)}."
-    more = "1 more event" if len(wrong) == 2 else f"{len(wrong) - 1:,} more events"
-    others = f" {more} cannot happen either." * (len(wrong) > 1)
-    person = items.structure.labels[seen.nodes[place]]
-    raise InputError(f"{seen.place.format(seen.rows[place])}: {person!r} {cause}{others}")
+    cause = (
+        f"goes from {old} to {new} when no reaction could cause that. A contact or an earlier "
+        f'case may be missing. To allow for causes from outside, add "{old} -> {new}" = '
+        '"outside" to the process, with a first guess under [parameters]. That does not make '
+        "up for missing cases: if some are missing, the rates of spread come out too low."
+    )
+    if not has_first_cases:
+        cause += " Nobody is a case at the start. Without `t_min`, the earliest cases are."
+    zeros = sorted({name for reaction in routes for name in reaction.names if fixed.get(name) == 0})
+    if zeros:
+        cause += f" Or the events contradict the fixed value 0 of {' and '.join(zeros)}."
+    return cause

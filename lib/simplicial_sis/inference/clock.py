@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..common.checks import check_number, check_positive
+from ..common.checks import check_number, check_positive, named
 from ..common.errors import InputError
 from ..common.times.calendar import DATES, DAY, DURATIONS, NUMBERS, Calendar
 from ..common.times.read import read_date
@@ -23,6 +23,7 @@ class Clock(NamedTuple):
 
     unit: Unit
     calendar: Calendar
+    #: The table's time at the fit's time 0, and how much of the table's time makes one unit.
     origin: float
     scale: float
     #: If each date stands for a whole day or week, its seconds. A change then lies within it.
@@ -30,29 +31,35 @@ class Clock(NamedTuple):
 
     @classmethod
     def of(cls, seen: Observations, unit: Unit, by_days: bool) -> "Clock":
+        """The clock of a table. ``by_days`` says whether the fit's steps are whole days."""
         calendar = seen.calendar
         origin = seen.times.min() if calendar.kind == DATES else 0
         scale = 1 if calendar.kind == NUMBERS else unit.seconds
-        return cls(unit, calendar, origin, scale, calendar.date_lasts * by_days)
+        return cls(unit, calendar, origin, scale, calendar.date_lasts if by_days else 0)
 
     def from_table(self, times: Any) -> Any:
+        """The table's ``times`` as times of the fit."""
         return (times - self.origin) / self.scale
 
     def from_argument(self, name: str, given: Any) -> float:
+        """What was ``given`` for the argument of this ``name``, as a time of the fit."""
         if self.calendar.kind == DATES:
             # It may be written as the table's dates are.
             own = replace(self.calendar, given_format=self.calendar.format)
-            moment = read_date(f"{name}, like the table's times,", given, own)
-            return self.from_table(
-                self.calendar.start_of_day(moment) if self.date_lasts else moment
-            )
+            moment = read_date(f"{named(name)}, like the table's times,", given, own)
+            if self.date_lasts:
+                moment = self.calendar.start_of_day(moment)
+            return self.from_table(moment)
         if isinstance(given, timedelta) and self.calendar.kind == DURATIONS:
             return self.from_table(given.total_seconds())
         if isinstance(given, str) and not DURATION.fullmatch(given):
-            raise InputError(f"{name} must be a number or a duration, as the table's times are.")
+            raise InputError(
+                f"{named(name)} must be a number or a duration, as the table's times are."
+            )
         return check_number(name, self.unit.time(name, given), -FURTHEST, FURTHEST)
 
     def in_words(self, time: float) -> str:
+        """A ``time`` of the fit as a message shows it: a date, if the table has dates."""
         if self.calendar.kind != DATES:
             return f"{time:.10g}"
         return self.calendar.in_words(self.origin + time * self.scale)
@@ -67,7 +74,7 @@ def steps_are_days(seen: Observations, step: Any, unit: Unit) -> bool:
 
 
 def in_calendar_days(seen: Observations) -> Observations:
-    """With each time as its day on the local calendar, where a day may have 23 or 25 hours.
+    """The observations with each time as its local calendar day, which may have 23 or 25 hours.
 
     If all have the same time of day, that is when the people were looked at, and it stays.
     """

@@ -4,6 +4,7 @@ import numpy as np
 from scipy.optimize import minimize_scalar
 
 from ..common.errors import InputError
+from ..process import Process, Reaction
 from .likelihood import Likelihood, Values
 
 #: Likelihood-ratio statistics: that of p = 0.001, and that of five standard errors.
@@ -28,15 +29,18 @@ def check_fixed_rates(likelihood: Likelihood, values: Values, fixed: Values) -> 
     counts = likelihood.routes(rates).sum(axis=0)
     for number, reaction in enumerate(likelihood.items.process.reactions):
         own = rates * (likelihood.reaction_of == number)
-        if not reaction.names <= fixed.keys() or not (expected := likelihood.exposure @ own):
+        expected = likelihood.exposure @ own
+        is_fixed = reaction.names <= fixed.keys()
+        if not (is_fixed and expected):
             continue
         factor, statistic = _best_factor(likelihood, rates, own)
         if statistic < DOUBTFUL:
             continue
         names = " and ".join(f"{name} = {fixed[name]:g}" for name in sorted(reaction.names))
+        which = f"{reaction.text} ({names})" if names else reaction.text
         words = (
-            f"the fixed rate of {reaction.text}{f' ({names})' * bool(names)}. At that rate there "
-            f"would be about {expected:,.0f} such changes, and the table has {counts[number]:,.0f}."
+            f"the fixed rate of {which}. At that rate there would be about {expected:,.0f} such "
+            f"changes, and the table has {counts[number]:,.0f}."
         )
         advice = "Check the rate and its unit of time, or let the fit estimate it."
         if factor < 1:
@@ -48,7 +52,7 @@ def check_fixed_rates(likelihood: Likelihood, values: Values, fixed: Values) -> 
 
 
 def _best_factor(likelihood: Likelihood, rates: np.ndarray, own: np.ndarray) -> tuple[float, float]:
-    """The best multiple of the ``own`` part of the rates, and the statistic against 1."""
+    """The best factor on the ``own`` part of the rates, and the likelihood-ratio statistic of 1."""
     best = minimize_scalar(
         lambda exponent: -likelihood.log(rates - own + np.exp(exponent) * own), bounds=(-30, 30)
     )
@@ -60,37 +64,54 @@ def on_unseen_changes(
 ) -> list[str]:
     """Notes on the signs of gaps in the table: no end to any infection, or cases from outside."""
     process, rates, notes = likelihood.items.process, likelihood.rates(values), []
-    alone = [(number, x) for number, x in enumerate(process.reactions) if not x.drivers]
-    ends = {x.source for _, x in alone if x.source in process.infected and x.names - fixed.keys()}
-    for state in sorted(ends - {process.states[x] for x in np.unique(left)}):
+    with_fitted_end = {
+        reaction.source
+        for reaction in process.reactions
+        if not reaction.drivers
+        and reaction.source in process.infected
+        and reaction.names - fixed.keys()
+    }
+    ever_left = {process.states[state] for state in np.unique(left)}
+    for state in sorted(with_fitted_end - ever_left):
         notes.append(
             f"Nobody leaves the state {state} in this table, so the fit keeps people in it for "
             f"ever. If those changes are merely unlisted, the other rates are wrong. {UNLISTED}"
         )
-    spreads = any(x.drivers for x in process.reactions)
-    for number, reaction in alone:
-        infects = reaction.target in process.infected and reaction.source not in process.infected
-        if spreads and infects and rates[likelihood.reaction_of == number].any():
-            return [*notes, FROM_OUTSIDE]
+    spreads = any(reaction.drivers for reaction in process.reactions)
+    has_outside_cases = any(
+        _infects_from_outside(reaction, process) and rates[likelihood.reaction_of == number].any()
+        for number, reaction in enumerate(process.reactions)
+    )
+    if spreads and has_outside_cases:
+        notes.append(FROM_OUTSIDE)
     return notes
+
+
+def _infects_from_outside(reaction: Reaction, process: Process) -> bool:
+    infects = reaction.target in process.infected and reaction.source not in process.infected
+    return infects and not reaction.drivers
 
 
 def on_coarse_steps(
     likelihood: Likelihood, values: Values, left: np.ndarray, step: float
 ) -> list[str]:
-    """A note if people leave some state within a few steps, or the intervals are that narrow."""
+    """A note if the bias from steps may matter. ``left`` has the state that each event left.
+
+    The bias is of the order of the hazard in one step. It matters if that is large, or passes the
+    relative error 1/√n of a rate that is fitted to n events.
+    """
     if not (step and len(left)):
         return []
     hazards = step * likelihood.rates_out(likelihood.rates(values))
-    hazard, state = max((np.median(hazards[left == x]), x) for x in np.unique(left))
-    if hazard < (short := min(COARSE, len(left) ** -0.5)):
+    hazard, fastest = max((np.median(hazards[left == state]), state) for state in np.unique(left))
+    limit = min(COARSE, len(left) ** -0.5)
+    if hazard < limit:
         return []
     return [
-        f"The step is coarse beside the fitted rates. Those who left "
-        f"{likelihood.items.process.states[state]} typically had a chance of "
+        "The step is coarse beside the fitted rates. Those who left "
+        f"{likelihood.items.process.states[fastest]} typically had a chance of "
         f"{-np.expm1(-hazard):.1%} to do so in each step. For these data, the fit "
-        f"is reliable only below {-np.expm1(-short):.1%}. It lets nothing happen within a step. "
-        "If the real process "
-        "runs in continuous time, the estimates are biased, and the intervals hold the truth less "
-        "often than 95% of the time. Finer times would help."
+        f"is reliable only below {-np.expm1(-limit):.1%}. It lets nothing happen within a step. "
+        "If the real process runs in continuous time, the estimates are biased, and the intervals "
+        "hold the truth less often than 95% of the time. Finer times would help."
     ]

@@ -1,7 +1,12 @@
-"""From a likelihood to estimates, intervals and tests."""
+"""From a likelihood to estimates, intervals and tests.
+
+Most names change the rates smoothly. One may be a *threshold*, with which the rates jump. Its
+values then fall into *plateaus*, within each of which the rates stay the same.
+"""
 
 import math
 from collections.abc import Iterator
+from itertools import product
 from typing import NamedTuple
 
 import numpy as np
@@ -16,6 +21,8 @@ from .maximise import CUTOFF, FLAT, Estimate, Profile
 FINEST = 100
 #: A first guess of 0 starts here, so that a rate which it would stop can still explain events.
 JUST_ABOVE_ZERO = 1e-3
+#: Rates share the events that they explain, so each is scaled to its share this many times.
+SCALING_ROUNDS = 3
 
 
 class ZeroTest(NamedTuple):
@@ -25,43 +32,47 @@ class ZeroTest(NamedTuple):
     p: float
 
 
+class Plateau(NamedTuple):
+    """A first ``guess`` of all names, whose threshold may lie from ``low`` to ``high``."""
+
+    guess: Values
+    low: float = 0.0
+    high: float = 0.0
+
+
 class Estimator:
-    """Fits all names of the process but the ``fixed`` ones."""
+    """Fits all names of the process but the ``fixed`` ones. Call :meth:`maximise` first."""
 
     def __init__(self, likelihood: Likelihood, fixed: Values) -> None:
         self._likelihood, process = likelihood, likelihood.items.process
-        self._free = sorted(
-            process.names - set(fixed), key=lambda x: (x not in RATE_OF.values(), x)
-        )
-        stepwise = [x for x in self._free if any(x in r.stepwise_names for r in process.reactions)]
+        # β and βΔ come first.
+        free = process.names - set(fixed)
+        self._free = sorted(free, key=lambda name: (name not in RATE_OF.values(), name))
+        stepwise = [
+            name
+            for name in self._free
+            if any(name in reaction.stepwise_names for reaction in process.reactions)
+        ]
         if len(stepwise) > 1:
             raise InputError(
-                f"The rates jump with {' and '.join(stepwise)}. Fix all but one (--set)."
+                f"The rates jump with {' and '.join(stepwise)}. Fix all but one with `parameters`."
             )
         self._stepwise = stepwise[0] if stepwise else None
         self._given = {name: process.parameters.get(name, 1.0) for name in self._free}
-        guess = {name: x or JUST_ABOVE_ZERO for name, x in self._given.items()} | dict(fixed)
-        likelihood.items.table(guess)  # refuses a rate that is unsound from the start
-        # A guess can stop a reaction by chance, as 1 does for x in the rate 1 - x.
-        halved = guess | {name: guess[name] / 2 for name in self._free}
-        guess = max(guess, halved, key=lambda x: np.sum(likelihood.into @ likelihood.rates(x) > 0))
-        #: For each way in which the rates can jump: a guess, and the range of values that give it.
-        self._guesses = list(self._plateaus(guess)) if stepwise else [(guess, 0.0, 0.0)]
-        self._plateau_count = len(self._guesses)
+        guess = self._first_guess(fixed)
+        self._plateaus = list(self._plateaus_around(guess)) if stepwise else [Plateau(guess)]
+        self._plateau_count = len(self._plateaus)
+        possible = (likelihood.possible(plateau.guess) for plateau in self._plateaus)
         #: For each event, whether any values could have produced it.
-        self.possible = max(
-            (likelihood.into @ likelihood.rates(x) > 0 for x, _, _ in self._guesses), key=np.sum
-        )
+        self.possible = max(possible, key=np.sum)
 
     def maximise(self) -> None:
-        """Find the best values. Every event must be possible."""
+        """Find the best values, and keep them in ``best``. Every event must be possible."""
         likelihood = self._likelihood
-        self._guesses = [
-            x for x in self._guesses if likelihood.log(likelihood.rates(x[0])) > -np.inf
-        ]
+        self._plateaus = [plateau for plateau in self._plateaus if self._explains(plateau.guess)]
         smooth = [name for name in self._free if name != self._stepwise]
         self._rate_names = [name for name in smooth if self._can_stop_a_reaction(name)]
-        starts = [self._in_scale(guess) for guess, _, _ in self._guesses]
+        starts = [self._in_scale(plateau.guess) for plateau in self._plateaus]
         # A guess of 0 says nothing of a name's typical size.
         self._scales = {
             name: starts[0][name] if self._given[name] or name in self._rate_names else 1.0
@@ -71,20 +82,29 @@ class Estimator:
         self.best = self._profile.best
 
     def estimates(self) -> dict[str, Estimate]:
+        """The best value and the 95% interval of each name that is not fixed."""
         return {
-            x: self._threshold() if x == self._stepwise else self._profile.estimate(x)
-            for x in self._free
+            name: self._threshold() if name == self._stepwise else self._profile.estimate(name)
+            for name in self._free
         }
 
     def tests(self) -> dict[str, ZeroTest]:
-        """For each rate without which the events could still have happened."""
-        drops = {x: self._profile.drop(x, 0) * (self.best.values[x] > 0) for x in self._rate_names}
-        return {
-            x: ZeroTest(y, math.erfc((y / 2) ** 0.5) / 2) for x, y in drops.items() if y < np.inf
-        }
+        """The test that a rate is zero, for each without which the events could still happen."""
+        tests = {}
+        for name in self._rate_names:
+            statistic = self._profile.statistic(name, 0)
+            if statistic == np.inf:
+                continue
+            if self.best.values[name] == 0:  # anything else is rounding
+                statistic = 0.0
+            tests[name] = ZeroTest(statistic, p=math.erfc((statistic / 2) ** 0.5) / 2)
+        return tests
 
     def infectivity(self, rate: str, degree: float) -> Estimate:
-        """λ = kβ/μ, with an interval from its own profile. In that, λ takes the place of β."""
+        """λ = kβ/μ, where β is the ``rate`` of this name and k the ``degree``.
+
+        Its interval comes from a profile likelihood in which λ takes the place of β.
+        """
 
         def rates(values: Values) -> np.ndarray:
             return self._likelihood.rates({**values, rate: values[rate] * values[MU] / degree})
@@ -95,48 +115,64 @@ class Estimator:
         starts = [rescaled(peak.values) for peak in self._profile.peaks]
         return Profile(self._likelihood, rates, rescaled(self._scales), starts).estimate(rate)
 
+    def _first_guess(self, fixed: Values) -> Values:
+        """The process's own values, or half of them if more events are possible so."""
+        guess = {name: value or JUST_ABOVE_ZERO for name, value in self._given.items()}
+        guess |= fixed
+        self._likelihood.items.table(guess)  # refuses a rate that is unsound from the start
+        # A guess can stop a reaction by chance, as 1 does for x in the rate 1 - x.
+        halved = guess | {name: guess[name] / 2 for name in self._free}
+        return max(guess, halved, key=lambda values: self._likelihood.possible(values).sum())
+
+    def _explains(self, values: Values) -> bool:
+        """Whether the events have a likelihood above 0 at these ``values``."""
+        return self._likelihood.log(self._likelihood.rates(values)) > -np.inf
+
     def _can_stop_a_reaction(self, name: str) -> bool:
-        guess, likelihood = self._guesses[0][0], self._likelihood
-        totals = (
-            np.bincount(likelihood.reaction_of, likelihood.rates(x))
-            for x in (guess, {**guess, name: 0})
-        )
-        return any(before > 0 and after == 0 for before, after in zip(*totals))
+        """Whether some reaction has no rate once this name is 0. The name then counts as a rate."""
+        guess, likelihood = self._plateaus[0].guess, self._likelihood
+        before = np.bincount(likelihood.reaction_of, likelihood.rates(guess))
+        after = np.bincount(likelihood.reaction_of, likelihood.rates({**guess, name: 0}))
+        return bool(np.any((before > 0) & (after == 0)))
 
     def _in_scale(self, guess: Values) -> Values:
         """Scale each rate to the number of events that it would explain, and at least one."""
         likelihood, guess = self._likelihood, dict(guess)
-        for name in self._rate_names * 3:
+        for _, name in product(range(SCALING_ROUNDS), self._rate_names):
             rates = likelihood.rates(guess)
             own = rates - likelihood.rates(guess | {name: 0})
-            if (expected := likelihood.exposure @ own) > 0:
-                scaled = guess | {
-                    name: guess[name]
-                    * max(np.sum(likelihood.into @ own / (likelihood.into @ rates)), 1)
-                    / expected
-                }
-                guess = scaled if likelihood.log(likelihood.rates(scaled)) > -np.inf else guess
+            expected = likelihood.exposure @ own
+            if expected > 0:
+                explained = np.sum(likelihood.into @ own / (likelihood.into @ rates))
+                scaled = guess | {name: guess[name] * max(explained, 1) / expected}
+                if self._explains(scaled):
+                    guess = scaled
         return guess
 
-    def _plateaus(self, guess: Values) -> Iterator[tuple[Values, float, float]]:
-        largest = int(max(n.max(initial=2) for _, n, _ in self._likelihood.items.cells))
-        fractions = {a / b for b in range(1, min(largest, FINEST) + 1) for a in range(b + 1)}
+    def _plateaus_around(self, guess: Values) -> Iterator[Plateau]:
+        """Each plateau of the threshold, with the other names as in this ``guess``."""
+        name = str(self._stepwise)
+        largest = int(max(cells.n.max(initial=2) for cells in self._likelihood.items.cells))
+        denominators = range(1, min(largest, FINEST) + 1)
+        fractions = {part / whole for whole in denominators for part in range(whole + 1)}
         edges = np.array(sorted(fractions | set(range(largest + 1))))
         # Each edge is tried, and so is the open range between it and the next.
         tried = np.interp(np.arange(2 * len(edges) - 1) / 2, range(len(edges)), edges).tolist()
         alike: dict[bytes, list[int]] = {}
         for place, value in enumerate(tried):
-            rates = self._likelihood.rates({**guess, str(self._stepwise): value})
+            rates = self._likelihood.rates({**guess, name: value})
             alike.setdefault(rates.tobytes(), []).append(place)
         for places in alike.values():
+            middle = tried[places[len(places) // 2]]
             low, high = edges[places[0] // 2], edges[(places[-1] + 1) // 2]
-            yield {**guess, str(self._stepwise): tried[places[len(places) // 2]]}, low, high
+            yield Plateau({**guess, name: middle}, low, high)
 
     def _threshold(self) -> Estimate:
-        """The middle of the best plateau, and the span of all that are not rejected."""
-        drops = np.array([2 * (self.best.height - peak.height) for peak in self._profile.peaks])
-        ranges = np.array([ends for _, *ends in self._guesses])
-        if np.count_nonzero(drops < FLAT) == self._plateau_count:
+        """The middle of the threshold's best plateau, and the span of those not rejected."""
+        heights = np.array([peak.log_likelihood for peak in self._profile.peaks])
+        statistics = 2 * (self.best.log_likelihood - heights)
+        if np.count_nonzero(statistics < FLAT) == self._plateau_count:
             return Estimate()
-        kept = ranges[drops < CUTOFF]
+        ranges = np.array([(plateau.low, plateau.high) for plateau in self._plateaus])
+        kept = ranges[statistics < CUTOFF]
         return Estimate(self.best.values[str(self._stepwise)], kept.min().item(), kept.max().item())

@@ -192,7 +192,7 @@ def fit(
     return Fit(
         estimates=estimates,
         tests={name: test for name, test in estimator.tests().items() if name not in unknown},
-        log_likelihood=best.height,
+        log_likelihood=best.log_likelihood,
         routes=_routes(likelihood, best.values, unknown, seen, places, exposure.left),
         notes=notes,
         fixed=fixed,

@@ -1,6 +1,6 @@
 """The maximum of a likelihood over values of at least 0, and the profile around it."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from functools import cache
 from typing import NamedTuple
 
@@ -14,7 +14,12 @@ from .likelihood import Likelihood, RateMap, Values
 CUTOFF = 3.841458820694124
 #: Gains in the log-likelihood: one at which the search ends, and one that is mere rounding.
 CONVERGED, FLAT = 1e-9, 1e-6
-MAX_STEPS, DIFFERENCE, RIDGE = 300, 1e-4, 1e-8
+#: Newton's method takes at most so many steps, and halves each at most so many times.
+MAX_STEPS, MAX_HALVINGS = 300, 50
+#: Slopes come from differences over this share of a value.
+DIFFERENCE = 1e-4
+#: The least curvature that a step assumes, so that it stays finite where the likelihood is flat.
+RIDGE = 1e-8
 
 
 class Estimate(NamedTuple):
@@ -26,12 +31,14 @@ class Estimate(NamedTuple):
 
 
 class Peak(NamedTuple):
-    height: float
+    """A maximum of the likelihood, and every name's value there."""
+
+    log_likelihood: float
     values: dict[str, float]
 
 
 class Profile:
-    """The likelihood over the names in ``scales``, which gives each a typical size.
+    """The profile likelihood of the names in ``scales``, which gives each a typical size.
 
     The ``starts`` hold every name's value. They differ in a name with which the rates jump, if any.
     """
@@ -41,63 +48,66 @@ class Profile:
     ) -> None:
         self._likelihood, self._rates, self._scales = likelihood, rates, scales
         self.peaks = [self._climb(start, list(scales)) for start in starts]
-        self.best = max(self.peaks, key=lambda peak: peak.height)
+        self.best = max(self.peaks, key=lambda peak: peak.log_likelihood)
 
-    def drop(self, name: str, value: float) -> float:
-        """The likelihood-ratio statistic of one value, with the other names fitted anew."""
-        others, heights = [x for x in self._scales if x != name], []
+    def statistic(self, name: str, value: float) -> float:
+        """The likelihood-ratio statistic of one name's ``value``, with the others fitted anew."""
+        others = [other for other in self._scales if other != name]
+        best, heights = self.best.log_likelihood, []
         for height, values in self.peaks:
-            if height > self.best.height - 2 * CUTOFF:
+            if height > best - 2 * CUTOFF:
                 # Off the boundary, the others can take over the events that this name explained.
-                start = values | {x: max(values[x], self._scales[x] / 100) for x in others}
-                heights.append(self._climb(start | {name: value}, others).height)
-        if max(heights) > self.best.height + 1000 * FLAT:
-            raise ConvergenceError("The likelihood has several peaks. Fix a parameter (--set).")
-        return 2 * max(self.best.height - max(heights), 0)
+                lifted = {other: max(values[other], self._scales[other] / 100) for other in others}
+                heights.append(self._climb(values | lifted | {name: value}, others).log_likelihood)
+        if max(heights) > best + 1000 * FLAT:
+            raise ConvergenceError(
+                "The likelihood has several peaks. Fix a name with `parameters`."
+            )
+        return 2 * max(best - max(heights), 0)
 
     def estimate(self, name: str) -> Estimate:
-        """The best value, and the ends of the range that the likelihood does not reject."""
+        """A name's best value, and the ends of the range that the likelihood does not reject."""
         value = self.best.values[name]
         width = max(value, self._scales[name]) / 10
-        if any(self.drop(name, x) < FLAT for x in (value - width, value + width) if x >= 0):
+        nearby = [other for other in (value - width, value + width) if other >= 0]
+        if any(self.statistic(name, other) < FLAT for other in nearby):
             return Estimate()
 
         @cache
-        def excess(x: float) -> float:
-            """As a root the drop is nearly linear, and its crossing is quickly found."""
-            return min(self.drop(name, x), 1e12) ** 0.5 - CUTOFF**0.5
+        def excess(tried: float) -> float:
+            """Above 0 where a value is rejected. With square roots it is nearly linear."""
+            return min(self.statistic(name, tried), 1e12) ** 0.5 - CUTOFF**0.5
 
         precision = {"xtol": 1e-7 * width, "rtol": 1e-7}
         low = brentq(excess, 0, value, **precision) if excess(0) > 0 else 0.0
-        beyond = next((x for x in value + width * 3.0 ** np.arange(25) if excess(x) > 0), None)
-        return Estimate(value, low, beyond and brentq(excess, value, beyond, **precision))
+        for beyond in value + width * 3.0 ** np.arange(25):
+            if excess(beyond) > 0:
+                return Estimate(value, low, brentq(excess, value, beyond, **precision))
+        return Estimate(value, low, high=None)
 
     def _climb(self, start: Values, free: Sequence[str]) -> Peak:
-        """Newton's method. Each step is the best with no negative value, so 0 is met exactly."""
+        """The maximum over the ``free`` names that Newton's method reaches from this ``start``."""
 
         def rates_at(point: np.ndarray) -> np.ndarray:
             return self._rates({**start, **dict(zip(free, point))})
 
-        point, scales = (np.array([x[name] for name in free], float) for x in (start, self._scales))
-        height, promise = self._likelihood.log(rates_at(point)), 0.0
-        for _ in range(MAX_STEPS if free and height > -np.inf else 0):
+        point = np.array([start[name] for name in free], float)
+        scales = np.array([self._scales[name] for name in free], float)
+        height = self._likelihood.log(rates_at(point))
+        if not free or height == -np.inf:
+            return Peak(height, {**start, **dict(zip(free, point.tolist()))})
+
+        for _ in range(MAX_STEPS):
             units = np.where(point > 0, point, scales).clip(scales / 1000)
-            nudges = np.diag(DIFFERENCE * units)
-            above, below = point + nudges, (point - nudges).clip(0)
-            if (rates := rates_at(np.vstack([point, above, below]).T[:, :, None])).ndim == 1:
-                promise = np.inf  # some rate is unsound close by
-                break
-            slopes = np.subtract(*np.split(rates[1:], 2)).T / np.diag(above - below) * units
-            gradient, curvature = self._likelihood.slope_and_curvature(rates[0], slopes)
-            if not np.isfinite(curvature).all() or not np.isfinite(gradient).all():
+            derivatives = self._derivatives(rates_at, point, units)
+            if derivatives is None:
                 promise = np.inf
                 break
-            sizes, axes = np.linalg.eigh(curvature)
-            roots = np.sqrt(sizes.clip(RIDGE * max(sizes.max() / 1000, 1)))
-            aim = roots * (axes.T @ (point / units)) + axes.T @ gradient / roots
-            move = nnls(roots[:, None] * axes.T, aim)[0] * units - point
+            gradient, curvature = derivatives
+            move = _newton_target(point / units, gradient, curvature) * units - point
+            # The gain that the slope promises. A move is halved until it keeps a tenth of that.
             promise = gradient @ (move / units)
-            for share in 0.5 ** np.arange(50):
+            for share in 0.5 ** np.arange(MAX_HALVINGS):
                 new_height = self._likelihood.log(rates_at(point + share * move))
                 if new_height >= height + share * promise / 10 - CONVERGED:
                     point, height = point + share * move, new_height
@@ -107,6 +117,38 @@ class Profile:
         if promise > 100 * FLAT:
             raise ConvergenceError(
                 "The likelihood's maximum was not found. A rate may turn negative or have a kink "
-                "there, as 1 - x has at 1. Write it another way, or fix a parameter (--set)."
+                "there, as 1 - x has at 1. Write it another way, or fix a name with `parameters`."
             )
         return Peak(height, {**start, **dict(zip(free, point.tolist()))})
+
+    def _derivatives(
+        self, rates_at: Callable[[np.ndarray], np.ndarray], point: np.ndarray, units: np.ndarray
+    ) -> tuple[np.ndarray, np.ndarray] | None:
+        """The log-likelihood's gradient and curvature at a ``point``, with each name in its unit.
+
+        None means that some rate is unsound close by.
+        """
+        nudges = np.diag(DIFFERENCE * units)
+        above, below = point + nudges, (point - nudges).clip(0)
+        # Given a column of values for each name, one call has a row of rates for each point.
+        rates = rates_at(np.vstack([point, above, below]).T[:, :, None])
+        if rates.ndim == 1:
+            return None
+        rates_above, rates_below = np.split(rates[1:], 2)
+        slopes = (rates_above - rates_below).T / np.diag(above - below) * units
+        gradient, curvature = self._likelihood.slope_and_curvature(rates[0], slopes)
+        if np.isfinite(gradient).all() and np.isfinite(curvature).all():
+            return gradient, curvature
+        return None
+
+
+def _newton_target(point: np.ndarray, gradient: np.ndarray, curvature: np.ndarray) -> np.ndarray:
+    """The top of the quadratic with this slope and curvature at a ``point``, with no value below 0.
+
+    The curvature's square root makes that a problem of least squares, which meets 0 exactly.
+    """
+    sizes, axes = np.linalg.eigh(curvature)
+    roots = np.sqrt(sizes.clip(RIDGE * max(sizes.max() / 1000, 1)))
+    aim = roots * (axes.T @ point) + axes.T @ gradient / roots
+    target, _ = nnls(roots[:, None] * axes.T, aim)
+    return target

@@ -17,7 +17,10 @@ ROUNDED = "Times within a step were moved to its end. Steps are counted from the
 
 
 class Outbreak(NamedTuple):
-    """Times are in the fit's unit. With timed contacts, the record starts at time −``begin``."""
+    """One outbreak, watched from ``start`` to ``end`` in the fit's unit of time.
+
+    With timed contacts, their record starts at the time −``begin``.
+    """
 
     start: float
     end: float
@@ -26,7 +29,7 @@ class Outbreak(NamedTuple):
     first: dict[int, int]
     #: The places among the observations of the later events.
     events: np.ndarray
-    #: The times of those events, at the ends of their steps if there are steps.
+    #: The time of each later event, at the end of its step if there are steps.
     times: np.ndarray
     #: Among events at one time, each sees the states that those of the lower turns left.
     turns: np.ndarray
@@ -35,11 +38,16 @@ class Outbreak(NamedTuple):
 def split_outbreaks(
     seen: Observations, process: Process, clock: Clock, spans: Spans, steps: Steps, begins: list
 ) -> list[Outbreak]:
+    """The observations as outbreaks, each with its events in order of time.
+
+    ``begins`` says how far into the record of contacts each has its time 0. Times that seem to
+    be rounded, and changes that a schedule made, are refused.
+    """
     times = clock.from_table(seen.times)
     order = np.lexsort((~seen.is_opening, times, seen.outbreaks))
     parts = np.split(order, seen.outbreaks[order].searchsorted(range(1, len(seen.names))))
     outbreaks = []
-    for part, start, end, begin in zip(parts, *spans, begins):
+    for part, start, end, begin in zip(parts, spans.starts, spans.ends, begins):
         when = steps.end_of(times[part], start)
         first = first_states(seen, part[when <= start], process)
         is_event = (start < when) & (when <= end)
@@ -50,24 +58,24 @@ def split_outbreaks(
         outbreaks.append(Outbreak(start, end, begin, first, part[is_event], when[is_event], turns))
 
     if (spans.ends <= spans.starts).all():
-        raise InputError("No time passes between the start and the end. See --from and --t-max.")
+        raise InputError("No time passes between the start and the end. See `t_min` and `t_max`.")
     _refuse_schedules(seen, clock, spans)
-    times_of_events = [x.times for x in outbreaks]
+    times_of_events = [outbreak.times for outbreak in outbreaks]
     if steps.length:
         seen.notes.extend(on_coarser_grid(times_of_events, steps.length, clock))
     else:
-        events = np.concatenate([x.events for x in outbreaks])
+        events = np.concatenate([outbreak.events for outbreak in outbreaks])
         refuse_rounded_times(times_of_events, seen.local[events], clock)
     return outbreaks
 
 
 def _refuse_schedules(seen: Observations, clock: Clock, spans: Spans) -> None:
-    """Only a move up to the start does no harm, since it is part of the first states."""
+    """Refuse a change by a schedule, unless it is a move that is part of the first states."""
     moves = set(seen.rows.tolist()) if seen.interventions else ()
     for time, row in seen.interventions:
         time = clock.from_table(time)
         if time <= spans.ends.max() and (time > spans.starts.min() or row not in moves):
             raise InputError(
                 f"{seen.place.format(row)} is a change by a schedule, which a fit cannot follow. "
-                "Fit the time before it, with t_max (--t-max)."
+                "Fit the time before it, with `t_max`."
             )

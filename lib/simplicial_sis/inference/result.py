@@ -30,7 +30,9 @@ class Fit(Tabular):
     ``estimates`` has each fitted name's ``value``, and the ``low`` and ``high`` ends of its 95%
     profile interval. It also has ``lam`` and ``lam_delta``, where they are defined. ``tests`` has
     the ``statistic`` and ``p`` of each rate that could be zero. ``routes`` has a row for each
-    case, with the chance that each reaction caused it.
+    case, with the chance that each reaction caused it. ``log_likelihood`` is that of the best
+    values, and ``fixed`` has the values that were not fitted. ``about`` says in words what the fit
+    understood of the events, and ``notes`` has its doubts and caveats.
     """
 
     estimates: dict[str, Estimate]
@@ -39,29 +41,30 @@ class Fit(Tabular):
     routes: "pd.DataFrame"
     notes: list[str]
     fixed: dict[str, float]
-    #: What it understood of the events, and for each rate the reactions that it drives.
     about: str
+    #: For each name, the reactions in whose rates it stands.
     _meanings: dict[str, str]
     _log_likelihood_at: Callable[[dict], float]
 
     def log_likelihood_at(self, **values: Any) -> Any:
         """The log-likelihood at other ``values`` of some names, which may be arrays.
 
-        The rest keep their best values.
+        All other names keep their best values.
         """
         if unknown := values.keys() - self._meanings.keys():
-            raise InputError(
-                f"No rate has {min(unknown)}. The names are {', '.join(self._meanings)}."
-            )
-        at_one = np.vectorize(lambda *point: self._log_likelihood_at(dict(zip(values, point))))
-        return at_one(*values.values())[()] if values else self.log_likelihood
+            names = ", ".join(self._meanings)
+            raise InputError(f"No rate has {min(unknown)}. The names are {names}.")
+        if not values:
+            return self.log_likelihood
+        at_each = np.vectorize(lambda *point: self._log_likelihood_at(dict(zip(values, point))))
+        return at_each(*values.values())[()]  # a plain number, unless an array was given
 
     def to_dict(self) -> dict[str, Any]:
-        """All but the routes, in the plain types of JSON."""
+        """The whole fit except its ``routes``, in the plain types of JSON."""
         return {
-            "estimates": {name: x._asdict() for name, x in self.estimates.items()},
+            "estimates": {name: estimate._asdict() for name, estimate in self.estimates.items()},
             "log_likelihood": self.log_likelihood,
-            "tests": {name: x._asdict() for name, x in self.tests.items()},
+            "tests": {name: test._asdict() for name, test in self.tests.items()},
             "fixed": self.fixed,
             "about": self.about,
             "notes": self.notes,
@@ -69,16 +72,15 @@ class Fit(Tabular):
 
     def __repr__(self) -> str:
         lines = [*self.about.splitlines(), ""]
+        meanings = INFECTIVITIES | self._meanings
         for name, estimate in self.estimates.items():
-            lines.append(
-                f"{name} ({(INFECTIVITIES | self._meanings)[name]}) "
-                f"{self._in_words(name, estimate)}"
-            )
+            lines.append(f"{name} ({meanings[name]}) {self._in_words(name, estimate)}")
         lines += [f"{name} was fixed at {value:g}." for name, value in self.fixed.items()]
         chances = self.routes.iloc[:, self.routes.columns.get_loc("state") + 1 :]
         if len(chances) and chances.shape[1] > 1 and chances.notna().all(axis=None):
             shares = (f"{share:.0%} to {route}" for route, share in chances.mean().items())
-            cases = f"the {len(chances):,} case{'s' * (len(chances) > 1)} after the start"
+            noun = "case" if len(chances) == 1 else "cases"
+            cases = f"the {len(chances):,} {noun} after the start"
             lines += ["", f"Of {cases}, the fit attributes {'; '.join(shares)}."]
         lines += ["", *self.notes]
         return "\n".join(textwrap.fill(line, WIDTH, subsequent_indent="  ") for line in lines)
@@ -99,8 +101,10 @@ class Fit(Tabular):
         return self.about.replace("\n", " ")
 
     def _columns(self) -> dict[str, list]:
-        rows = [(*x, *self.tests.get(name, (None, None))) for name, x in self.estimates.items()]
-        numbers = np.array(rows, float).reshape(-1, 5).T
-        return {"name": list(self.estimates)} | dict(
-            zip((*Estimate._fields, *ZeroTest._fields), numbers)
-        )
+        fields = *Estimate._fields, *ZeroTest._fields
+        rows = [
+            (*estimate, *self.tests.get(name, (None, None)))
+            for name, estimate in self.estimates.items()
+        ]
+        numbers = np.array(rows, float).reshape(-1, len(fields))
+        return {"name": list(self.estimates)} | dict(zip(fields, numbers.T))

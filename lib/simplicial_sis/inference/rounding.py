@@ -17,19 +17,22 @@ DECIMALS = 1, 0.1, 0.01, 0.001, 0.0001
 
 
 def refuse_rounded_times(times: list[np.ndarray], local: np.ndarray, clock: Clock) -> None:
-    """Without a step, these ``times`` of each outbreak's events must be exact.
+    """Refuse these ``times`` of each outbreak's events if they seem rounded, and suggest a step.
 
     ``local`` has all of them as the local clock shows them, if they are dates.
     """
-    gaps = np.concatenate([np.diff(x) for x in times])
+    gaps = _gaps(times)
     are_days = clock.calendar.kind == DATES and 2 * np.count_nonzero(local % DAY) < len(local)
     if not are_days and np.count_nonzero(gaps == 0) <= max(MANY_TIES * len(local), 1):
         return
     doubt = "The times seem to be rounded, since most are whole days or many are equal."
     if are_days:
-        base, gaps = DAY / clock.scale, np.diff(np.unique(local // DAY)) * DAY / clock.scale
-    elif not (base := _base_of(gaps, clock)):
-        raise InputError(f"{doubt} Say to what with step (--step).")
+        base = DAY / clock.scale
+        gaps = np.diff(np.unique(local // DAY)) * DAY / clock.scale
+    else:
+        base = _base_of(gaps, clock)
+    if not base:
+        raise InputError(f"{doubt} Say to what with `step`.")
     step = max(base * _factor(gaps / base), clock.calendar.date_lasts / clock.scale)
     raise Question(
         doubt, [Choice(f"--step {_as_step(step, clock)}", "they are known only to that")]
@@ -38,20 +41,26 @@ def refuse_rounded_times(times: list[np.ndarray], local: np.ndarray, clock: Cloc
 
 def on_coarser_grid(times: list[np.ndarray], step: float, clock: Clock) -> list[str]:
     """A note if these times of each outbreak's events were rounded to longer steps."""
-    factor = _factor(np.concatenate([np.diff(x) for x in times]) / step)
+    factor = _factor(_gaps(times) / step)
     factor = max(factor, round(clock.calendar.date_lasts / clock.scale / step))
     if factor < 2:
         return []
     longer = _as_step(factor * step, clock)
+    value = longer if clock.calendar.kind == NUMBERS else f'"{longer}"'
     return [
         f"The events are always a multiple of {factor:,} steps apart, so their times seem to be "
-        f"known only to {longer}. If so, these rates are biased. Give --step {longer}."
+        f"known only to {longer}. If so, these rates are biased. Give `step={value}`."
     ]
+
+
+def _gaps(times: list[np.ndarray]) -> np.ndarray:
+    """The time from each event to the next of the same outbreak."""
+    return np.concatenate([np.diff(of_outbreak) for of_outbreak in times])
 
 
 def _base_of(gaps: np.ndarray, clock: Clock) -> float:
     """The longest round length of which all the gaps are multiples, or 0."""
-    lengths = [x / clock.scale for x in reversed(SECONDS.values())]
+    lengths = [seconds / clock.scale for seconds in reversed(SECONDS.values())]
     for base in DECIMALS if clock.calendar.kind == NUMBERS else lengths:
         if np.allclose(gaps / base, np.round(gaps / base), rtol=0, atol=1e-4) and gaps.any():
             return base
@@ -62,12 +71,16 @@ def _factor(gaps: np.ndarray) -> int:
     """The largest number that divides these whole numbers, unless luck could explain it."""
     whole = gaps.round().astype(int)
     factor = int(np.gcd.reduce(whole))
-    return factor if factor and float(factor) ** -np.count_nonzero(whole) <= BY_LUCK else 1
+    if not factor:
+        return 1
+    chance_by_luck = float(factor) ** -np.count_nonzero(whole)
+    return factor if chance_by_luck <= BY_LUCK else 1
 
 
 def _as_step(length: float, clock: Clock) -> str:
+    """A ``length`` of time as one would give it for a step: a number, or a duration such as 2h."""
     if clock.calendar.kind == NUMBERS:
         return f"{length:.6g}"
     seconds = round(length * clock.scale, 6)
-    suffix = next((x for x in reversed(SECONDS) if not seconds % SECONDS[x]), "s")
+    suffix = next((unit for unit in reversed(SECONDS) if seconds % SECONDS[unit] == 0), "s")
     return f"{seconds / SECONDS[suffix]:g}{suffix}"

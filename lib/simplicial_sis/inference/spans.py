@@ -15,7 +15,7 @@ from .clock import FURTHEST, Clock
 STAGGERED = (
     "The outbreaks start at different times, and the table does not say when each stopped being "
     "watched. Each is given the length of the longest. If all were watched until one time, give "
-    "it as t_max (--t-max)."
+    "it as `t_max`."
 )
 
 
@@ -29,7 +29,10 @@ class Spans(NamedTuple):
 def find_spans(
     seen: Observations, clock: Clock, t_min: Any, t_max: Any, acts_unseeded: bool
 ) -> Spans:
-    """``acts_unseeded`` says whether anything can happen while all are in the first state."""
+    """When each outbreak was watched, from the table and the arguments ``t_min`` and ``t_max``.
+
+    ``acts_unseeded`` says whether anything can happen while all are in the first state.
+    """
     times = clock.from_table(seen.times)
     if np.abs(times).max() > FURTHEST:
         place = seen.place.format(seen.rows[np.abs(times).argmax()])
@@ -39,21 +42,22 @@ def find_spans(
     np.maximum.at(lasts, seen.outbreaks, times)
 
     if t_min is not None:
-        starts[:] = clock.from_argument("t_min (--from)", t_min)
-    if (is_blank := np.isinf(starts)).any():
+        starts[:] = clock.from_argument("t_min", t_min)
+    is_blank = np.isinf(starts)
+    if is_blank.any():
         if acts_unseeded and np.ptp(starts[~is_blank]):
             raise InputError(
                 f"Nothing happened in outbreak {seen.names[is_blank.argmax()]}, and the others "
                 "have their first changes at different times. So the table does not show when "
-                "the observation began. Give that as t_min (--from)."
+                "the observation began. Give that as `t_min`."
             )
         starts[is_blank] = starts.min()
 
     if t_max is not None:
-        end = clock.from_argument("t_max (--t-max)", t_max)
+        end = clock.from_argument("t_max", t_max)
         if late := np.count_nonzero(starts >= end):
             seen.notes.append(
-                f"t_max (--t-max) leaves out {late:,} of the {len(starts):,} outbreaks, which had "
+                f"`t_max` leaves out {late:,} of the {len(starts):,} outbreaks, which had "
                 "not begun by then. It is one time for all, and not a length of follow-up."
             )
         return Spans(starts, starts.clip(end))

@@ -18,14 +18,20 @@ MAX_STEPS = 1e15
 
 
 class Steps(NamedTuple):
-    """A ``length`` of 0 stands for exact times. A time may miss a step's end by the ``slack``."""
+    """Steps of this ``length``, or exact times if it is 0.
+
+    A time that passes a step's end by less than the share ``slack`` of a step counts as that end.
+    """
 
     length: float
     slack: float
 
     @classmethod
     def of(cls, step: Any, unit: Unit, elapsed: np.ndarray) -> "Steps":
-        """``elapsed`` is each row's time since the start of its outbreak."""
+        """The steps that the argument ``step`` asks for.
+
+        ``elapsed`` is each row's time since the start of its outbreak.
+        """
         if step is None:
             return cls(0.0, NUDGE)
         length = check_positive("step", unit.time("step", step))
@@ -41,12 +47,15 @@ class Steps(NamedTuple):
         return start + self.length * np.ceil((times - start) / self.length - self.slack)
 
     def whole(self, spans: Spans, is_end_given: bool) -> Spans:
-        """A given end drops a step that it cuts short. The last row's step is seen to its end."""
+        """The ``spans``, each made a whole number of steps long.
+
+        A given end drops a step that it cuts short. The last row's step is seen to its end.
+        """
         if not self.length:
             return spans
         lengths = spans.ends - spans.starts
         if lengths.max() > self.length * MAX_STEPS:
-            raise InputError(f"The observation would have over {MAX_STEPS:g} steps. See --step.")
+            raise InputError(f"The observation would have over {MAX_STEPS:g} steps. See `step`.")
         if not is_end_given:
             return Spans(spans.starts, self.end_of(spans.ends, spans.starts))
         counts = np.floor(lengths / self.length + self.slack)

@@ -20,7 +20,7 @@ def in_words(
     states: Sequence[str],
     people: int,
 ) -> str:
-    """Three lines: the span, the unit and the step, and the counts."""
+    """What a fit understood, in three lines: the span, the unit and the step, and the counts."""
     span = _span(spans, clock)
     return "\n".join(
         [
@@ -32,56 +32,74 @@ def in_words(
 
 
 def _changes(outbreaks: list[Outbreak]) -> str:
-    counts = [len(x.events) for x in outbreaks if x.end > x.start]
-    words = f"{sum(counts):,} change{'s' * (sum(counts) != 1)} of state in {len(counts):,} outbreak"
-    quiet = f" ({counts.count(0):,} with no change)" * (0 in counts)
-    return f"{words}s{quiet}" if len(counts) > 1 else words
+    """How many changes there are, and in how many outbreaks."""
+    counts = [len(outbreak.events) for outbreak in _watched(outbreaks)]
+    changes = "1 change" if sum(counts) == 1 else f"{sum(counts):,} changes"
+    if len(counts) <= 1:
+        return f"{changes} of state in {len(counts)} outbreak"
+    words = f"{changes} of state in {len(counts):,} outbreaks"
+    if 0 in counts:
+        words += f" ({counts.count(0):,} with no change)"
+    return words
+
+
+def _watched(outbreaks: list[Outbreak]) -> list[Outbreak]:
+    """The outbreaks that began before the observation ended."""
+    return [outbreak for outbreak in outbreaks if outbreak.end > outbreak.start]
 
 
 def _span(spans: Spans, clock: Clock) -> str:
-    starts, ends = (times[spans.ends > spans.starts] for times in spans)
-    (first, *later), (last, *others) = np.unique(starts), np.unique(ends)
+    """When the outbreaks were watched."""
+    is_watched = spans.ends > spans.starts
+    starts, ends = spans.starts[is_watched], spans.ends[is_watched]
     zone = clock.calendar.zone_in_words
-    if not later:
-        return f"from {clock.in_words(first)} to {clock.in_words(last)}{zone}"
+    if starts.min() == starts.max():
+        return f"from {clock.in_words(starts.min())} to {clock.in_words(ends.min())}{zone}"
     length = np.max(ends - starts)
     # One t_max can give several ends, since each outbreak counts whole steps from its own start.
-    if not others or not np.allclose(ends - starts, length):
+    if ends.min() == ends.max() or not np.allclose(ends - starts, length):
         return f"from their first rows to {clock.in_words(ends.max())}{zone}"
-    return f"for {length:.6g} unit{'s' * (f'{length:.6g}' != '1')} of time from their first rows"
+    number = f"{length:.6g}"
+    units = "unit" if number == "1" else "units"
+    return f"for {number} {units} of time from their first rows"
 
 
 def _times(seen: Observations, clock: Clock, step: float, span: str) -> str:
+    """The unit and the step, and the table's own range of times if that is not the ``span``."""
     unit = clock.unit
-    words = (
-        f"Rates are per {unit.text}." if unit.text else "Rates are per unit of the table's time."
-    )
+    per = unit.text or "unit of the table's time"
+    words = f"Rates are per {per}."
     if step:
         words += f" Times are known to steps of {unit.in_words(step)}."
     else:
         words += " Times are taken as exact."
     words += clock.calendar.format_in_words
-    rows = [clock.in_words(x) for x in map(clock.from_table, (seen.times.min(), seen.times.max()))]
-    if f"from {rows[0]} to {rows[1]}" != span.removesuffix(clock.calendar.zone_in_words):
-        words += f" The table's rows run from {rows[0]} to {rows[1]}."
+    first = clock.in_words(clock.from_table(seen.times.min()))
+    last = clock.in_words(clock.from_table(seen.times.max()))
+    if f"from {first} to {last}" != span.removesuffix(clock.calendar.zone_in_words):
+        words += f" The table's rows run from {first} to {last}."
     return words
 
 
 def _counts(
     seen: Observations, outbreaks: list[Outbreak], states: Sequence[str], people: int
 ) -> str:
-    watched = [x for x in outbreaks if x.end > x.start]
-    first = Counter(state for x in watched for state in x.first.values() if state)
-    later = Counter(seen.states[np.concatenate([x.events for x in watched])].tolist())
+    """How many people are listed, how many start in each state, and how many enter it later."""
+    watched = _watched(outbreaks)
+    first = Counter(state for outbreak in watched for state in outbreak.first.values() if state)
+    events = np.concatenate([outbreak.events for outbreak in watched])
+    later = Counter(seen.states[events].tolist())
 
-    def name(state: int) -> str:
-        column = seen.columns.get(states[state], states[state])
-        return states[state] + f" ({column})" * (column.upper() != states[state].upper())
+    def with_column(state: int) -> str:
+        name = states[state]
+        column = seen.columns.get(name, name)
+        return name if column.upper() == name.upper() else f"{name} ({column})"
 
-    starts = (
-        ", ".join(f"{first[x]:,} in {states[x]}" for x in sorted(first)) or f"all in {states[0]}"
-    )
-    changes = ", ".join(f"{later[x]:,} to {name(x)}" for x in sorted(later)) or "none"
+    starts = ", ".join(f"{first[state]:,} in {states[state]}" for state in sorted(first))
+    starts = starts or f"all in {states[0]}"
+    changes = ", ".join(f"{later[state]:,} to {with_column(state)}" for state in sorted(later))
     listed = len(np.unique(seen.nodes[seen.states > 0]))
-    counts = f"Of {people:,} people, {listed:,} are listed."
-    return f"{counts} At the start: {starts}. Changes after that: {changes}."
+    return (
+        f"Of {people:,} people, {listed:,} are listed. "
+        f"At the start: {starts}. Changes after that: {changes or 'none'}."
+    )
