@@ -9,7 +9,7 @@ TAIL = 0.025
 
 
 def binomial_interval(count: ArrayLike, total: int) -> tuple[np.ndarray, np.ndarray]:
-    """The exact (Clopper–Pearson) 95% interval of a chance that came up ``count`` times."""
+    """The exact (Clopper–Pearson) 95% interval of a chance, from ``count`` hits in ``total``."""
     hits = np.asarray(count)
     misses = total - hits
     low = np.where(hits > 0, betaincinv(hits.clip(1), misses + 1, TAIL), 0)

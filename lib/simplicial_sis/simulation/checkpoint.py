@@ -30,7 +30,7 @@ START_AGAIN = "It is left as it is. To start again, move it away or choose anoth
 
 
 class Checkpoint:
-    """The file at ``path``, made, replaced or brought up to date as needed."""
+    """The saved runs of a ``plan``. The file is made, replaced or brought up to date as needed."""
 
     def __init__(self, path: Path, plan: Plan, runs: int) -> None:
         self.path = path
@@ -45,12 +45,16 @@ class Checkpoint:
             raise InputError(f"{path} cannot hold the sweep's progress: {error}.{advice}") from None
 
     def finished(self) -> Iterator[tuple[int, np.ndarray]]:
-        """Each sound run, with a warning of damaged ones and of those from another stream."""
+        """The number and result of each sound run in the file.
+
+        It warns of damaged runs, and of those from another version of the random stream.
+        """
         damaged = foreign = 0
         rows = self._file.execute(f"{SELECT} WHERE number BETWEEN 0 AND ?", [self._runs - 1])
         for number, blob, stream, checksum in rows:
             if checksum == _checksum(number, blob, stream) and self._is_result(blob):
-                foreign += stream != stream_version().encode()
+                if stream != stream_version().encode():
+                    foreign += 1
                 yield number, np.frombuffer(blob, self._plan.result_type)[0]
             else:
                 damaged += 1
@@ -63,6 +67,7 @@ class Checkpoint:
             )
 
     def _is_result(self, blob: bytes) -> bool:
+        """Whether these bytes have the size of a result, and all its shares lie from 0 to 1."""
         if len(blob) != self._plan.result_type.itemsize:
             return False
         result = np.frombuffer(blob, self._plan.result_type)
@@ -70,6 +75,7 @@ class Checkpoint:
         return all(((shares >= 0) & (shares <= 1)).all() for shares in parts)
 
     def save(self, number: int, result: np.ndarray) -> None:
+        """Write the ``result`` of run ``number`` to the file at once."""
         row = number, result.tobytes(), stream_version().encode()
         try:
             with self._file:
@@ -82,7 +88,7 @@ class Checkpoint:
 
 
 def runs_beyond(path: Path, runs: int) -> int:
-    """How many finished runs the file holds besides the first ``runs``."""
+    """How many finished runs the checkpoint at ``path`` holds besides the first ``runs``."""
     with closing(sqlite3.connect(path)) as file:
         return file.execute("SELECT count(*) FROM runs WHERE number >= ?", [runs]).fetchone()[0]
 
@@ -163,6 +169,7 @@ def _is_damaged(path: Path) -> bool:
 
 
 def _set_aside(path: Path) -> None:
+    """Give a damaged file a name that is still free, and warn of it."""
     names = (path.with_name(f"{path.name}.damaged-{attempt}") for attempt in count(1))
     kept = path.rename(next(name for name in names if not name.exists()))
     _warn(f"{path} was damaged. It is kept as {kept.name}, and its runs are simulated again.")

@@ -20,7 +20,10 @@ CONNECT, CLOSE, LOOK = 10, 2, 1
 
 
 def on_cluster(plan: Plan, numbers: list[int], address: str, wait: float) -> Finished:
-    """Give up once the cluster has had no worker, or has not answered, for ``wait`` seconds."""
+    """Do the runs with these ``numbers`` on the Dask cluster whose scheduler is at ``address``.
+
+    It gives up once the cluster has had no worker, or has not answered, for ``wait`` seconds.
+    """
     if not numbers:
         return
     with _quiet_dask(), _connected(address) as client:
@@ -33,6 +36,7 @@ def on_cluster(plan: Plan, numbers: list[int], address: str, wait: float) -> Fin
 
 
 def _explain(error: BaseException, client: Any, address: str, wait: float) -> str:
+    """What an ``error`` from Dask means for the user."""
     if isinstance(error, TimeoutError):
         return f"The Dask cluster at {address} has not answered for {wait:g} s."
     if client.status != "running" or isinstance(error, OSError | CancelledError):
@@ -61,7 +65,7 @@ def _connected(address: str) -> Iterator[Any]:
 
 @contextmanager
 def _quiet_dask() -> Iterator[None]:
-    """Dask logs a traceback for each broken connection. Our one message says it all."""
+    """Silence Dask's traceback for each broken connection, since our one message says it all."""
     logger = logging.getLogger("distributed.client")
     logger.addFilter(_drop)
     try:
@@ -83,6 +87,7 @@ class Conversation:
         self._ended: SimpleQueue = SimpleQueue()
 
     def run(self, plan: Plan, numbers: list[int]) -> Finished:
+        """Submit the runs with these ``numbers``, and give each one's result as it arrives."""
         # As a task's result, unlike scattered data, the plan outlives the worker that holds it.
         # As bytes, it means nothing to a worker until that has shown its version.
         packed = self._client.submit(bytes, pickle.dumps(plan), pure=False)
@@ -104,7 +109,10 @@ class Conversation:
             yield fetching.pop(ended), result
 
     def _fetch(self, run: Any) -> Future:
-        """In the background and with no deadline: if its worker is lost now, the run is redone."""
+        """Fetch a run's result in the background.
+
+        There is no deadline, because the run is redone if its worker is lost now.
+        """
 
         async def gather() -> Any:
             return await self._client.gather(run, asynchronous=True)
@@ -129,7 +137,10 @@ class Conversation:
 
 
 def _make_task() -> Callable:
-    """Dask sends an inner function whole, so a worker with any version, or none, can run it."""
+    """The function that a worker calls for each run.
+
+    Dask sends an inner function whole, so a worker with any version, or none, can run it.
+    """
 
     def simulate(packed_plan: bytes, number: int, versions: tuple[str, int]) -> object:
         """The run's result, or the reason for refusing this worker."""

@@ -1,7 +1,7 @@
 """Quasi-stationary sampling (de Oliveira and Dickman, 2005).
 
 A point that has died out takes over one of its own earlier states. Its samples then tend to the
-distribution conditioned on survival.
+distribution conditioned on survival. A *check* is a stop of the run at which a state may be stored.
 """
 
 import math
@@ -19,7 +19,7 @@ BUDGET, MIN_SLOTS, MAX_SLOTS = 2**28, 100, 2000
 
 
 def slots(size: int, checks: int) -> int:
-    """How many states are stored, if each has a ``size`` of so many bytes."""
+    """How many states a run with so many ``checks`` stores, if each takes ``size`` bytes."""
     affordable = max(BUDGET // size, MIN_SLOTS)
     return min(affordable, MAX_SLOTS, checks // 2 + 2)
 
@@ -38,13 +38,14 @@ class History:
         self.store()
 
     def store(self) -> None:
+        """Count one check, and keep the population's state if it is this check's turn."""
         if self._checks % self._stride == 0:
             self._past[self._stored % len(self._past)] = self._population.state
             self._stored += 1
         self._checks += 1
 
     def revive(self) -> bool:
-        """Returns whether any point had died out."""
+        """Give the points that have died out a stored state. Returns whether any had."""
         oldest = max(self._stored // 2, self._stored - len(self._past))
         earlier = self._past[self._rng.integers(oldest, self._stored) % len(self._past)]
         return self._population.revive(earlier)

@@ -34,24 +34,32 @@ class EventLog:
         self._kept: list[tuple] = []
         self._latest: tuple[int, int] | None = None
         if writer:
-            self._in_json = [json.dumps(x, default=str, ensure_ascii=False) for x in self._labels]
-            self._labels = [as_cell(x) if isinstance(x, str) else x for x in self._labels]
+            self._in_json = [
+                json.dumps(label, default=str, ensure_ascii=False) for label in self._labels
+            ]
+            self._labels = [
+                as_cell(label) if isinstance(label, str) else label for label in self._labels
+            ]
 
     def write(self, run: int, point: int, begin: float, rows: Rows) -> None:
+        """Add ``rows`` of one run at one point. Its time 0 lies ``begin`` into timed contacts."""
         if self._latest != (run, point) and not len(rows.times):
             # A run without seeds opens with a row too, or a quiet one would leave no trace.
             rows = Rows(times=[0.0], nodes=[0], states=[0], reactions=["start"], by=[[]])
         self._latest = run, point
         self._count += len(rows.times)
         self._check_size(runs_begun=run + 1)
-        head = run, *self._points[point], *[begin] * bool(self._plan.timeline)
+        head = run, *self._points[point]
+        if self._plan.timeline:
+            head += (begin,)
         by: list
         if self._writer:
-            by = [f"[{', '.join(self._in_json[x] for x in nodes)}]" for nodes in rows.by]
+            by = [f"[{', '.join(self._in_json[node] for node in nodes)}]" for nodes in rows.by]
         else:
-            by = [[self._labels[x] for x in nodes] for nodes in rows.by]
+            by = [[self._labels[node] for node in nodes] for nodes in rows.by]
+        time_columns = self._plan.unit.columns(np.array(rows.times))
         columns = (
-            *(x.tolist() for x in self._plan.unit.columns(np.array(rows.times)).values()),
+            *(times.tolist() for times in time_columns.values()),
             [self._labels[node] for node in rows.nodes],
             [self._states[state] for state in rows.states],
             rows.reactions,
@@ -61,18 +69,19 @@ class EventLog:
         add(head + row for row in zip(*columns))
 
     def table(self) -> "pd.DataFrame | None":
-        """The rows that were kept in memory."""
+        """The log as a table, or None if it went to a file."""
         if self._writer:
             return None
         import pandas as pd
 
         table = pd.DataFrame(self._kept, columns=_header(self._plan))
         if table["node"].hasnans:  # or numbered people would become floats
-            table["node"] = pd.Series([row[-4] for row in self._kept], dtype=object)
+            column = _header(self._plan).index("node")
+            table["node"] = pd.Series([row[column] for row in self._kept], dtype=object)
         return table
 
     def _check_size(self, runs_begun: int) -> None:
-        """Judging by the runs so far spares the user a long wait for a refusal."""
+        """Refuse a log that will be too long. Judging by the runs so far spares a long wait."""
         expected = self._count * self._runs / runs_begun
         advice = "Lower `runs`, `t_max` or the number of points."
         if expected > MAX_ROWS:
@@ -93,8 +102,10 @@ def open_log(plan: Plan, runs: int, events: bool | str | Path) -> Iterator[Event
 
 
 def _header(plan: Plan) -> list[str]:
-    """The column ``begin`` also tells a fit that the contacts were played as they happened."""
-    settings = [*plan.grid, *["begin"] * bool(plan.timeline)]
+    """The names of the log's columns."""
+    settings = list(plan.grid)
+    if plan.timeline:  # this column also tells a fit that the contacts were played as they happened
+        settings.append("begin")
     return ["run", *settings, *plan.unit.columns(0), "node", "state", "reaction", "by"]
 
 
@@ -138,9 +149,8 @@ def transmission_graph(events: "pd.DataFrame") -> "nx.MultiDiGraph":
         graph.add_node(node)
         for cause in by:
             delay = time - caught.get(cause, 0)
-            graph.add_edge(
-                cause, node, time=time, reaction=reaction, weight=1 / len(by), delay=delay
-            )
+            credit = 1 / len(by)
+            graph.add_edge(cause, node, time=time, reaction=reaction, weight=credit, delay=delay)
         if by or reaction == "schedule" or node not in caught:
             caught[node] = time
     return graph

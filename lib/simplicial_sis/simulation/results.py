@@ -71,34 +71,40 @@ class Ensemble(Tabular):
 
     @property
     def axes(self) -> dict[str, np.ndarray]:
-        """The grid's axes, by name."""
+        """The values along each axis of the grid: λ, λΔ, ρ0 and any ``parameters``, by name."""
         return {"lam": self.lam, "lam_delta": self.lam_delta, "rho0": self.rho0, **self.parameters}
 
     @property
     def survivors(self) -> np.ndarray:
-        """The number of runs alive at the end."""
+        """The number of runs with an infected node at ``t_max``."""
         return np.count_nonzero(self.final, axis=0)
 
     @property
     def survival(self) -> np.ndarray:
-        """Their share of all runs."""
+        """The share of runs with an infected node at ``t_max``."""
         return self.survivors / len(self.final)
 
     @property
     def rho(self) -> np.ndarray:
-        """The mean ρ* of the runs alive at the end, or 0 if there are none."""
+        """The mean stationary prevalence ρ* of the runs with an infected node at ``t_max``.
+
+        It is 0 where there is no such run.
+        """
         return self.stationary.sum(axis=0, where=self.final > 0) / self.survivors.clip(1)
 
     @property
     def rho_stderr(self) -> np.ndarray:
-        """The standard error of ``rho``: 0 with no survivor, and NaN with only one."""
+        """The standard error of :attr:`rho`, the mean stationary prevalence of surviving runs.
+
+        It is 0 where no run survives, and NaN where only one does.
+        """
         alive = self.survivors
         squares = ((self.stationary - self.rho) ** 2).sum(axis=0, where=self.final > 0)
         return np.where(alive == 1, np.nan, np.sqrt(squares / (alive * (alive - 1)).clip(1)))
 
     @property
     def rho_all(self) -> np.ndarray:
-        """The mean ρ* of all runs, dead or alive."""
+        """The mean stationary prevalence ρ* of all runs, including those that died out."""
         return self.stationary.mean(axis=0)
 
     @property
@@ -107,7 +113,7 @@ class Ensemble(Tabular):
         return self.final.mean(axis=0)
 
     def survival_interval(self) -> tuple[np.ndarray, np.ndarray]:
-        """The exact (Clopper–Pearson) 95% interval of the survival probability."""
+        """The exact (Clopper–Pearson) 95% interval of the chance to survive until ``t_max``."""
         return binomial_interval(self.survivors, len(self.final))
 
     @property
@@ -117,21 +123,27 @@ class Ensemble(Tabular):
 
     @property
     def susceptibility_stderr(self) -> np.ndarray:
-        """Its standard error, from leaving out one run at a time. NaN with only one run."""
+        """The standard error of the susceptibility χ, by the jackknife over runs.
+
+        It is NaN if there is only one run.
+        """
         runs = len(self.final)
         if runs == 1:
             return self.susceptibility * np.nan
-        without_one = self._susceptibility(lambda x: (x.sum(axis=0) - x) / (runs - 1))
+        without_one = self._susceptibility(
+            lambda by_run: (by_run.sum(axis=0) - by_run) / (runs - 1)
+        )
         return np.sqrt((runs - 1) * without_one.var(axis=0))
 
     def _susceptibility(self, mean: Callable[[np.ndarray], np.ndarray]) -> np.ndarray:
+        """χ, where ``mean`` takes the mean ⟨·⟩ of an array that has a row for each run."""
         if self.squares is None:
             raise InputError("For the susceptibility, simulate with `quasi_stationary=True`.")
         rho = mean(self.stationary)
         return len(self.labels) * (mean(self.squares) - rho**2).clip(0) / rho
 
     def points(self, nested: bool = False) -> list[dict[str, Any]]:
-        """The rows of its table as plain records, ready for JSON. None stands for NaN.
+        """A plain record for each point of the grid, ready for JSON. None stands for NaN.
 
         If ``nested``, the states' shares are under ``final`` and ``course``, by state.
         """
@@ -142,11 +154,9 @@ class Ensemble(Tabular):
             records.append(dict(zip(columns, values)))
         if nested:
             for record, point in zip(records, np.ndindex(self.final.shape[1:])):
-                record["final"] = {state: x[point].item() for state, x in self.shares.items()}
+                record["final"] = _at(point, self.shares)
                 if len(self.times):
-                    record["course"] = {
-                        state: x[point].tolist() for state, x in self.course.items()
-                    }
+                    record["course"] = _at(point, self.course)
         return records
 
     def to_xarray(self) -> "xr.Dataset":
@@ -161,32 +171,37 @@ class Ensemble(Tabular):
         return to_dataset(self)
 
     def run_table(self) -> "pd.DataFrame":
-        """A row for each run and point, with its ρ* or its final size, and each state's share."""
+        """A table with a row for each run at each point of the grid.
+
+        It has the run's stationary prevalence ρ*, or in an outbreak its final size, and each
+        state's share at ``t_max``.
+        """
         import pandas as pd
 
         runs, points = len(self.final), self.final[0].size
         columns = {"run": np.arange(runs).repeat(points)}
         columns |= {name: np.tile(values, runs) for name, values in self._grid().items()}
-        lead = (
-            {"rho": self.stationary}
-            if self.final_sizes is None
-            else {"final_size": self.final_sizes}
-        )
-        ends = {f"final_{state}": shares[..., 0] for state, shares in self.run_shares.items()}
-        return pd.DataFrame(columns | {name: x.ravel() for name, x in (lead | ends).items()})
+        if self.final_sizes is None:
+            columns["rho"] = self.stationary.ravel()
+        else:
+            columns["final_size"] = self.final_sizes.ravel()
+        for state, shares in self.run_shares.items():
+            columns[f"final_{state}"] = shares[..., 0].ravel()
+        return pd.DataFrame(columns)
 
     def course_table(self) -> "pd.DataFrame":
-        """A row for each point and time, with each state's mean share."""
+        """The mean trajectories: a row for each point and time, with each state's mean share."""
         import pandas as pd
 
         if not len(self.times):
             raise InputError("For the course, simulate with `times`.")
-        columns = {name: x.repeat(len(self.times)) for name, x in self._grid().items()}
+        columns = {name: values.repeat(len(self.times)) for name, values in self._grid().items()}
         columns |= self.unit.columns(np.tile(self.times, self.final[0].size))
-        return pd.DataFrame(columns | {state: x.ravel() for state, x in self.course.items()})
+        columns |= {state: shares.ravel() for state, shares in self.course.items()}
+        return pd.DataFrame(columns)
 
     def node_table(self) -> "pd.DataFrame":
-        """A row for each point and node, with the node's chance to end in each state."""
+        """A table with a row for each point and node, and its chance to end in each state."""
         if not self.nodes:
             raise InputError("For the table of nodes, simulate with `nodes=True`.")
         return node_table(self.labels, self.attributes, self._grid(), self.nodes)
@@ -207,24 +222,28 @@ class Ensemble(Tabular):
 
     @property
     def summary(self) -> str:
-        """How many runs it has, and which simulator made them."""
-        how = (
-            "event by event"
-            if self.description.get("simulator") == "events"
-            else "by the bit kernel"
-        )
+        """In words: how many runs there are, at how many points, and which simulator made them."""
+        by_events = self.description.get("simulator") == "events"
+        how = "event by event" if by_events else "by the bit kernel"
         where = f"each of {self.final[0].size:,} points" if self.final[0].size > 1 else "one point"
         return f"{len(self.final):,} runs at {where}, {how}"
 
     def _grid(self) -> dict[str, np.ndarray]:
-        places = dict(zip(self.axes, np.indices(self.final.shape[1:]).reshape(len(self.axes), -1)))
-        betas = {y: self.betas[y][places[x]] for x, y in RATE_OF.items() if y in self.betas}
-        return {name: axis[places[name]] for name, axis in self.axes.items()} | betas
+        """The value of each axis at each point, and of β and βΔ where they were given."""
+        indices = np.indices(self.final.shape[1:]).reshape(len(self.axes), -1)
+        places = dict(zip(self.axes, indices))
+        grid = {name: axis[places[name]] for name, axis in self.axes.items()}
+        for infectivity, rate in RATE_OF.items():
+            if rate in self.betas:
+                grid[rate] = self.betas[rate][places[infectivity]]
+        return grid
 
     def _summaries(self) -> dict[str, np.ndarray]:
+        """A column for each axis and for each statistic of the runs, with a row for each point."""
         survival_low, survival_high = self.survival_interval()
         grids = {}
-        if (sizes := self.final_sizes) is not None:
+        sizes = self.final_sizes
+        if sizes is not None:
             spread = sizes.std(axis=0, ddof=1) if len(sizes) > 1 else sizes[0] * np.nan
             grids = {
                 "final_size": sizes.mean(axis=0),
@@ -245,9 +264,17 @@ class Ensemble(Tabular):
         return self._grid() | {name: grid.ravel() for name, grid in grids.items()}
 
     def _columns(self) -> dict[str, np.ndarray]:
-        columns = list(self._summaries().items())
-        if len(self.shares) > 2:  # with two states, rho_final says it all
-            # In an outbreak they come before the prevalence, which is mostly 0 by the end.
-            place = len(columns) if self.final_sizes is None else len(self._grid()) + 2
-            columns[place:place] = ((f"final_{x}", y.ravel()) for x, y in self.shares.items())
-        return dict(columns)
+        summaries = self._summaries()
+        if len(self.shares) <= 2:  # rho_final says it all
+            return summaries
+        ends = {f"final_{state}": shares.ravel() for state, shares in self.shares.items()}
+        if self.final_sizes is None:
+            return summaries | ends
+        # In an outbreak the states come before the prevalence, which is mostly 0 by the end.
+        leading = [*self._grid(), "final_size", "final_size_stderr"]
+        return {name: summaries[name] for name in leading} | ends | summaries
+
+
+def _at(point: tuple[int, ...], by_state: Mapping[str, np.ndarray]) -> dict[str, Any]:
+    """Each state's values at one point of the grid, in plain types."""
+    return {state: values[point].tolist() for state, values in by_state.items()}

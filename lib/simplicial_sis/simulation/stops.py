@@ -1,4 +1,8 @@
-"""When a run stops to look at its population, and what it does then."""
+"""When a run stops to look at its population, and what it does then.
+
+At a *counted* stop it notes the number of nodes in each state. At a *check* it drops the points
+that are in an absorbing state, or, in a quasi-stationary run, stores their states.
+"""
 
 from collections.abc import Iterator
 from itertools import pairwise
@@ -24,8 +28,8 @@ NUDGE = 1e-9
 class Stops:
     """The stops of a run, as times or as numbers of steps.
 
-    Of the rows that :meth:`follow` gives, ρ* is the mean over those in ``window``. All states are
-    ``kept`` at the end, and at the plan's times.
+    :meth:`follow` gives a row of counts for each counted stop. The stationary prevalence ρ* is the
+    mean over the rows in ``window``. ``kept`` has the rows of the end and of the plan's times.
     """
 
     def __init__(self, plan: Plan) -> None:
@@ -59,12 +63,12 @@ class Stops:
     def follow(
         self, population: Population, rng: np.random.Generator, cancelled: Event | None
     ) -> np.ndarray:
-        """The population's counts, with a row for each stop that is in the window or is kept."""
+        """Run a ``population`` to the end, and give a row of its counts for each counted stop."""
         if self._plan.quasi_stationary:
             history = History(population, int(self._is_checked.sum()), rng)
             stretches = self._with_revival(population, history)
         else:
-            stretches = self._until_rest(population)
+            stretches = self._until_absorbed(population)
         found = []
         for counts in stretches:
             found.append(counts)
@@ -72,14 +76,16 @@ class Stops:
                 raise InterruptedError
         return np.concatenate(found)
 
-    def _until_rest(self, population: Population) -> Iterator[np.ndarray]:
+    def _until_absorbed(self, population: Population) -> Iterator[np.ndarray]:
+        """The counts from one check to the next. Once nothing can happen, the last ones repeat."""
         for first, end in pairwise(self._bounds):
             yield population.advance(self._lengths[first:end], self._is_counted[first:end])
-            if self._is_checked[end - 1] and not population.drop_resting_points():
+            if self._is_checked[end - 1] and not population.drop_absorbed_points():
                 yield population.counts()[None].repeat(self._is_counted[end:].sum(), axis=0)
                 return
 
     def _with_revival(self, population: Population, history: History) -> Iterator[np.ndarray]:
+        """The counts from stop to stop, where a point that has died out goes on from its past."""
         stops = zip(self._lengths, self._is_counted, self._is_checked)
         for length, is_counted, is_checked in stops:
             counts = population.advance([length], counted=[is_counted])

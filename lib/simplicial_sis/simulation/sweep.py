@@ -21,6 +21,8 @@ ON_TERMINAL, IN_LOG = 0.1, 2
 
 
 class Sweep:
+    """The ``results`` of so many ``runs`` of a ``plan``, which :meth:`collect` fills."""
+
     def __init__(self, plan: Plan, runs: int) -> None:
         self.results = np.empty(runs, plan.result_type)
         self._plan = plan
@@ -83,6 +85,7 @@ class Sweep:
         )
 
     def _rescue(self) -> Path:
+        """Save the finished runs to a new checkpoint in a temporary folder, and give its path."""
         path = Path(tempfile.mkdtemp(prefix="simplicial-sis-"), "sweep.csv.partial")
         try:
             with closing(Checkpoint(path, self._plan, len(self.results))) as checkpoint:

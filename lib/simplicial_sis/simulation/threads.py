@@ -16,6 +16,7 @@ Finished = Generator[tuple[int, np.ndarray], None, None]
 
 
 def on_threads(plan: Plan, numbers: list[int], jobs: int) -> Finished:
+    """Do the runs with these ``numbers`` on so many threads, and give each as it ends."""
     runner = Runner(plan)
     if jobs == 1:  # handing a short run to a thread takes longer than the run
         yield from ((number, runner.run(number)) for number in numbers)
@@ -39,7 +40,10 @@ def on_threads(plan: Plan, numbers: list[int], jobs: int) -> Finished:
 
 
 def logged_runs(plan: Plan, numbers: list[int], runs: int, log: EventLog) -> Finished:
-    """All ``runs`` in order. Those not among the ``numbers`` are done again, for the log alone."""
+    """Do all ``runs`` in order and write them to the ``log``, but give only these ``numbers``.
+
+    The others have their results already, and are done again for the log alone.
+    """
     runner, wanted = Runner(plan), set(numbers)
     for number in range(runs):
         result = runner.run(number, log=log)

@@ -1,4 +1,7 @@
-"""Which items act when: with fixed weights, or switched on and off by a record of contacts."""
+"""Which items act when: with fixed weights, or switched on and off by a record of contacts.
+
+An item is one reaction at one site, as in ``items.py``.
+"""
 
 from typing import NamedTuple
 
@@ -22,21 +25,24 @@ class Activity(NamedTuple):
 def item_spans(items: Items, timeline: Timeline, shutdown: Shutdown) -> Spans:
     """When the items act, in seconds. Those of lone nodes act always, and have no spans."""
     acts = items.weights() > 0
-    found = [Spans(np.empty(0, np.int32), np.empty(0), np.empty(0))]
+    all_numbers, all_starts, all_ends = [np.empty(0, np.int32)], [np.empty(0)], [np.empty(0)]
     for reaction, part in zip(items.process.reactions, items.parts):
         if reaction.drivers and acts[part].any():
             sites, starts, ends = timeline.spans(reaction.site, shutdown)
             kept = acts[part][sites]
-            found.append(Spans(sites[kept] + np.int32(part.start), starts[kept], ends[kept]))
-    return Spans(*map(np.concatenate, zip(*found)))
+            all_numbers.append(sites[kept] + np.int32(part.start))
+            all_starts.append(starts[kept])
+            all_ends.append(ends[kept])
+    return Spans(np.concatenate(all_numbers), np.concatenate(all_starts), np.concatenate(all_ends))
 
 
 def fixed_activity(items: Items, shutdown: Shutdown) -> Activity:
+    """The activity of contacts that have no times: whatever is not shut down acts always."""
     return Activity(items.weights(shutdown), np.empty(0), np.empty(0, np.int32), np.inf)
 
 
 def timed_activity(items: Items, shutdown: Shutdown, timeline: Timeline, unit: float) -> Activity:
-    """``unit`` is the number of seconds in 1/μ."""
+    """The activity of contacts that act only while they last. ``unit`` is the seconds in 1/μ."""
     weights = np.zeros(len(items.wiring.rows))
     for reaction, part in zip(items.process.reactions, items.parts):
         weights[part] = not reaction.drivers

@@ -1,6 +1,10 @@
-"""Who is in which state at one point, as the loop and the schedule change it."""
+"""Who is in which state at one point of the grid, as the event loop and the schedule change it.
+
+Items are defined in ``items.py``, and bags in ``loop.py``.
+"""
 
 from collections.abc import Callable, Mapping, Sequence
+from itertools import pairwise
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -35,7 +39,7 @@ class Setting(NamedTuple):
     """What a run is played on."""
 
     items: Items
-    #: That of the items under each shutdown that can come.
+    #: Which items act when, under each shutdown that can come.
     activities: Mapping[Shutdown, Activity]
     #: Each node's number of neighbours, if a move needs it.
     degrees: np.ndarray | None
@@ -81,16 +85,17 @@ class EventPopulation:
     def advance(self, lengths: Any, counted: Any = False) -> np.ndarray:
         """Let these times pass in turn, and give the :meth:`counts` after the counted ones."""
         stops = self._run.clock[NOW] + np.cumsum(lengths)
-        seen, done = np.empty((len(stops), len(self.process.states)), np.int32), 0
+        counts = np.empty((len(stops), len(self.process.states)), np.int32)
+        done = 0
         while self._ahead and self._ahead[0].time <= stops[-1] + NUDGE:
             time = self._ahead[0].time
             due = int(stops.searchsorted(time - NUDGE))
             # The look at the intervention's own time is taken again after it.
-            self._pass(np.append(stops[done:due], time), seen[done : due + 1])
+            self._pass(np.append(stops[done:due], time), counts[done : due + 1])
             self._intervene(self._ahead.pop(0))
             done = due
-        self._pass(stops[done:], seen[done:])
-        return seen.compress(np.array(counted, ndmin=1), axis=0)[:, 1:, None]
+        self._pass(stops[done:], counts[done:])
+        return counts.compress(np.array(counted, ndmin=1), axis=0)[:, 1:, None]
 
     def counts(self) -> np.ndarray:
         """The number of nodes in each state but the first, as a column."""
@@ -105,8 +110,8 @@ class EventPopulation:
         infected = sum(1 << number for number in self.process.infected_numbers)
         return int(np.count_nonzero(self._run.visited & infected))
 
-    def drop_resting_points(self) -> bool:
-        """Returns whether anything can still happen."""
+    def drop_absorbed_points(self) -> bool:
+        """Returns whether anything can still happen. With only one point, nothing is dropped."""
         is_playing = len(self._activity.times) and self._run.clock[LAP] < np.inf
         return bool(self._ahead or is_playing or self._bags.sizes.any())
 
@@ -131,33 +136,36 @@ class EventPopulation:
         run.cursors[SWITCH] = 0
         loop.set_up(items.wiring, run, self._bags, self._table, activity.weights)
 
-    def _pass(self, stops: np.ndarray, seen: np.ndarray) -> None:
+    def _pass(self, stops: np.ndarray, counts: np.ndarray) -> None:
+        """Go on through the times in ``stops``, and fill a row of ``counts`` at each."""
         wiring, run, log = self._setting.items.wiring, self._run, self._log
         while len(stops):
             done = loop.advance(
-                wiring, run, self._bags, self._table, self._activity, stops, seen, log, self._rng
+                wiring, run, self._bags, self._table, self._activity, stops, counts, log, self._rng
             )
-            stops, seen = stops[done:], seen[done:]
-            if count := run.cursors[LOGGED]:
-                reactions, ends = log.reactions[:count], log.ends[: count + 1].tolist()
-                by = log.by[: ends[-1]].tolist()
-                self._write(
-                    Rows(
-                        times=log.times[:count].tolist(),
-                        nodes=log.nodes[:count].tolist(),
-                        states=wiring.target[reactions].tolist(),
-                        reactions=[self.process.reactions[x].text for x in reactions.tolist()],
-                        by=[by[first:end] for first, end in zip(ends, ends[1:])],
-                    )
-                )
+            stops, counts = stops[done:], counts[done:]
+            if run.cursors[LOGGED]:
+                self._write(self._logged_rows())
                 run.cursors[LOGGED] = 0
+
+    def _logged_rows(self) -> Rows:
+        """The events that the loop has logged since it last handed them over."""
+        log, count = self._log, self._run.cursors[LOGGED]
+        reactions, ends = log.reactions[:count], log.ends[: count + 1].tolist()
+        by = log.by[: ends[-1]].tolist()
+        return Rows(
+            times=log.times[:count].tolist(),
+            nodes=log.nodes[:count].tolist(),
+            states=self._setting.items.wiring.target[reactions].tolist(),
+            reactions=[self.process.reactions[number].text for number in reactions.tolist()],
+            by=[by[first:end] for first, end in pairwise(ends)],
+        )
 
     def _intervene(self, intervention: Intervention) -> None:
         self._in_force = intervention
         if intervention.words:
-            self._write(
-                Rows([intervention.time], [-1], [-1], [f"schedule: {intervention.words}"], [[]])
-            )
+            time, cause = intervention.time, f"schedule: {intervention.words}"
+            self._write(Rows(times=[time], nodes=[-1], states=[-1], reactions=[cause], by=[[]]))
         if move := intervention.move:
             nodes = self._chosen_by(move)
             self.state[nodes] = move.target
@@ -165,6 +173,7 @@ class EventPopulation:
         self._set_up()
 
     def _chosen_by(self, move: Move) -> np.ndarray:
+        """The nodes that a schedule's ``move`` takes to another state."""
         nodes = np.flatnonzero(self.state == move.source)
         if move.nodes is not None:
             return np.intersect1d(nodes, np.array(move.nodes, int))
@@ -174,32 +183,39 @@ class EventPopulation:
         return nodes[: round(move.share * len(nodes))]
 
     def _log_states(self, nodes: np.ndarray, cause: str) -> None:
+        """Log that these ``nodes`` are in their states now, for a ``cause`` that is no reaction."""
         now, count = float(self._run.clock[NOW]), len(nodes)
-        self._write(
-            Rows(
-                [now] * count,
-                nodes.tolist(),
-                self.state[nodes].tolist(),
-                [cause] * count,
-                [[]] * count,
-            )
+        rows = Rows(
+            times=[now] * count,
+            nodes=nodes.tolist(),
+            states=self.state[nodes].tolist(),
+            reactions=[cause] * count,
+            by=[[]] * count,
         )
+        self._write(rows)
 
 
 def _empty_bags(table: np.ndarray, weights: np.ndarray, n: int) -> loop.Bags:
-    """Enough for any rate that an item can have. Memory that is never written to is never taken."""
+    """Bags for any rate that an item can have. Memory that is never written to is never taken."""
     highest = table.max(initial=0) * weights.max(initial=1) * min(n, len(table))
     if not highest < 1e290:
         raise InputError("The rates are too large to simulate.")
     lowest = table.min(where=table > 0, initial=highest) * weights.min(where=weights > 0, initial=1)
-    bottom, top = np.frexp([lowest, highest])[1]
+    _, (bottom, top) = np.frexp([lowest, highest])  # their exponents of two
     bounds = np.append(0, 2.0 ** np.arange(max(bottom - 1, top - MAX_BAGS), top + 1))
     return loop.Bags(
-        bounds, np.zeros(len(bounds), int), np.empty((len(bounds), len(weights)), np.int32)
+        bounds=bounds,
+        sizes=np.zeros(len(bounds), int),
+        contents=np.empty((len(bounds), len(weights)), np.int32),
     )
 
 
 def _empty_log(rows: int, n: int) -> loop.Log:
+    """Room for so many ``rows``, with a few causes each. One event may have all ``n`` nodes."""
     return loop.Log(
-        np.empty(rows), *(np.zeros(x, int) for x in (rows, rows, rows + 1, 4 * rows + n))
+        times=np.empty(rows),
+        nodes=np.zeros(rows, int),
+        reactions=np.zeros(rows, int),
+        ends=np.zeros(rows + 1, int),
+        by=np.zeros(4 * rows + n, int),
     )

@@ -1,4 +1,9 @@
-"""States as binary numbers, with a plane of bits for each digit."""
+"""States as binary numbers, with a *plane* of bits for each digit.
+
+A plane has a row for each node, and each row has a bit for each point of the grid.
+"""
+
+from functools import reduce
 
 import numpy as np
 
@@ -19,12 +24,15 @@ def where_set(state: int, planes: int) -> list[np.uint64]:
 
 
 def where_clear(state: int, planes: int) -> list[np.uint64]:
-    """XOR with these words turns a node's bits to ones just where they spell this state."""
+    """For each plane, a word of ones if the state's digit is zero.
+
+    XOR with these words turns a node's bits to ones just where they spell this state.
+    """
     return where_set(~state, planes)
 
 
 def empty_planes(planes: int, n: int, points: int) -> Planes:
-    """Everybody in the first state."""
+    """So many ``planes``, with all ``n`` nodes in the first state at all ``points``."""
     return tuple(empty_rows(n, points) for _ in range(planes))
 
 
@@ -37,10 +45,8 @@ def place(planes: Planes, state: int, nodes: np.ndarray, points: np.ndarray) -> 
 
 def in_state(planes: Planes, state: int) -> np.ndarray:
     """Rows with a one where the node is in this state. They may be a plane itself: do not write."""
-    first, *others = (plane if state >> digit & 1 else ~plane for digit, plane in enumerate(planes))
-    for other in others:
-        first = first & other
-    return first
+    matches = (plane if state >> digit & 1 else ~plane for digit, plane in enumerate(planes))
+    return reduce(np.bitwise_and, matches)
 
 
 def count(planes: Planes, states: int, points: int) -> np.ndarray:

@@ -14,14 +14,14 @@ LARGE, HUGE_PAGE = 2**15, 2**18
 
 
 def row_words(points: int) -> int:
-    """One word if that is enough, and otherwise whole blocks."""
+    """The words in a row for so many ``points``: one if that is enough, or else whole blocks."""
     if points <= WORD_BITS:
         return 1
     return BLOCK * math.ceil(points / (WORD_BITS * BLOCK))
 
 
 def empty_rows(rows: int, points: int) -> np.ndarray:
-    """Zeros. Rows of blocks start on a cache line, so that no block straddles two."""
+    """Rows of zeros. Rows of blocks start on a cache line, so that no block straddles two."""
     words = row_words(points)
     size = rows * words
     if words == 1 and size < LARGE:  # there are no blocks
@@ -42,15 +42,17 @@ def pack(flags: np.ndarray) -> np.ndarray:
 
 
 def only_bits(rows: np.ndarray, bits: np.ndarray) -> np.ndarray:
+    """Shorter rows, which hold only the ``bits`` with these numbers."""
     narrow = empty_rows(len(rows), len(bits))
     copy_bits(rows, bits, narrow)
     return narrow
 
 
 def anywhere(rows: np.ndarray) -> np.ndarray:
-    """One row, with the bits that are set in any."""
+    """One row, with the bits that are set in any of these ``rows``."""
     return np.bitwise_or.reduce(rows, axis=0)
 
 
 def set_bits(row: np.ndarray) -> np.ndarray:
+    """The numbers of the bits that are set in a ``row``."""
     return np.flatnonzero(np.unpackbits(row.view(np.uint8), bitorder="little"))

@@ -3,6 +3,9 @@
 A node's state is a binary number, and each of its digits has a *plane*: one for two states, two for
 up to four. In a plane, each node has a row of words, with one bit for each grid point.
 
+``rule.py`` says in plain Python what these loops do, and ``stream.py`` defines marks, levels and
+channels.
+
 These loops are all in one file, because Numba renews its cache only when this file changes.
 """
 
@@ -262,7 +265,10 @@ class Batch(NamedTuple):
 
 @Part
 def _draw(stream: Stream, counter: np.uint64, batch: Batch, size: int) -> None:
-    """Each step has a loop of its own, which lets the compiler vectorise it."""
+    """Fill a ``batch`` with the next ``size`` events of the stream.
+
+    Each step has a loop of its own, which lets the compiler vectorise it.
+    """
     uniforms, places, channels, marks, rows, levels, nodes = batch
     # One number gives the channel, the last that starts below it, and a place among its sites.
     first, scale, last = stream.firsts[0], stream.scales[0], stream.lasts[0]
@@ -317,6 +323,7 @@ def _draw(stream: Stream, counter: np.uint64, batch: Batch, size: int) -> None:
 
 @Part
 def _apply(old: Planes, new: Planes | None, stream: Stream, batch: Batch, size: int) -> None:
+    """Apply the first ``size`` events of a ``batch`` to every point."""
     n, words = old[0].shape
     masks, patterns, levels, nodes = stream.masks, stream.patterns, batch.levels, batch.nodes
     far = n * words > CACHED_WORDS
@@ -336,7 +343,7 @@ def _apply(old: Planes, new: Planes | None, stream: Stream, batch: Batch, size: 
 def _apply_if_busy(
     old: Planes, new: Planes | None, stream: Stream, batch: Batch, size: int, busy: np.ndarray
 ) -> None:
-    """Skip the events that have an idle partner, and keep the flags up to date."""
+    """Apply those events of a ``batch`` that have no idle partner, and keep ``busy`` up to date."""
     words, levels, nodes = old[0].shape[1], batch.levels, batch.nodes
     for event in range(size):
         ahead = min(event + AHEAD, size - 1)
@@ -383,7 +390,7 @@ def _is_busy(planes: Planes, node: int) -> bool:
 
 @Part
 def _catch_up(old: Planes, new: Planes, busy: np.ndarray) -> None:
-    """End a step of discrete time."""
+    """End a step of discrete time: copy what has changed from ``new`` to ``old``."""
     if len(busy) == 0:
         for plane in range(len(old)):
             copy_all(new[plane], old[plane])
@@ -410,7 +417,7 @@ def advance(
     In discrete time events read ``old`` and write ``new``, and ``old`` catches up after each step.
     In continuous time there is no ``new``. ``counter[0]`` is the random generator's state.
     After ``stops[i]`` steps, the nodes in each state but the first are counted into ``totals[i]``.
-    ``busy`` may say which nodes are BUSY. EventStream with an IDLE partner are then skipped.
+    ``busy`` may say which nodes are BUSY. Events with an IDLE partner are then skipped.
     """
     real, whole = np.zeros((4, BATCH)), np.empty((2, BATCH), np.int32)
     nodes = np.empty(ROW * BATCH, np.int32)

@@ -1,4 +1,7 @@
-"""Who is in which state at each point of a grid, as time goes on."""
+"""Who is in which state at each point of a grid, as time goes on.
+
+Planes are defined in ``bit_planes.py``, tries in ``rule.py``, and channels in ``stream.py``.
+"""
 
 from functools import cached_property
 
@@ -10,7 +13,7 @@ from .bits import anywhere, only_bits, pack, row_words, set_bits
 from .kernel import CACHED_WORDS, WORD_BITS, Planes, advance
 from .stream import Channel, EventStream
 
-#: Points that have come to rest are dropped once that leaves at most this share of a row.
+#: Points in an absorbing state are dropped once that leaves at most this share of a row.
 WORTH_NARROWING = 0.8
 #: The search for a try that can succeed looks at this many words at a time.
 SEARCH_WORDS = 2**14
@@ -27,7 +30,7 @@ class GridPopulation:
         self.state = state
         self.size = events.points
         self._events = events
-        #: These two lose a bit with each point that is dropped.
+        # Our own `acts` and `stream` lose a bit with each point that is dropped.
         self._acts = events.acts
         if events.channels:
             self._stream = events.stream
@@ -56,10 +59,13 @@ class GridPopulation:
 
     @cached_property
     def _everywhere(self) -> np.ndarray:
+        """A row with the bit of every point set."""
         return pack(np.ones((1, self.size), bool))[0]
 
     def _assign(self, state: Planes) -> None:
-        for copy in filter(None, (self.state, self._next)):
+        """Write a ``state`` into our planes, and into their copy for discrete time."""
+        copies = [self.state] if self._next is None else [self.state, self._next]
+        for copy in copies:
             for plane, given in zip(copy, state):
                 plane[:] = given
 
@@ -110,11 +116,14 @@ class GridPopulation:
         self._nodes[:, self._points] = bit_planes.spell(self.state, len(self._points))
         return self._nodes
 
-    def drop_resting_points(self) -> bool:
-        """Shorter rows make every event cheaper. Returns whether anything can still happen."""
+    def drop_absorbed_points(self) -> bool:
+        """Drop the points in an absorbing state, since shorter rows make every event cheaper.
+
+        Returns whether anything can still happen.
+        """
         moving = set_bits(self._can_move())
         if len(moving) and row_words(len(moving)) <= WORTH_NARROWING * self.state[0].shape[1]:
-            self.counts()
+            self.counts()  # which remembers those of the points that are dropped
             if self._nodes is not None:
                 self.nodes()
             self._points = self._points[moving]
@@ -129,9 +138,10 @@ class GridPopulation:
         present: dict[int, np.ndarray] = {}
         moving = np.zeros_like(self.state[0][0])
         # Lone nodes come first: they are the fewest rows, and mostly settle the question.
-        channels = zip(self._events.channels, self._acts)
-        for channel, acts in sorted(channels, key=lambda x: x[0].rows.start):
-            possible = acts & ~moving
+        channels = self._events.channels
+        for number in np.argsort([channel.rows.start for channel in channels], kind="stable"):
+            channel = channels[number]
+            possible = self._acts[number] & ~moving
             for state in reversed(channel.needs):
                 if possible.any():
                     if state not in present:
@@ -151,9 +161,8 @@ class GridPopulation:
         for start in range(0, len(rows), batch):
             hits = possible
             for state, nodes in zip(channel.needs, rows[start : start + batch].T):
-                hits = hits & bit_planes.in_state(
-                    tuple(plane[nodes] for plane in self.state), state
-                )
+                of_nodes = tuple(plane[nodes] for plane in self.state)
+                hits = hits & bit_planes.in_state(of_nodes, state)
             found |= anywhere(hits)
             if (found == possible).all():
                 break

@@ -16,7 +16,9 @@ TURNS = [
 
 
 class ReactionSites(NamedTuple):
-    """The kernel's rows, and those of them that have no, one and two partners.
+    """A row for each site: the node that may change, and its two partners.
+
+    ``kinds`` has the parts of ``rows`` for lone nodes, for links and for triangles.
 
     Laid end to end, each as long as its weight, the rows begin at ``edges``. ``guide`` has the row
     at each whole place. Both are empty without weights.
@@ -29,6 +31,7 @@ class ReactionSites(NamedTuple):
 
     @property
     def is_weighted(self) -> bool:
+        """Whether the rows have weights."""
         return len(self.edges) > 0
 
     def rows_if(self, number: type) -> np.ndarray:
@@ -36,17 +39,20 @@ class ReactionSites(NamedTuple):
         return self.rows if self.rows.dtype == number else np.empty((0, 3), number)
 
     def weights(self, rows: slice) -> np.ndarray:
+        """The weight of each of these ``rows``."""
         return np.diff(self.edges[rows.start : rows.stop + 1])
 
     def heaviest(self, rows: slice) -> float:
+        """The largest weight among these ``rows``, which is 1 without weights."""
         return self.weights(rows).max() if self.is_weighted else 1.0
 
 
 def list_reaction_sites(structure: Complex, weighted: bool) -> ReactionSites:
+    """The sites of a complex: each member of each node, link and triangle, with its partners."""
     nodes = np.arange(structure.n)[:, None]
     by_kind = [nodes, structure.links, structure.triangles]
     bounds = np.cumsum([0, *(groups.size for groups in by_kind)]).tolist()
-    kinds = [slice(*ends) for ends in pairwise(bounds)]
+    kinds = [slice(first, end) for first, end in pairwise(bounds)]
     # Short numbers leave more of the cache to the state.
     number = np.uint16 if structure.n <= 2**16 else np.int32
     # This is a run's largest array, so it is filled in place and never copied.
@@ -62,7 +68,10 @@ def list_reaction_sites(structure: Complex, weighted: bool) -> ReactionSites:
 
 
 def _edges(structure: Complex, kinds: list[slice]) -> np.ndarray:
-    """Each kind's weights have a mean of 1, so its rows take the same room as without them."""
+    """Where each row begins, if the rows are laid end to end and each is as long as its weight.
+
+    Each kind's weights have a mean of 1, so its rows take the same room as without them.
+    """
     edges = np.arange(kinds[-1].stop + 1.0)
     for weights, turns, kind in zip(structure.weights(), TURNS[1:], kinds[1:]):
         ends = kind.start + weights.repeat(len(turns)).cumsum()

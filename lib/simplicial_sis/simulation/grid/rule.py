@@ -11,6 +11,8 @@ from typing import NamedTuple
 
 
 class Try(NamedTuple):
+    """One chance for a reaction to happen at one site."""
+
     #: The node that may change and its two partners, and the states that the three must be in.
     site: tuple[int, int, int]
     needs: tuple[int, int, int]

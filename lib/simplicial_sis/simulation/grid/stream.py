@@ -1,7 +1,8 @@
 """One stream of events that serves every point of a grid.
 
 Events come at the grid's largest rates, each with a random mark between 0 and 1. A point takes
-the events whose mark is below its own rate over the largest, which thins them to that rate.
+the events whose mark is below its own rate over the largest, which thins them to that rate. Those
+ratios are the *levels*. A *channel* is one reaction, with its partners in one order.
 """
 
 from collections.abc import Sequence
@@ -51,21 +52,23 @@ class EventStream:
             self.stream, self.rate = _make_stream(self.channels, sites, len(process.states), step)
         #: Whether a node in the first state can change by itself, or be a partner.
         self.idle_nodes_act = any(0 in channel.needs[1:] for channel in self.channels)
+        by_channel = np.reshape([channel.rate for channel in self.channels], (-1, self.points))
         #: For each channel, the points at which its rate is not zero.
-        self.acts = pack(np.reshape([c.rate for c in self.channels], (-1, self.points)) > 0)
+        self.acts = pack(by_channel > 0)
 
 
 def _list_channels(
     process: Process, rates: np.ndarray, sites: ReactionSites, step: float | None
 ) -> list[Channel]:
-    """The reactions that can happen. ``step`` is the length of a step in discrete time."""
+    """The channels that can act. ``step`` is the length of a step in discrete time."""
     number = process.states.index
     channels = []
     for reaction, rate in zip(process.reactions, rates):
         rows = sites.kinds[len(reaction.partners)]
         if rows.start == rows.stop or not rate.any():
             continue
-        if step and (chance := step * rate.max() * sites.heaviest(rows)) > 1:
+        chance = step * rate.max() * sites.heaviest(rows) if step else 0
+        if chance > 1:
             raise InputError(
                 f"In discrete time the rates are probabilities, and that of {reaction.text!r} "
                 f"reaches {chance:.3g}. Lower `mu`."
@@ -127,6 +130,7 @@ def _poisson_rate(rate: np.ndarray, step: float) -> np.ndarray:
 
 
 def _patterns(channel: Channel, planes: int) -> np.ndarray:
+    """The words with which the kernel tests a try's three nodes, and then changes the first."""
     matches = [where_clear(state, planes) for state in channel.needs]
     change = where_set(channel.needs[0] ^ channel.target, planes)
     return np.array([*matches, change]).reshape(len(PATTERNS) * planes)
@@ -146,7 +150,8 @@ def _thinning(rates: Sequence[np.ndarray], always: bool) -> tuple[list, list, np
         relative = rate / rate.max()
         # The last level, which no point reaches, stops the search for a mark above all others.
         distinct = np.append(np.unique(relative), NEVER)
-        lookup.append(sum(map(len, levels)) + distinct.searchsorted(lowest_marks, side="right"))
+        first_level = sum(len(earlier) for earlier in levels)
+        lookup.append(first_level + distinct.searchsorted(lowest_marks, side="right"))
         reached.append(relative >= distinct[:, None])
         levels.append(distinct)
     return levels, reached, np.concatenate(lookup, dtype=np.int32)
