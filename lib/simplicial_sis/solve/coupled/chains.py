@@ -16,9 +16,8 @@ class Chains:
         self._first_state = np.append(0, np.cumsum(states))
         chain_of = self._first_state.searchsorted(before, side="right") - 1
         self._first_move = chain_of.searchsorted(np.arange(len(states) + 1))
-        self._work = np.empty(
-            (np.max(states, initial=0), 2 * np.abs(after - before).max(initial=0) + 1)
-        )
+        longest_move = np.abs(after - before).max(initial=0)
+        self._band = np.empty((np.max(states, initial=0), 2 * longest_move + 1))
 
     def derivative(self, shares: np.ndarray, rates: np.ndarray) -> np.ndarray:
         """The master equation's right-hand side, under these ``rates`` of the moves."""
@@ -36,7 +35,7 @@ class Chains:
             self.after,
             rates,
             1 / time,
-            self._work,
+            self._band,
             shares,
         )
         return shares
@@ -46,6 +45,7 @@ class Chains:
 def _add_flows(
     before: np.ndarray, after: np.ndarray, rates: np.ndarray, shares: np.ndarray, change: np.ndarray
 ) -> None:
+    """Add to ``change`` what each move takes from one state and brings to another."""
     for move in range(len(rates)):
         flow = rates[move] * shares[before[move]]
         change[before[move]] -= flow
@@ -71,7 +71,8 @@ def _eliminate(
     leaks = np.empty(len(band))
     for chain in range(len(first_state) - 1):
         first, size = first_state[chain], first_state[chain + 1] - first_state[chain]
-        moves, reach = range(first_move[chain], first_move[chain + 1]), 0
+        moves = range(first_move[chain], first_move[chain + 1])
+        reach = 0
         for move in moves:
             reach = max(reach, abs(after[move] - before[move]))
         for state in range(size):
@@ -89,12 +90,13 @@ def _eliminate(
             shares[first + last] /= outflow
             for a in lower:
                 shares[first + a] += shares[first + last] * band[last, reach + a - last]
-                band[a, reach + last - a] /= outflow
-                leaks[a] += band[a, reach + last - a] * leaks[last]
+                through = band[a, reach + last - a] / outflow
+                band[a, reach + last - a] = through
+                leaks[a] += through * leaks[last]
                 for b in lower:
-                    band[a, reach + b - a] += (
-                        band[a, reach + last - a] * band[last, reach + b - last]
-                    )
+                    band[a, reach + b - a] += through * band[last, reach + b - last]
+
+        # Put the states back in turn, each with what flows into it from those before.
         for state in range(size):
             for a in range(max(state - reach, 0), state):
                 shares[first + state] += shares[first + a] * band[a, reach + state - a]

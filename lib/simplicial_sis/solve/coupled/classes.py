@@ -1,4 +1,8 @@
-"""The group-based master equations: a distribution for each class of nodes and kind of group."""
+"""The group-based master equations: a distribution for each class of nodes and kind of group.
+
+The nodes of a *class* are in the same numbers of groups of each *kind*. An *arrow* is a change of
+one node's state, and a *move* is the change of a group in which one member follows an arrow.
+"""
 
 from collections.abc import Collection
 from typing import NamedTuple
@@ -20,8 +24,15 @@ class Rates(NamedTuple):
     own: np.ndarray
 
 
+class Parts(NamedTuple):
+    """Numbers for the classes of nodes, class by class, and for the groups, kind by kind."""
+
+    nodes: np.ndarray
+    groups: np.ndarray
+
+
 class Classes(Coupled):
-    """The equations of one process, for these ``groupings``."""
+    """The equations of one ``process``, for the classes and kinds in these ``groupings``."""
 
     name = "This model"
 
@@ -37,64 +48,64 @@ class Classes(Coupled):
             np.full(classes, states), (first + self._sources).ravel(), (first + targets).ravel()
         )
 
-    def _parts(self, flat: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    def _parts(self, flat: np.ndarray) -> Parts:
         """The shares of the classes' states, class by class, and those of the groups."""
         end = self.scheme.states * len(self._shares)
-        return flat[:end], flat[end:]
+        return Parts(nodes=flat[:end], groups=flat[end:])
 
     def tables(self, betas: Betas) -> Rates:
         values = self.process.values(*betas)
-        alone = [0 if x.drivers else x.rate_at(values) for x in self.process.reactions]
+        alone = [
+            0 if reaction.drivers else reaction.rate_at(values)
+            for reaction in self.process.reactions
+        ]
         return Rates(self.scheme.alone(np.array(alone, float)), self._groups.own_rates(values))
 
     def independent(self, chances: Chances) -> np.ndarray:
-        nodes = np.array(
-            [np.broadcast_to(chances.get(x, 0), self._shares.shape) for x in self.process.states],
-            float,
-        )
+        nodes = np.empty((self.scheme.states, len(self._shares)))
+        for row, state in zip(nodes, self.process.states):
+            row[:] = chances.get(state, 0)
         members = self._counts.indices if issparse(self._counts) else None
         return np.append(nodes.T, self._groups.independent(nodes, members))
 
     def involving(self, states: Collection[str]) -> np.ndarray:
         chosen = np.array([state in states for state in self.process.states])
-        return np.append(
-            np.tile(chosen, len(self._shares)), self._groups.compositions[:, chosen].any(axis=1)
-        )
+        of_nodes = np.tile(chosen, len(self._shares))
+        of_groups = self._groups.compositions[:, chosen].any(axis=1)
+        return np.append(of_nodes, of_groups)
 
     def chances(self, flat: np.ndarray) -> Chances:
-        nodes = self._parts(flat)[0].reshape(-1, self.scheme.states)
+        nodes = self._parts(flat).nodes.reshape(-1, self.scheme.states)
         return dict(zip(self.process.states, nodes.T.clip(0, 1)))
 
     def mean(self, by_node: np.ndarray) -> float:
         return float(by_node @ self._shares)
 
     def derivative(self, flat: np.ndarray, tables: Rates) -> np.ndarray:
-        parts = zip(
-            (self._nodes, self._groups.chains), self._parts(flat), self._rates(flat, tables)
-        )
-        return np.concatenate([chains.derivative(now, rates) for chains, now, rates in parts])
+        now, rates = self._parts(flat), self._rates(flat, tables)
+        nodes = self._nodes.derivative(now.nodes, rates.nodes)
+        groups = self._groups.chains.derivative(now.groups, rates.groups)
+        return np.concatenate([nodes, groups])
 
     def relaxed(
         self, flat: np.ndarray, tables: Rates, start: np.ndarray, time: float
     ) -> np.ndarray:
-        parts = zip(
-            (self._nodes, self._groups.chains), self._parts(start), self._rates(flat, tables)
-        )
-        return np.concatenate(
-            [chains.relaxed(rates, first, time) for chains, first, rates in parts]
-        )
+        first, rates = self._parts(start), self._rates(flat, tables)
+        nodes = self._nodes.relaxed(rates.nodes, first.nodes, time)
+        groups = self._groups.chains.relaxed(rates.groups, first.groups, time)
+        return np.concatenate([nodes, groups])
 
     def exposure(self, flat: np.ndarray) -> np.ndarray:
         """The groups' shares. A rate in groups need not be linear in β, so nothing less will do."""
-        return self._parts(flat)[1]
+        return self._parts(flat).groups
 
-    def prevalence_at_rest(self, exposure: np.ndarray, betas: Betas) -> float:
+    def equilibrium_prevalence(self, exposure: np.ndarray, betas: Betas) -> float:
         tables = self.tables(betas)
         rates = tables.alone + self._by_class @ self._groups.mean_forces(exposure, tables.own)
-        nodes = self._nodes.relaxed(rates.ravel(), self._parts(self.all_at_home)[0], FOREVER)
+        nodes = self._nodes.relaxed(rates.ravel(), self._parts(self.all_at_home).nodes, FOREVER)
         return self.mean(self.risk(nodes))
 
-    def _rates(self, flat: np.ndarray, tables: Rates) -> tuple[np.ndarray, np.ndarray]:
+    def _rates(self, flat: np.ndarray, tables: Rates) -> Parts:
         """The rate of each arrow in each class, and that of each move of the groups."""
         nodes, groups = self._parts(flat)
         from_one_group = self._groups.mean_forces(groups, tables.own)
@@ -106,4 +117,7 @@ class Classes(Coupled):
         if self._bias is not None:
             on_member -= self._bias.T @ from_one_group
         from_outside = tables.alone + np.maximum(on_member - from_one_group, 0)
-        return (tables.alone + on_class).ravel(), self._groups.rates(tables.own, from_outside)
+        return Parts(
+            nodes=(tables.alone + on_class).ravel(),
+            groups=self._groups.rates(tables.own, from_outside),
+        )

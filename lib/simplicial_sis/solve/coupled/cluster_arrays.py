@@ -8,6 +8,7 @@ from .loops import ClusterArrays
 
 
 def lay_out(structure: Complex, weighted: bool) -> ClusterArrays:
+    """The nodes and weights of a complex's links and triangles, and each triangle's sides."""
     n, triangles = structure.n, structure.triangles
     pairs = with_sides(structure.links, triangles, n)
     keys = link_keys(pairs, n)

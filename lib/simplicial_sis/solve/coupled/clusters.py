@@ -1,6 +1,7 @@
 """The group model's equations: how the nodes, links and triangles of a complex act on one another.
 
-Each of these clusters has a master equation of its own.
+Each of these is a *cluster*, and has a master equation of its own for its members' joint state.
+Arrows and moves are defined in ``master.py``.
 """
 
 from itertools import pairwise
@@ -18,7 +19,7 @@ COPIES = 20
 
 
 def bytes_needed(process: Process, counts: tuple[float, float, float]) -> float:
-    """For this many nodes, links and triangles."""
+    """The memory that the group model takes, with these ``counts`` of nodes, links, triangles."""
     states, driven = len(process.states), Scheme(process).driven
     numbers = (
         count * (COPIES * states**members + driven * members * states ** (members - 1))
@@ -28,7 +29,7 @@ def bytes_needed(process: Process, counts: tuple[float, float, float]) -> float:
 
 
 class Clusters(Coupled):
-    """The equations of one process on the ``n`` nodes of one layout."""
+    """The equations of one ``process`` on a complex of ``n`` nodes, which has this ``layout``."""
 
     name = "The group model"
 
@@ -40,20 +41,27 @@ class Clusters(Coupled):
 
         size = self.scheme.states
         counts = [members.shape[1] for members in self._members]
+        _, links, triangles = counts
+        self._n = n
+        #: For the nodes, links and triangles: a row for each joint state, and a column for each.
         self._shapes = [(size**members, count) for members, count in enumerate(counts, start=1)]
-        self._bounds = np.cumsum([0, *(joint * count for joint, count in self._shapes)]).tolist()
+        lengths = [joint * count for joint, count in self._shapes]
+        self._bounds = np.cumsum([0, *lengths]).tolist()
         arrows = self.scheme.driven
         self._drives = Drive(
             force=np.zeros((arrows, n)),
-            links=np.zeros((arrows, 2, size, counts[1])),
-            triangles=np.zeros((arrows, 3, size, size, counts[2])),
+            links=np.zeros((arrows, 2, size, links)),
+            triangles=np.zeros((arrows, 3, size, size, triangles)),
         )
-        #: The same memory, with a row for each move.
-        self._driven = [x.reshape(np.prod(x.shape[:-1]), x.shape[-1]) for x in self._drives]
+        #: The memory of the drives, seen with a row for each move.
+        self._driven = [
+            drive.reshape(np.prod(drive.shape[:-1]), drive.shape[-1]) for drive in self._drives
+        ]
 
     def _parts(self, flat: np.ndarray) -> list[np.ndarray]:
+        """The distributions of the nodes, the links and the triangles, as views of ``flat``."""
         ends = pairwise(self._bounds)
-        return [flat[a:b].reshape(shape) for (a, b), shape in zip(ends, self._shapes)]
+        return [flat[first:end].reshape(shape) for (first, end), shape in zip(ends, self._shapes)]
 
     def tables(self, betas: Betas) -> Tables:
         return self.scheme.tables(self.process.rates(*betas))
@@ -71,7 +79,7 @@ class Clusters(Coupled):
         return flat
 
     def chances(self, flat: np.ndarray) -> Chances:
-        """Triangles know a node's state best, so they are asked first."""
+        """Each node's chance of each state. Its triangles know that best, if it has any."""
         nodes, _, triangles = self._parts(flat)
         size, n = nodes.shape
         corners = self._layout.corners.ravel()
@@ -106,20 +114,22 @@ class Clusters(Coupled):
     def exposure(self, flat: np.ndarray) -> np.ndarray:
         """For each reaction, the force that it would exert on each node at a rate of 1."""
         reactions = self.process.reactions
-        forces = np.zeros((len(reactions), self._shapes[0][1]))
+        forces = np.zeros((len(reactions), self._n))
         for index, (unit, arrow) in enumerate(zip(self.scheme.units, self.scheme.arrow_of)):
             if reactions[index].partners:
                 forces[index] = self._gather(flat, unit, arrow).force
         return forces
 
-    def prevalence_at_rest(self, exposure: np.ndarray, betas: Betas) -> float:
+    def equilibrium_prevalence(self, exposure: np.ndarray, betas: Betas) -> float:
         rates = self.process.rates(*betas)
         forces = (self.scheme.of_arrow[: self.scheme.driven] * rates) @ exposure
-        home, nodes = self._parts(self.all_at_home)[0], np.empty(self._shapes[0])
+        home, _, _ = self._parts(self.all_at_home)
+        nodes = np.empty(home.shape)
         loops.relax(home, self._moves[0], self.scheme.alone(rates), forces, FOREVER, nodes)
-        return nodes[self.process.infected_numbers].sum() / nodes.shape[1]
+        return nodes[self.process.infected_numbers].sum() / self._n
 
     def _gather(self, flat: np.ndarray, tables: Tables, arrow: int) -> Drive:
+        """Sum what the links and triangles in ``flat`` add to each node's rate of one ``arrow``."""
         _, links, triangles = self._parts(flat)
         source, _ = self.scheme.arrows[arrow]
         drive = Drive(*(part[arrow] for part in self._drives))
@@ -130,13 +140,14 @@ class Clusters(Coupled):
         else:
             drive.links[:] = 0
         if by_triangle.any():
-            rate = tuple(map(tuple, by_triangle.tolist()))
+            rate = tuple(tuple(row) for row in by_triangle.tolist())
             loops.gather_triangles(self._layout, triangles, source, rate, drive)
         else:
             drive.triangles[:] = 0
         return drive
 
     def _drive(self, flat: np.ndarray, tables: Tables) -> None:
+        """Set the rate of every move that neighbours cause, from the distributions in ``flat``."""
         for arrow in range(self.scheme.driven):
             drive = self._gather(flat, tables, arrow)
             loops.spread(self._layout, tuple(tables.by_link[arrow].tolist()), drive)

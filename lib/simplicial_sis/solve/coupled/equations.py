@@ -1,6 +1,8 @@
 """What the degree and group models share: small master equations, coupled by mean forces.
 
-All their distributions lie in one flat array, and rates are in units of μ.
+All their distributions lie in one array, ``flat``, and rates are in units of μ. A *force* is the
+rate at which others change a node's state, as in the force of infection. The *home* is a state to
+which every other leads.
 """
 
 from abc import ABC, abstractmethod
@@ -28,7 +30,7 @@ class Coupled(ABC):
     name: ClassVar[str]
 
     def __init__(self, process: Process) -> None:
-        #: A state that every other leads to, or None. Only with one can the parts be put at rest.
+        #: It may be None. Only with a home has each part one equilibrium under given forces.
         self.home = home_state(process)
         self.process = process
         self.scheme = Scheme(process)
@@ -47,11 +49,11 @@ class Coupled(ABC):
 
     @abstractmethod
     def mean(self, by_node: np.ndarray) -> float:
-        """The mean over the population."""
+        """The population's mean of values that are given for each node, or each class of nodes."""
 
     @abstractmethod
     def derivative(self, flat: np.ndarray, tables: Any) -> np.ndarray:
-        """The right-hand side of the equations."""
+        """The time derivative of the distributions in ``flat``."""
 
     @abstractmethod
     def relaxed(self, flat: np.ndarray, tables: Any, start: np.ndarray, time: float) -> np.ndarray:
@@ -65,8 +67,8 @@ class Coupled(ABC):
         """What lone nodes need to know of ``flat``, to tell the forces on them at any rates."""
 
     @abstractmethod
-    def prevalence_at_rest(self, exposure: np.ndarray, betas: Betas) -> float:
-        """The prevalence at which lone nodes would rest, with this ``exposure``."""
+    def equilibrium_prevalence(self, exposure: np.ndarray, betas: Betas) -> float:
+        """The prevalence of lone nodes in equilibrium at β and βΔ, if their ``exposure`` stays."""
 
     def risk(self, flat: np.ndarray) -> np.ndarray:
         """Each node's chance to be infected."""
@@ -79,12 +81,15 @@ class Coupled(ABC):
 
     def involving(self, states: Collection[str]) -> np.ndarray:
         """Which entries of the flat array have a node in one of these states."""
-        return self.independent({x: np.array(x not in states) for x in self.process.states}) == 0
+        # They are the entries that stay 0 if every other state is possible, and these are not.
+        others = {state: np.array(1) for state in self.process.states if state not in states}
+        return self.independent(others) == 0
 
     @cached_property
     def all_at_home(self) -> np.ndarray:
+        """The distributions if every node is in the home state."""
         return self.independent({str(self.home): np.array(1)})
 
     def at_rest(self, flat: np.ndarray, tables: Any) -> np.ndarray:
-        """Where every part would come to rest, in the forces that the others exert now."""
+        """Every part's equilibrium, if the forces that the others exert in ``flat`` stayed."""
         return self.relaxed(flat, tables, self.all_at_home, FOREVER)

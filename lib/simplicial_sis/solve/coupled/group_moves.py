@@ -1,20 +1,21 @@
 """The master equations of all kinds of group, side by side.
 
 A group's state is its *composition*: how many of its members are in each state of the process. In
-a move, one member follows one arrow.
+a *move*, one member follows one *arrow*, from one state to another. The other members are its
+*fellows*.
 """
 
 import math
 from collections.abc import Mapping
 from functools import cache
 from itertools import combinations
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from ...common.compiling import Compiled
 from ...common.machine import require_memory
-from ...process import Process
+from ...process import Process, Reaction
 from .chains import Chains
 from .groupings import Groupings
 from .master import Scheme
@@ -28,6 +29,7 @@ BYTES_PER_NUMBER = 200
 @cache
 def compositions(size: int, states: int) -> np.ndarray:
     """A row for each way to share ``size`` members among the states, in ascending order."""
+    # Stars and bars: the members and the bars between the states stand in one line.
     bars = np.array(list(combinations(range(size + states - 1), states - 1)), int, ndmin=2)
     return np.diff(bars, prepend=-1, append=size + states - 1) - 1
 
@@ -40,71 +42,87 @@ def with_one_more(size: int, states: int) -> np.ndarray:
     return (compositions(size, states) @ digits).searchsorted(keys)
 
 
+class Term(NamedTuple):
+    """What one ``reaction`` adds to the rates of its ``arrow``."""
+
+    reaction: Reaction
+    arrow: int
+    #: The rows of moves in which it acts, and the factor on its rate in each.
+    rows: np.ndarray
+    factors: np.ndarray
+    #: The distinct pairs of a group's size and its count of drivers, and which one each row has.
+    n: np.ndarray
+    i: np.ndarray
+    pair_of_row: np.ndarray
+
+
 class GroupMoves:
-    """The compositions of all kinds are in one list, and so are their shares and their moves."""
+    """The compositions and the moves of every kind of group, each in one list for all kinds."""
 
     def __init__(self, groupings: Groupings, process: Process, scheme: Scheme) -> None:
-        self._sizes, self._states, sizes = groupings.sizes, scheme.states, groupings.sizes.tolist()
-        lengths = [math.comb(size + self._states - 1, size) for size in sizes]
+        self._sizes, self._states = groupings.sizes, scheme.states
+        sizes, states = groupings.sizes.tolist(), scheme.states
+        lengths = [math.comb(size + states - 1, size) for size in sizes]
         needed = BYTES_PER_NUMBER * sum(lengths) * (1 + len(scheme.arrows))
-        needed += 16 * max(lengths, default=0) * max(sizes, default=0) ** max(self._states - 2, 1)
+        needed += 16 * max(lengths, default=0) * max(sizes, default=0) ** max(states - 2, 1)
         require_memory(
             needed, "A master equation for these groups", "Leave out the largest, or simulate."
         )
         self._first = np.cumsum([0, *lengths])
-        self.compositions = np.concatenate(
-            [np.empty((0, self._states), int), *(compositions(x, self._states) for x in sizes)]
-        )
+        no_rows = np.empty((0, states), int)  # since there may be no groups at all
+        self.compositions = np.vstack([no_rows, *(compositions(size, states) for size in sizes)])
 
-        # A move is an arrow, and the composition of the mover's fellow members.
-        fellows = [compositions(size - 1, self._states) for size in sizes]
-        kind = np.repeat(np.arange(len(sizes)), list(map(len, fellows)))
-        others = np.concatenate([self.compositions[:0], *fellows])
-        places = np.hstack(
-            [self.compositions[:0].T, *(with_one_more(x, self._states) for x in sizes)]
-        )
-        places = (places + self._first[kind]).T
+        # Moves have a row for each kind and composition of fellows, and a column for each arrow.
+        by_kind = [compositions(size - 1, states) for size in sizes]
+        fellows = np.vstack([no_rows, *by_kind])
+        self._kind = np.repeat(np.arange(len(sizes)), [len(rows) for rows in by_kind])
+        # For each row and each state of the mover, the place of the whole group's composition.
+        places = np.vstack([no_rows, *(with_one_more(size, states).T for size in sizes)])
+        places += self._first[self._kind, None]
         sources, targets = np.array(scheme.arrows, int).reshape(-1, 2).T
-        self.chains = Chains(
-            np.array(lengths, int), places[:, sources].ravel(), places[:, targets].ravel()
-        )
-        #: These have a row for each kind and composition of fellows, and a column for each arrow.
-        self._kind, self._movers = kind, others[:, sources] + 1.0
-        self._before = self.chains.before.reshape(self._movers.shape)
+        before, after = places[:, sources].ravel(), places[:, targets].ravel()
+        self.chains = Chains(np.array(lengths, int), before, after)
+        #: For each move: how many members could make it, and the composition that it leaves.
+        self._movers = fellows[:, sources] + 1.0
+        self._before = before.reshape(self._movers.shape)
 
-        #: For each reaction: its arrow, the rows in which it acts, their factors, and n and i.
-        self._terms = []
-        for reaction, arrow in zip(process.reactions, scheme.arrow_of):
-            if reaction.drivers:
-                counts = [others[:, process.states.index(state)] for state in reaction.drivers]
-                factor = groupings.factors[reaction.site][kind] * _ways(reaction.partners, counts)
-                if reaction.kind:
-                    factor *= (groupings.names == reaction.kind)[kind]
-                rows = np.flatnonzero(factor)
-                # Many rows have the same n and i, and the rate is computed once for them.
-                base = 2 * max(sizes, default=1)
-                keys = self._sizes[kind[rows]] * base + np.sum(counts, axis=0)[rows]
-                cells, cell = np.unique(keys, return_inverse=True)
-                self._terms.append(
-                    (reaction, arrow, rows, factor[rows], *np.divmod(cells, base), cell)
-                )
+        self._terms = [
+            self._term(reaction, arrow, groupings, dict(zip(process.states, fellows.T)))
+            for reaction, arrow in zip(process.reactions, scheme.arrow_of)
+            if reaction.drivers
+        ]
+
+    def _term(
+        self, reaction: Reaction, arrow: int, groupings: Groupings, fellows: dict[str, np.ndarray]
+    ) -> Term:
+        """Where a ``reaction`` acts, given the number of ``fellows`` in each state in each row."""
+        counts = [fellows[state] for state in reaction.drivers]
+        factors = groupings.factors[reaction.site][self._kind] * _ways(reaction.partners, counts)
+        if reaction.kind:
+            factors *= (groupings.names == reaction.kind)[self._kind]
+        rows = np.flatnonzero(factors)
+        # Many rows have the same n and i, and the rate is computed once for them.
+        base = 2 * int(self._sizes.max(initial=1))
+        keys = self._sizes[self._kind[rows]] * base + np.sum(counts, axis=0)[rows]
+        distinct, pair_of_row = np.unique(keys, return_inverse=True)
+        n, i = np.divmod(distinct, base)
+        return Term(reaction, arrow, rows, factors[rows], n, i, pair_of_row)
 
     def independent(self, chances: np.ndarray, members: np.ndarray | None) -> np.ndarray:
-        """The shares if members are independent, and each class has its column of ``chances``.
+        """The share of each composition, if the members' states are independent.
 
+        ``chances`` has a row for each state, and a column for each class of nodes.
         ``members`` has the class of each member of each kind in turn. Without it all are alike.
         """
-        shares, first_member = (
-            np.empty(len(self.compositions)),
-            np.cumsum(self._sizes) - self._sizes,
-        )
+        shares = np.empty(len(self.compositions))
+        first_member = np.cumsum(self._sizes) - self._sizes
+        # All groups grow by one member at a time, and each kind drops out once it is full.
         kinds, joint = np.arange(len(self._sizes)), np.ones((1, len(self._sizes)))
         for size in range(1, self._sizes.max(initial=0) + 1):
-            joining = (
-                chances[:, :1]
-                if members is None
-                else chances[:, members[first_member[kinds] + size - 1]]
-            )
+            if members is None:
+                joining = chances[:, :1]
+            else:
+                joining = chances[:, members[first_member[kinds] + size - 1]]
             grown = np.zeros((len(compositions(size, self._states)), len(kinds)))
             for places, chance in zip(with_one_more(size, self._states), joining):
                 grown[places] += joint * chance
@@ -114,22 +132,24 @@ class GroupMoves:
         return shares
 
     def own_rates(self, values: Mapping[str, Any]) -> np.ndarray:
-        """For each move, the rate at which the other members cause it."""
+        """For each move, the rate at which the fellows cause it, with these ``values`` in it."""
         rates = np.zeros(self._movers.shape)
-        for reaction, arrow, rows, factor, n, i, cell in self._terms:
-            rates[rows, arrow] += (
-                factor * np.broadcast_to(reaction.rate_at(values, n, i), n.shape)[cell]
-            )
+        for term in self._terms:
+            by_pair = np.broadcast_to(term.reaction.rate_at(values, term.n, term.i), term.n.shape)
+            rates[term.rows, term.arrow] += term.factors * by_pair[term.pair_of_row]
         return rates
 
     def mean_forces(self, shares: np.ndarray, own_rates: np.ndarray) -> np.ndarray:
-        """r: for each kind and arrow, the mean of those rates over the members who could move."""
+        """For each kind and arrow, the mean rate at which one group moves a member who could move.
+
+        ``shares`` are those of the compositions, and ``own_rates`` come from :meth:`own_rates`.
+        """
         total, movers = np.zeros((2, len(self._sizes), own_rates.shape[1]))
         _add_forces(self._kind, self._before, self._movers, own_rates, shares, total, movers)
         return total / (movers + TINY)
 
     def rates(self, own_rates: np.ndarray, from_outside: np.ndarray) -> np.ndarray:
-        """The whole rate of each move."""
+        """The whole rate of each move: from the fellows and from outside, for all its movers."""
         rates = from_outside.take(self._kind, axis=0)
         rates += own_rates
         rates *= self._movers
@@ -155,6 +175,7 @@ def _add_forces(
     total: np.ndarray,
     all_movers: np.ndarray,
 ) -> None:
+    """For each kind and arrow, sum the members who could move, and their rates."""
     for row in range(len(kind)):
         for arrow in range(movers.shape[1]):
             weight = movers[row, arrow] * max(shares[before[row, arrow]], 0)

@@ -50,22 +50,27 @@ def implicit_step(
 def _fixed_point(
     function: Callable, guess: np.ndarray, scale: np.ndarray, precision: float
 ) -> np.ndarray | None:
-    """Anderson's iteration: the next guess mixes the last answers so that their misses cancel."""
+    """A fixed point of a ``function`` near this ``guess``, or None if none is found.
+
+    This is Anderson's iteration: each guess mixes the last answers so that their residuals cancel.
+    """
     answers: list[np.ndarray] = []
-    misses: list[np.ndarray] = []
+    residuals: list[np.ndarray] = []
     for _ in range(MAX_ITERATIONS):
         answer = function(guess)
-        miss = (answer - guess) / scale
-        if not _size(miss) < 1e100:
+        residual = (answer - guess) / scale
+        if not _size(residual) < 1e100:  # it has diverged, perhaps to NaN
             break
-        if _size(miss) < precision:
+        if _size(residual) < precision:
             return answer
-        answers, misses = [*answers[-MEMORY:], answer], [*misses[-MEMORY:], miss]
-        steps = np.diff(misses, axis=0)
-        weights = np.linalg.lstsq(steps @ steps.T, steps @ miss)[0]
+        answers = [*answers[-MEMORY:], answer]
+        residuals = [*residuals[-MEMORY:], residual]
+        steps = np.diff(residuals, axis=0)
+        weights, *_ = np.linalg.lstsq(steps @ steps.T, steps @ residual)
         guess = answer - weights @ np.diff(answers, axis=0)
     return None
 
 
 def _size(values: np.ndarray) -> float:
+    """The root mean square of some ``values``."""
     return float(np.linalg.norm(values) / np.sqrt(len(values)))

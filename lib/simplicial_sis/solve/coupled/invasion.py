@@ -1,4 +1,7 @@
-"""Whether rare states can grow in coupled equations, by the number that one case leaves behind."""
+"""Whether rare states can grow in coupled equations, by the number that one case leaves behind.
+
+The *seeds* are those of the rare entries that are counted from one generation to the next.
+"""
 
 from typing import Any
 
@@ -35,6 +38,7 @@ def reproduction_number(
     factors: list[float] = []
 
     def scaled(state: np.ndarray) -> np.ndarray:
+        """The ``state`` with its seeds back at the size SEED, so that they stay rare."""
         shrunk = (state / state.take(watched).sum() * SEED).clip(0, CEILING)
         return np.where(rare, shrunk, background if held else state)
 

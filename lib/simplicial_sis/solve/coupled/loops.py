@@ -1,7 +1,8 @@
 """The group model's compiled loops.
 
-A cluster is a node, a link or a triangle. With s states, its joint state is the number whose v-th
-digit in base s is the state of its v-th member. Arrays have the cluster as their last axis.
+A *cluster* is a node, a link or a triangle. With s states, its joint state is the number whose v-th
+digit in base s is the state of its v-th member. Arrays have the cluster as their last axis. In the
+loops, x and y are the states of a member's partners.
 
 These loops are all in one file, because Numba renews its cache only when this file changes.
 """
@@ -16,7 +17,7 @@ from ...common.compiling import Compiled
 TINY = 1e-300
 #: The share of a node's force that rounding may leave behind in a subtraction.
 NOISE = 1e-12
-#: Clusters are brought to rest this many at a time, which fills the vector registers.
+#: Clusters are brought to equilibrium this many at a time, which fills the vector registers.
 BLOCK = 32
 
 #: Unsigned, an index spares Numba the check for a negative one.
@@ -86,11 +87,10 @@ def gather_triangles(
     force, known, own = drive
     chances, added = np.empty((states, states)), np.empty((2, states))
     for corner in range(3):
-        here, first, second = (
-            states**corner,
-            states ** ((corner + 1) % 3),
-            states ** ((corner + 2) % 3),
-        )
+        # What the state of this corner, and of the next two, counts in the joint state.
+        here = states**corner
+        first = states ** ((corner + 1) % 3)
+        second = states ** ((corner + 2) % 3)
         for t in range(triangles.shape[1]):
             weight = layout.triangle_weights[t]
             condition, total = TINY, 0.0
@@ -121,7 +121,10 @@ def gather_triangles(
 
 @Compiled
 def spread(layout: ClusterArrays, rate: tuple, drive: Drive) -> None:
-    """Complete the rates: each member gets its node's force, and a triangle what its sides know."""
+    """Complete the rates in a ``drive``, once all links and triangles have added their parts.
+
+    Each member gets its node's force, and a triangle gets what its sides know.
+    """
     states = len(rate)
     force, known, own = drive
     for corner in range(3):
@@ -177,7 +180,9 @@ def relax(
 ) -> None:
     """Fill ``end`` with the distributions after an exponential wait of mean ``time``.
 
-    This is ``master.relax``, compiled. State 0 is the one outside.
+    They are the equilibrium of a chain that is reset to ``start`` at the rate 1/``time``, through
+    an added state 0. It is found by the elimination of Grassmann, Taksar and Heyman, which never
+    subtracts. ``moves``, ``alone`` and ``driven`` are as for :func:`master_equation`.
     """
     states, clusters = len(end) + 1, end.shape[1]
     rates = np.empty((states, states, BLOCK))
@@ -193,10 +198,11 @@ def relax(
             for c in range(size):
                 rates[0, U(state), c] = leak * start[U(state - 1), U(first + c)]
         for move in range(len(moves)):
-            before, after, row = U(moves[move, 0] + 1), U(moves[move, 1] + 1), moves[move, 3]
+            before, after = U(moves[move, 0] + 1), U(moves[move, 1] + 1)
+            arrow, row = U(moves[move, 2]), moves[move, 3]
             exists[before, after] = True
             for c in range(BLOCK):
-                rates[before, after, c] = alone[U(moves[move, 2])]
+                rates[before, after, c] = alone[arrow]
             if row >= 0:
                 for c in range(size):
                     rates[before, after, c] += driven[U(row), U(first + c)]

@@ -1,4 +1,8 @@
-"""The master equation of a node, a link or a triangle: its arrows, their rates, and its moves."""
+"""The master equation of a node, a link or a triangle: its arrows, their rates, and its moves.
+
+An *arrow* is a change of one node from one state to another, which several reactions may share. In
+a *move*, one member follows an arrow, and so changes the joint state of all members.
+"""
 
 from functools import cache, cached_property
 from typing import NamedTuple
@@ -27,16 +31,20 @@ class Scheme:
     def __init__(self, process: Process) -> None:
         number = process.states.index
         self.states = len(process.states)
-        self._partners = [tuple(map(number, r.partners)) for r in process.reactions]
-        each = [(number(r.source), number(r.target)) for r in process.reactions]
-        driven = dict.fromkeys(arrow for arrow, r in zip(each, process.reactions) if r.drivers)
-        self.driven = len(driven)
-        self.arrows = tuple(driven | dict.fromkeys(each))
+        reactions = process.reactions
+        self._partners = [
+            tuple(number(partner) for partner in reaction.partners) for reaction in reactions
+        ]
+        each = [(number(reaction.source), number(reaction.target)) for reaction in reactions]
+        driven = [arrow for arrow, reaction in zip(each, reactions) if reaction.drivers]
+        self.driven = len(set(driven))
+        self.arrows = tuple(dict.fromkeys(driven + each))
         #: For each reaction, the place of its arrow.
         self.arrow_of = [self.arrows.index(arrow) for arrow in each]
         #: A row for each arrow, with a one for each of its reactions.
-        self.of_arrow = 1.0 * (np.arange(len(self.arrows))[:, None] == self.arrow_of)
-        self._alone = self.of_arrow * [not r.drivers for r in process.reactions]
+        self.of_arrow = (np.arange(len(self.arrows))[:, None] == self.arrow_of).astype(float)
+        is_spontaneous = [not reaction.drivers for reaction in reactions]
+        self._alone = np.where(is_spontaneous, self.of_arrow, 0.0)
 
     @cached_property
     def units(self) -> list[Tables]:
@@ -52,26 +60,31 @@ class Scheme:
         shape = len(self.arrows), self.states, self.states
         tables = Tables(np.zeros(shape[:1]), np.zeros(shape[:2]), np.zeros(shape))
         for rate, arrow, partners in zip(rates, self.arrow_of, self._partners):
+            table = tables[len(partners)]  # alone, by link or by triangle
             # Unlike partners match in either order.
             for order in {partners, partners[::-1]}:
-                tables[len(partners)][arrow, *order] += rate
+                table[arrow, *order] += rate
         return tables
 
     def moves(self, members: int) -> np.ndarray:
+        """A row for each move of so many ``members``.
+
+        It has the joint state before and after, the arrow, and the row of its driven rate.
+        """
         return _moves(self.states, self.arrows, self.driven, members)
 
 
 @cache
 def _moves(states: int, arrows: tuple[Arrow, ...], driven: int, members: int) -> np.ndarray:
-    """Rows of: the joint state before and after, the arrow, and the row of its driven rate."""
+    """:meth:`Scheme.moves`, computed once for all schemes with the same arrows."""
     rows: list[tuple[int, ...]] = []
     surroundings = list(np.ndindex((states,) * (members - 1)))
     for arrow, (source, target) in enumerate(arrows):
         for member in range(members):
             here, *digits = (states ** ((member + step) % members) for step in range(members))
             for others in surroundings:
-                rest = sum(state * digit for state, digit in zip(others, digits))
+                of_others = sum(state * digit for state, digit in zip(others, digits))
                 # The driven arrows come first, in the order of the rates in a Drive.
                 row = len(rows) if arrow < driven else UNDRIVEN
-                rows.append((rest + source * here, rest + target * here, arrow, row))
+                rows.append((of_others + source * here, of_others + target * here, arrow, row))
     return np.array(rows, np.int64).reshape(-1, 4)

@@ -5,6 +5,7 @@ That reaches unstable steady states too, and so gives the fold.
 
 from collections.abc import Callable
 from functools import cache
+from typing import NamedTuple
 
 import numpy as np
 from scipy.optimize import brentq, minimize_scalar
@@ -38,6 +39,13 @@ FOLD_RHO_PRECISION = 1e-3
 BRANCH_POINTS = 40
 
 
+class Pinned(NamedTuple):
+    """The λ of the steady state with some prevalence, and whether another state can invade it."""
+
+    lam: float
+    is_invaded: bool
+
+
 class PinnedBranch:
     """The steady states as λ varies. Each search starts from the state that the last one found.
 
@@ -65,9 +73,13 @@ class PinnedBranch:
         """The prevalence at the largest λ. The next search starts from a state close to it."""
         self._state = self._seeded(float(SHARES[0]))
         exposure = self._equations.exposure(self._state)
-        return self._equations.prevalence_at_rest(exposure, self._betas_at(LAM_MAX))
+        return self._equations.equilibrium_prevalence(exposure, self._betas_at(LAM_MAX))
 
     def branch(self, lam_max: float, rho_min: float, invaders: Invaders) -> Branch:
+        """The endemic branch, from ``lam_max`` or above down to the prevalence ``rho_min``.
+
+        It counts as stable where ρ rises with λ, and there are no ``invaders``.
+        """
         highest = self.highest()
         top = SHARES[0] * highest
         while self.lam_at(top) < min(lam_max, LAM_MAX / 2):
@@ -75,55 +87,66 @@ class PinnedBranch:
         rhos = np.linspace(np.sqrt(top), np.sqrt(min(rho_min, top / 2)), BRANCH_POINTS) ** 2
 
         @cache
-        def at(rho: float) -> tuple[float, bool]:
-            """λ, and whether another state invades."""
+        def at(rho: float) -> Pinned:
             lam = self.lam_at(rho)
-            return lam, 0 < lam < LAM_MAX and bool(invaders(lam, self._rest()))
+            return Pinned(lam, 0 < lam < LAM_MAX and bool(invaders(lam, self._equilibrium())))
 
-        rhos = np.array([*with_edges([*rhos], lambda rho: at(rho)[1], lambda a, b: (a + b) / 2)])
-        lams, invaded = map(np.array, zip(*map(at, rhos)))
-        rising, found = np.gradient(lams, rhos) > 0, (lams > 0) & (lams < LAM_MAX)
+        def halfway(rho: float, other: float) -> float:
+            return (rho + other) / 2
+
+        rhos = np.array(list(with_edges(list(rhos), lambda rho: at(rho).is_invaded, halfway)))
+        lams = np.array([at(rho).lam for rho in rhos])
+        invaded = np.array([at(rho).is_invaded for rho in rhos])
+        rising = np.gradient(lams, rhos) > 0
+        found = (lams > 0) & (lams < LAM_MAX)
         if not found.any():
             raise ConvergenceError(f"No λ up to {LAM_MAX:g} gives an endemic state.")
         return Branch(lam=lams[found], rho=rhos[found], stable=(rising & ~invaded)[found])
 
     def fold(self, invaders: Invaders) -> Fold | None:
+        """The lowest λ that the branch reaches before it turns back, or None if it never does."""
         highest = self.highest()
         rhos = [rho for rho in highest * SHARES if rho > FOLD_MIN_RHO] + [FOLD_MIN_RHO]
         lowest = np.inf
         for index, rho in enumerate(rhos):
             lam = self.lam_at(rho)
             if lam == 0:
-                return Fold(0.0, invaders(SMALLEST_LAM, self._rest()))
+                return Fold(0.0, invaders(SMALLEST_LAM, self._equilibrium()))
             if lam > lowest:
                 # λ has risen again, so its minimum lies within the last two steps.
                 bounds = rho, rhos[max(index - 2, 0)]
                 options = {"xatol": FOLD_RHO_PRECISION * highest}
                 best = minimize_scalar(self.lam_at, bounds=bounds, options=options)
                 lowest = float(min(best.fun, lowest))
-                return Fold(lowest, invaders(lowest, self._rest()))
+                return Fold(lowest, invaders(lowest, self._equilibrium()))
             lowest = lam
         return None
 
-    def _rest(self) -> Rest:
+    def _equilibrium(self) -> Rest:
         """The state that was found last, without the strains that are on their way out."""
         process = self._equations.process
         shares = dict(zip(process.states, self._equations.shares(self._state).tolist()))
         least = EXCLUDED * sum(shares[state] for state in process.infected)
         left = process.reachable_from(state for state in shares if shares[state] > least)
-        return Rest({x: shares[x] for x in left.states}, (self._equations, self._state))
+        lasting = {state: shares[state] for state in left.states}
+        return Rest(lasting, (self._equations, self._state))
 
     def _lacks_a_strain(self) -> bool:
+        """Whether some infected state is on its way out, in the state that was found last."""
         infected = self._equations.process.infected
-        return len(infected) > 1 and not self._rest().shares.keys() >= set(infected)
+        if len(infected) <= 1:
+            return False
+        lasting = self._equilibrium().shares
+        return any(state not in lasting for state in infected)
 
     def _seeded(self, rho: float) -> np.ndarray:
-        """Every state gets a part, so that every reaction has its partners."""
+        """A start with the prevalence ``rho``. Every state has a part, so all reactions can act."""
         infected = self._equations.process.infected
         others = set(self._equations.process.states) - set(infected)
         shares = {state: rho / len(infected) for state in infected}
         shares |= {state: (1 - rho) / len(others) for state in others}
-        return self._equations.independent({state: np.array(x) for state, x in shares.items()})
+        chances = {state: np.array(share) for state, share in shares.items()}
+        return self._equations.independent(chances)
 
     def lam_at(self, rho: float) -> float:
         """The λ ≥ 0 of the steady state with prevalence ``rho``, or LAM_MAX if there is none."""
@@ -141,11 +164,14 @@ class PinnedBranch:
         return self._lam_for(rho, self._equations.exposure(self._state))
 
     def _sweep(self, state: np.ndarray, rho: float) -> np.ndarray:
+        """Choose the λ that gives the prevalence ``rho``, and put every part at equilibrium."""
         exposure = self._equations.exposure(state)
         self._lam = self._lam_for(rho, exposure)
         betas = self._betas_at(self._lam or SMALLEST_LAM)
-        if self._lam == 0 and self._equations.prevalence_at_rest(exposure, betas) > RUNAWAY * rho:
-            return state  # unchanged, which ends the search at λ = 0
+        if self._lam == 0:
+            by_triangles = self._equations.equilibrium_prevalence(exposure, betas)
+            if by_triangles > RUNAWAY * rho:
+                return state  # unchanged, which ends the search at λ = 0
         return self._equations.at_rest(state, self._equations.tables(betas))
 
     def _lam_for(self, rho: float, exposure: np.ndarray) -> float:
@@ -153,7 +179,7 @@ class PinnedBranch:
 
         @cache
         def excess(lam: float) -> float:
-            return self._equations.prevalence_at_rest(exposure, self._betas_at(lam)) / rho - 1
+            return self._equations.equilibrium_prevalence(exposure, self._betas_at(lam)) / rho - 1
 
         # λ seldom moves far in a sweep, so the secant method gets there in a few steps.
         last, lam = self._lam, (1 + FIRST_STEP) * self._lam

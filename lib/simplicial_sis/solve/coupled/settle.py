@@ -1,4 +1,7 @@
-"""Repeating a map of probabilities until they rest: a fixed-point iteration, sped up."""
+"""Repeating a map of probabilities until they converge: a fixed-point iteration, sped up.
+
+A *sweep* applies the map once. A *leap* extrapolates over many sweeps that would all go one way.
+"""
 
 from collections.abc import Callable
 
@@ -32,7 +35,7 @@ def settle(
     extinct: float,
     tolerance: float = TOLERANCE,
 ) -> np.ndarray:
-    """Repeat ``sweep`` until the state rests, judging by its ``watched`` entries.
+    """Repeat ``sweep`` until the state converges, judging by its ``watched`` entries.
 
     If their mean falls to ``extinct``, the result is all zeros.
     """
@@ -71,11 +74,12 @@ def settle(
 
 
 def _opposed(step: np.ndarray, other: np.ndarray) -> bool:
+    """Whether two steps point in opposite directions, on the whole."""
     return (step * other).sum() < 0
 
 
 def _leap(old: np.ndarray, new: np.ndarray, steps: float) -> np.ndarray:
-    """Go on for ``steps`` more like the last. In logarithms, so that all stays positive."""
+    """Go on for more ``steps`` like that from ``old`` to ``new``. Logarithms keep all positive."""
     factor = np.divide(new, old, out=np.ones_like(new), where=(new > 0) & (old > 0))
     change = np.clip(steps * np.log(factor), -MAX_LOG_LEAP, MAX_LOG_LEAP)
     return np.minimum(new * np.exp(change), 1)

@@ -18,17 +18,23 @@ from .pinned import PinnedBranch
 
 #: The prevalences at which the model is held steady. They lie closer where chance matters most.
 PREVALENCES = np.linspace(np.sqrt(0.85), np.sqrt(0.005), 12) ** 2
+#: A chain needs a steady state at this many of those prevalences.
 FEWEST_POINTS = 3
-#: They need not be found more precisely than this, which is far below the heuristic's own error.
+#: The precision of those steady states, which is far below the heuristic's own error.
 ROUGHLY = 1e-3
 #: Among fewer nodes than this, one case more or less is too large a step for the reduction.
 FEWEST_NODES = 30
+#: For the integration of the chain's master equation.
 TOLERANCE, MAX_STEPS = 1e-8, 100_000
 
 
 @dataclass(frozen=True, repr=False)
 class Survival(Tabular):
-    """At each of ``times``, the chance of ``survival``, and the mean ``rho_survivors`` given it."""
+    """The result of :meth:`GroupModel.survival`. Its table has a row for each of ``times``.
+
+    ``survival`` is the chance that some node is still infected at each time. ``rho_survivors`` is
+    the mean prevalence at each time, among the outcomes in which some node is.
+    """
 
     times: np.ndarray
     survival: np.ndarray
@@ -43,16 +49,18 @@ class Survival(Tabular):
 
 @dataclass(frozen=True)
 class Chain:
-    """The rates ``up`` and ``down`` by one case, from 1, 2, …, N cases."""
+    """A birth–death chain: the rates ``up`` and ``down`` by one case, from 1, 2, …, N cases."""
 
     up: np.ndarray
     down: np.ndarray
 
     @classmethod
     def of_recoveries(cls, n: int) -> "Chain":
+        """The chain of ``n`` nodes that recover at the rate 1, and infect nobody."""
         return cls(up=np.zeros(n), down=np.arange(1.0, n + 1))
 
     def survival(self, cases: int, times: np.ndarray) -> Survival:
+        """The chance that cases are left at each of ``times``, from so many ``cases`` at time 0."""
         n = len(self.up)
         if cases == 0:
             return Survival(times, np.zeros(len(times)), np.zeros(len(times)))
@@ -73,26 +81,26 @@ class Chain:
             )
         if times[-1] > 0 and "successful" not in report["message"]:
             raise ConvergenceError(f"The chance of survival is not found at μt = {times[-1]:g}.")
-        hazard, given_alive = path[1:, 0].clip(0), path[1:, 1:].clip(0)
-        level = given_alive @ np.arange(1, n + 1) / given_alive.sum(axis=1) / n
-        return Survival(times, np.exp(-hazard), level)
+        cumulative_hazard, given_alive = path[1:, 0].clip(0), path[1:, 1:].clip(0)
+        prevalence = given_alive @ np.arange(1, n + 1) / given_alive.sum(axis=1) / n
+        return Survival(times, np.exp(-cumulative_hazard), prevalence)
 
     def _derivative(self, state: np.ndarray, time: float) -> np.ndarray:
-        """Of −log(survival), and then of the distribution among the survivors.
+        """The time derivative of −log(survival), and then of the distribution among the survivors.
 
-        That one keeps its sum, and so its digits, however unlikely survival becomes.
+        That distribution keeps its sum, and so its digits, however unlikely survival becomes.
         """
         alive = state[1:]
-        dying = self.down[0] * alive[0] / alive.sum()
-        change = (dying - self.up - self.down) * alive
+        hazard = self.down[0] * alive[0] / alive.sum()
+        change = (hazard - self.up - self.down) * alive
         change[1:] += (self.up * alive)[:-1]
         change[:-1] += (self.down * alive)[1:]
-        return np.append(dying, change)
+        return np.append(hazard, change)
 
     def _jacobian(self, state: np.ndarray, time: float) -> np.ndarray:
-        """Its three middle diagonals, which are all that the solver needs."""
-        dying = self.down[0] * state[1]
-        diagonals = self.down, dying - self.up - self.down, self.up
+        """The three middle diagonals of the Jacobian, which are all that the solver needs."""
+        hazard = self.down[0] * state[1]
+        diagonals = self.down, hazard - self.up - self.down, self.up
         return np.pad(diagonals, [(0, 0), (1, 0)])
 
 
@@ -108,24 +116,28 @@ def reduce_to_chain(branch: PinnedBranch, infectivity: float, n: int) -> Chain:
     # We follow the sum of the cases, each weighted by its node's risk, and convert it to a count.
     slopes = np.gradient(risks, held, axis=0, edge_order=2)
     per_case = (risks * slopes).sum(axis=1)
-    pace = np.interp(cases, held, (risks**2).sum(axis=1) / per_case / held)
-    unrest = np.interp(cases, held, (risks**3).sum(axis=1) / per_case**2 / held)
+    drift_scale = np.interp(cases, held, (risks**2).sum(axis=1) / per_case / held)
+    noise_scale = np.interp(cases, held, (risks**3).sum(axis=1) / per_case**2 / held)
 
     # Infections for each recovery: 1 where the infectivity is just what is needed.
-    curve = PchipInterpolator([*held, highest * n], [*infectivity / needed, 0])
+    curve = PchipInterpolator(np.append(held, highest * n), np.append(infectivity / needed, 0))
     per_recovery = curve(cases.clip(0, highest * n)).clip(0)
     per_recovery *= n / (n - 1)  # since a case cannot infect itself
-    drift = pace * cases * (per_recovery - 1)
-    noise = np.maximum(unrest * cases * (per_recovery + 1), np.abs(drift))
+    drift = drift_scale * cases * (per_recovery - 1)
+    noise = np.maximum(noise_scale * cases * (per_recovery + 1), np.abs(drift))
     up, down = (noise + drift) / 2, (noise - drift) / 2
     return Chain(up=np.append(up[:-1], 0), down=np.append(down[:-1], n))
 
 
 def _held_steady(branch: PinnedBranch, rhos: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """From the last of ``rhos`` back: the infectivity that holds it, and the nodes' risks there."""
+    """The infectivity that holds each prevalence in ``rhos`` steady, and the nodes' risks there.
+
+    They come in reverse order, and without the prevalences that have no steady state.
+    """
     needed, risks = [], []
     for rho in rhos:
-        if 0 < (infectivity := branch.lam_at(rho)) < LAM_MAX:
+        infectivity = branch.lam_at(rho)
+        if 0 < infectivity < LAM_MAX:
             needed.append(infectivity)
             risks.append(branch.risk())
     if len(needed) < FEWEST_POINTS:
