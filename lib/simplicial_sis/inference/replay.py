@@ -30,7 +30,7 @@ ITEM = np.dtype(
         ("sources", np.int32),
         ("score", np.int32),
         # Its present spell:
-        ("cell", np.int32),
+        ("cell", np.uint32),
         ("at_risk", np.float64),  # its sources, times its weight
         ("since", np.float64),  # how long it had acted when the spell began
     ],

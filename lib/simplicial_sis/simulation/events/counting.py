@@ -78,6 +78,7 @@ def places_of(wiring: Wiring, reaction: int, node: int) -> range:
 
 
 @Part
-def item_at(wiring: Wiring, reaction: int, place: int) -> int:
+def item_at(wiring: Wiring, reaction: int, place: int) -> np.uint32:
     """The number of a ``reaction``'s item at the site that ``wiring.places`` lists at ``place``."""
-    return wiring.first_item[reaction] + wiring.places[place]
+    # Unsigned, an index spares Numba the check for a negative one.
+    return np.uint32(wiring.first_item[reaction] + wiring.places[np.uint64(place)])
