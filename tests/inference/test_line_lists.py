@@ -286,7 +286,7 @@ def test_contacts_in_numbered_days_need_their_tick():
         """A numbered time is a moment, so the step that ends at t has the contacts of t - 1."""
         return day and day + 1
 
-    with pytest.warns(sis.ModelWarning, match="lasts only 6s.*--tick"):
+    with pytest.warns(sis.ModelWarning, match="lasts only 6s.*`tick="):
         timed_fit(int, at_the_end, unit="1d")
     found = timed_fit(int, at_the_end, {"tick": "1d"}, unit="1d")
     assert found.estimates["beta"].value == pytest.approx(math.log(5 / 2))
