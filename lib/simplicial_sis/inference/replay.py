@@ -206,47 +206,34 @@ def _replay(
 
     ``acts`` marks the cells in which a reaction can happen.
     """
-    entry_of = np.full(len(acts), -1)
-    _play(wiring, acts, states, events, tally, found, entry_of)
-
-
-@Part
-def _play(
-    wiring: Wiring,
-    acts: np.ndarray,
-    states: np.ndarray,
-    events: Events,
-    tally: Tally,
-    found: Found,
-    entry_of: np.ndarray,
-) -> None:
-    """The loop of :func:`_replay`. As a part, it counts no references for each event."""
-    count_all(wiring, states, tally.items, _renew_spell, (tally, events.start))
+    entry_of, changed = np.full(len(acts), -1), np.empty(len(tally.items), np.uint32)
+    every_item = np.arange(len(tally.items), dtype=np.uint32)
+    count_all(wiring, states, tally.items)
+    _renew_spells(tally, every_item, events.start)
     applied = 0
     for event in range(len(events.nodes)):
         found.left[event] = states[events.nodes[event]]
         _note_cells(wiring, acts, events, event, tally, found, entry_of)
         # All events of one step, or of one turn at one time, see the states before any of them.
         if _is_last_of_its_turn(events, event):
-            now = tally, events.times[event]
             for due in range(applied, event + 1):
                 node, new = events.nodes[due], events.entered[due]
-                change_state(wiring, states, tally.items, node, new, _renew_spell, now)
+                count = change_state(wiring, states, tally.items, node, new, changed)
+                _renew_spells(tally, changed[:count], events.times[event])
             applied = event + 1
-    for number in range(len(tally.items)):
-        _renew_spell((tally, events.end), number)
+    _renew_spells(tally, every_item, events.end)
 
 
 @Part
-def _renew_spell(now: tuple[Tally, float], number: int) -> None:
-    """Add an item's spell to the exposure, and begin another with the counts that it has now."""
-    tally, time = now
-    item = tally.items[number]
-    acted = time if tally.record.always[number] else _acted(tally.record, number, time)
-    tally.total[item.cell] += item.at_risk * (acted - item.since)
-    item.cell = item.row + item.score
-    item.at_risk = item.weight * item.sources
-    item.since = acted
+def _renew_spells(tally: Tally, numbers: np.ndarray, time: float) -> None:
+    """Add these items' spells to the exposure, and begin others with their present counts."""
+    for number in numbers:
+        item = tally.items[number]
+        acted = time if tally.record.always[number] else _acted(tally.record, number, time)
+        tally.total[item.cell] += item.at_risk * (acted - item.since)
+        item.cell = item.row + item.score
+        item.at_risk = item.weight * item.sources
+        item.since = acted
 
 
 @Part

@@ -34,9 +34,7 @@ def refuse_rounded_times(times: list[np.ndarray], local: np.ndarray, clock: Cloc
     if not base:
         raise InputError(f"{doubt} Say to what with `step`.")
     step = max(base * _factor(gaps / base), clock.calendar.date_lasts / clock.scale)
-    raise Question(
-        doubt, [Choice(f"--step {_as_step(step, clock)}", "they are known only to that")]
-    )
+    raise Question(doubt, [Choice({"step": _as_step(step, clock)}, "they are known only to that")])
 
 
 def on_coarser_grid(times: list[np.ndarray], step: float, clock: Clock) -> list[str]:

@@ -3,28 +3,19 @@
 Items, sources and scores are defined in ``items.py``. The simulator and the fit both count with
 the parts here, which their compiled loops inline. ``items`` is an array with a record for each
 item. It has the fields ``sources`` and ``score``, and any others that its loop needs.
-
-What follows from new counts is up to the loop. It hands over a compiled function ``follow``, which
-is called as ``follow(context, number)`` as soon as the item of that number has them.
 """
-
-from collections.abc import Callable
-from typing import Any
 
 import numpy as np
 from numba import njit
 
 from .items import Wiring
 
-#: For a part of a compiled loop. It is inlined, and does without Numba's counting of references,
-#: which would take as long as the work itself. So it must neither make an array nor return one.
-Part = njit(error_model="numpy", forceinline=True, _nrt=False)
+#: For a part of a compiled loop. Inlined, it mostly need not count references to its arrays.
+Part = njit(error_model="numpy", forceinline=True)
 
 
 @Part
-def count_all(
-    wiring: Wiring, states: np.ndarray, items: np.ndarray, follow: Callable, context: Any
-) -> None:
+def count_all(wiring: Wiring, states: np.ndarray, items: np.ndarray) -> None:
     """Count every item's sources and score from the nodes' ``states``."""
     for reaction in range(len(wiring.source)):
         for number in range(wiring.first_item[reaction], wiring.first_item[reaction + 1]):
@@ -36,21 +27,17 @@ def count_all(
                 score += wiring.points[reaction, state]
             items[number].sources = sources
             items[number].score = score
-            follow(context, number)
 
 
 @Part
 def change_state(
-    wiring: Wiring,
-    states: np.ndarray,
-    items: np.ndarray,
-    node: int,
-    new: int,
-    follow: Callable,
-    context: Any,
-) -> None:
-    """Put a ``node`` into a ``new`` state, and correct the counts of the items at its sites."""
-    old = states[node]
+    wiring: Wiring, states: np.ndarray, items: np.ndarray, node: int, new: int, changed: np.ndarray
+) -> int:
+    """Put a ``node`` into a ``new`` state, and correct the counts of the items at its sites.
+
+    It lists the numbers of those items in ``changed``, and returns how many there are.
+    """
+    old, count = states[node], 0
     states[node] = new
     for reaction in range(len(wiring.source)):
         source = wiring.source[reaction]
@@ -61,7 +48,9 @@ def change_state(
                 number = item_at(wiring, reaction, place)
                 items[number].sources += sources_gained
                 items[number].score += score_gained
-                follow(context, number)
+                changed[count] = number
+                count += 1
+    return count
 
 
 @Part

@@ -78,7 +78,11 @@ def set_up(wiring: Wiring, run: Run, bags: Bags, table: np.ndarray, weights: np.
             item.row = wiring.rows[number]
             item.reaction = reaction
             item.bag = 0
-    count_all(wiring, run.states, items, _raise_if_needed, (items, bags, table))
+    count_all(wiring, run.states, items)
+    bounds, sizes, contents = bags
+    for number in range(len(items)):
+        if _rate(items[number], table) > 0:
+            _rebag(items, bounds, sizes, contents, number, _rate(items[number], table))
 
 
 @Compiled
@@ -102,7 +106,7 @@ def advance(
     states, counts, visited, items, clock, cursors = run
     bounds, sizes, contents = bags
     switch_times, switches, period = activity.times, activity.switches, activity.period
-    context = items, bags, table
+    changed = np.empty(len(items), np.uint32)  # memory that is not written to is not taken
     is_logged = len(log.times) > 0
 
     now, wait, lap = clock[NOW], clock[WAIT], clock[LAP]
@@ -163,21 +167,15 @@ def advance(
         visited[node] |= 1 << new
         counts[old] -= 1
         counts[new] += 1
-        change_state(wiring, states, items, node, new, _raise_if_needed, context)
+        for place in range(change_state(wiring, states, items, node, new, changed)):
+            rate = _rate(items[changed[place]], table)
+            if rate > bounds[items[changed[place]].bag]:
+                _rebag(items, bounds, sizes, contents, changed[place], rate)
         total = _total(bounds, sizes)
         if is_logged and not _note(wiring, run, log, now, node, reaction, site):
             break
     clock[NOW], clock[WAIT], clock[LAP], cursors[SWITCH] = now, wait, lap, switch
     return stop
-
-
-@Part
-def _raise_if_needed(context: tuple[np.ndarray, Bags, np.ndarray], number: int) -> None:
-    """Move an item to a higher bag, if its rate has passed the bound of its own."""
-    items, bags, table = context
-    rate = _rate(items[number], table)
-    if rate > bags.bounds[items[number].bag]:
-        _rebag(items, bags.bounds, bags.sizes, bags.contents, number, rate)
 
 
 @Part
