@@ -69,7 +69,7 @@ def _link_names(app: Any, tree: Any) -> None:
                 or not name.islower()
                 or app.env.docname.startswith("notebooks/")
             ):
-                room = "publish." * (found["first"] in ("page", "plot"))
+                room = "publish." if found["first"] in ("page", "plot") else ""
                 link = addnodes.pending_xref("", code.deepcopy(), refdomain="py", reftype="obj")
                 link["reftarget"] = f"simplicial_sis.{room}{name}"
                 code.replace_self(link)

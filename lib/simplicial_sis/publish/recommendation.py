@@ -317,7 +317,8 @@ class Recommendation:
 
     @property
     def _on_merged(self) -> str:
-        return ", if the order of contacts does not matter" * (self.has_times and not self.unit)
+        ignores_times = self.has_times and not self.unit
+        return ", if the order of contacts does not matter" if ignores_times else ""
 
     @property
     def _basis(self) -> str:

@@ -97,7 +97,7 @@ class Missing:
         counts = ", ".join(
             f"{count:,} in {verbatim(name)}" for name, count in self.counts.items() if count
         )
-        return [f"Cells taken as blank by `missing`: {counts}."] * bool(counts)
+        return [f"Cells taken as blank by `missing`: {counts}."] if counts else []
 
     def _for_column(self, name: str, position: int) -> dict[str, str]:
         """Each code that applies, with the word that gave it."""

@@ -70,11 +70,12 @@ class Options:
 
     def warn_of_unused(self) -> None:
         """These two are not refused, since a command hands them to every table that it reads."""
-        messages = [
-            f"{in_code(missing=word)} fits no time, attribute or group in the table."
-            + " It leaves people's numbers alone, unless it names their column." * word.isdecimal()
-            for word in self.missing.unused
-        ]
+        messages = []
+        for word in self.missing.unused:
+            message = f"{in_code(missing=word)} fits no time, attribute or group in the table."
+            if word.isdecimal():
+                message += " It leaves people's numbers alone, unless it names their column."
+            messages.append(message)
         if self.date_format and "date_format" not in self.used:
             given = in_code(date_format=self.date_format)
             messages.append(f"{given} was not used, since no column of times has it.")

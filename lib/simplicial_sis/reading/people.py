@@ -108,10 +108,8 @@ def _name_of(wanted: str, header: list[str]) -> str:
             "groups. Move the column of people to the front."
         )
     if len(names) != 1:
-        raise InputError(
-            f"There is no single column {wanted!r}, among {shown(header[1:])}."
-            + " If the first row is no header, give `header=False`." * wanted.isdecimal()
-        )
+        hint = " If the first row is no header, give `header=False`." if wanted.isdecimal() else ""
+        raise InputError(f"There is no single column {wanted!r}, among {shown(header[1:])}.{hint}")
     return names[0]
 
 

@@ -33,14 +33,14 @@ ARRIVED, NEAR = 0.01, 0.2
 NEAR_ZERO = 0.02
 
 
-class Rest(NamedTuple):
+class Equilibrium(NamedTuple):
     """The ``shares`` of the states that last, and the ``variables`` of the model's equations."""
 
     shares: dict[str, float]
     variables: Any
 
 
-class Course(ABC):
+class TrajectorySolver(ABC):
     """Integrates a model's equations from one start. ``process`` is what can happen from there."""
 
     process: Process
@@ -53,25 +53,25 @@ class Course(ABC):
     def variables(self, lasting: Mapping[str, float]) -> Any:
         """The equations' variables at the last time asked, with only the ``lasting`` states."""
 
-    def nearby_rest(self) -> Rest | None:
+    def nearby_equilibrium(self) -> Equilibrium | None:
         """An equilibrium that the trajectory may be heading for, if there is a quick way to one."""
         return None
 
 
-def long_run(course: Course, slowest: float) -> Rest:
+def long_run(solver: TrajectorySolver, slowest: float) -> Equilibrium:
     """Follow the trajectory to its equilibrium, on the time scale of the ``slowest`` rate."""
-    states = course.process.states
+    states = solver.process.states
     looks: list[np.ndarray] = []
     candidate, next_candidate = None, 0.0
-    for time in TIMES if course.process.reactions else [0]:
-        looks.append(course.log_shares(time / slowest))
+    for time in TIMES if solver.process.reactions else [0]:
+        looks.append(solver.log_shares(time / slowest))
         logs = np.array(looks[-4 * LOOKS - 1 :])
         shares = np.exp(logs)
         end = shares[-1] if time == 0 else _end(logs, late=time > LATE)
         if end is not None:
             final = zip(states, (end / end.sum()).tolist())
             lasting = {state: share for state, share in final if share}
-            return Rest(lasting, course.variables(lasting))
+            return Equilibrium(lasting, solver.variables(lasting))
         if len(looks) <= LOOKS:
             continue
         # Without a candidate, every gap is infinite.
@@ -83,7 +83,7 @@ def long_run(course: Course, slowest: float) -> Rest:
             return candidate
         calm = np.abs(shares[-1] - shares[-2]).max() < NEAR_ZERO
         if calm and time >= next_candidate and not gaps[-1].max() < gaps[0].max():
-            candidate, next_candidate = course.nearby_rest(), 4 * time
+            candidate, next_candidate = solver.nearby_equilibrium(), 4 * time
         if time > PATIENCE and _oscillates(shares):
             raise ConvergenceError(f"The course still oscillates at μt = {time / slowest:.3g}.")
     raise ConvergenceError(f"The course has not come to rest by μt = {time / slowest:.3g}.")

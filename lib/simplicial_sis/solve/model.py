@@ -23,7 +23,7 @@ from ..process.rates import BETA
 from ..process.reactions import GroupSizes
 from ..process.setup import Setup
 from ..process.start import RHO0
-from .long_run import Course, Rest, long_run
+from .long_run import Equilibrium, TrajectorySolver, long_run
 from .strains import Fold, Invaders, residents
 from .trajectory import Trajectory
 
@@ -257,6 +257,28 @@ class Model(ABC):  # noqa: B024
         shares = self.final(lam, lam_delta, rho0, **rates)
         return sum(shares[state] for state in self.process.infected)
 
+    @overload
+    def final_size(
+        self,
+        lam: float | None = ...,
+        lam_delta: float | None = ...,
+        rho0: float = ...,
+        *,
+        beta: OneRate | None = ...,
+        beta_delta: OneRate | None = ...,
+    ) -> float: ...
+
+    @overload
+    def final_size(
+        self,
+        lam: Numbers | None = ...,
+        lam_delta: Numbers | None = ...,
+        rho0: Numbers = ...,
+        *,
+        beta: Rates | None = ...,
+        beta_delta: Rates | None = ...,
+    ) -> np.ndarray: ...
+
     def final_size(
         self,
         lam: Numbers | None = None,
@@ -299,6 +321,16 @@ class Model(ABC):  # noqa: B024
         rates = _given(beta=beta, beta_delta=beta_delta)
         return self._setup.final_size(self.final(lam, lam_delta, rho0, **rates))
 
+    @overload
+    def threshold(
+        self, lam_delta: float | None = ..., *, beta_delta: OneRate | None = ...
+    ) -> float | None: ...
+
+    @overload
+    def threshold(
+        self, lam_delta: Numbers | None = ..., *, beta_delta: Rates | None = ...
+    ) -> np.ndarray: ...
+
     def threshold(
         self, lam_delta: Numbers | None = None, *, beta_delta: Rates | None = None
     ) -> Any:
@@ -329,6 +361,16 @@ class Model(ABC):  # noqa: B024
         self._warn_of_shares("threshold")
         _, lam_deltas = self.infectivities(0, lam_delta, beta_delta=beta_delta)
         return _at_each(self._threshold, lam_deltas)
+
+    @overload
+    def fold(
+        self, lam_delta: float | None = ..., *, beta_delta: OneRate | None = ...
+    ) -> float | None: ...
+
+    @overload
+    def fold(
+        self, lam_delta: Numbers | None = ..., *, beta_delta: Rates | None = ...
+    ) -> np.ndarray: ...
 
     def fold(self, lam_delta: Numbers | None = None, *, beta_delta: Rates | None = None) -> Any:
         """The fold λc, down to which an endemic state can last although a small seed dies out.
@@ -448,8 +490,8 @@ class Model(ABC):  # noqa: B024
 
     def _residents(self, process: Process, lam: float, lam_delta: float) -> list[Process]:
         """The parts of the process that have an endemic branch. The first prevails."""
-        rest = partial(self._rest, lam_delta=lam_delta)
-        return residents(process, rest, self._invaders(lam_delta), lam, LAM_MAX)
+        equilibrium = partial(self._equilibrium, lam_delta=lam_delta)
+        return residents(process, equilibrium, self._invaders(lam_delta), lam, LAM_MAX)
 
     def _prevailing(self, process: Process, lam: float, lam_delta: float) -> Process:
         """The part that makes the endemic branch, with a warning if it leaves a strain out."""
@@ -466,13 +508,13 @@ class Model(ABC):  # noqa: B024
         """What could grow in an equilibrium at this λΔ, among all the states that it lacks."""
         process = self.process.acting(*self._betas(1, lam_delta), self._sizes)
 
-        def invaders(lam: float, rest: Rest) -> list[str]:
-            absent = set(process.states) - set(rest.shares)
-            for part in lineages(process, rest.shares, absent):
+        def invaders(lam: float, equilibrium: Equilibrium) -> list[str]:
+            absent = set(process.states) - set(equilibrium.shares)
+            for part in lineages(process, equilibrium.shares, absent):
                 if not (seeds := spreading(part, absent)):
                     continue
                 try:
-                    if self._invades(part, seeds, rest, lam, lam_delta):
+                    if self._invades(part, seeds, equilibrium, lam, lam_delta):
                         return seeds
                 except ConvergenceError as error:
                     self._warn(
@@ -490,7 +532,7 @@ class Model(ABC):  # noqa: B024
 
     def _final(self, lam: float, lam_delta: float, rho0: float) -> dict[str, float]:
         """The share of every state in the long run, at one point."""
-        shares = self._rest(lam, lam_delta, self._start(rho0)).shares
+        shares = self._equilibrium(lam, lam_delta, self._start(rho0)).shares
         return {state: shares.get(state, 0.0) for state in self.process.states}
 
     # A model of a user's own may answer the public questions directly, and so do without these.
@@ -501,7 +543,7 @@ class Model(ABC):  # noqa: B024
         """The densities at these times, from each state's share or each node's chance."""
         raise NotImplementedError
 
-    def _course(self, lam: float, lam_delta: float, start: Mapping[str, Any]) -> Course:
+    def _solver(self, lam: float, lam_delta: float, start: Mapping[str, Any]) -> TrajectorySolver:
         """A solver of the equations in time, from each state's share or each node's chance."""
         raise NotImplementedError
 
@@ -510,7 +552,12 @@ class Model(ABC):  # noqa: B024
         raise NotImplementedError
 
     def _invades(
-        self, lineage: Process, seeds: list[str], rest: Rest, lam: float, lam_delta: float
+        self,
+        lineage: Process,
+        seeds: list[str],
+        equilibrium: Equilibrium,
+        lam: float,
+        lam_delta: float,
     ) -> bool:
         """Whether a vanishing share of the ``seeds`` grows in this equilibrium."""
         raise NotImplementedError
@@ -541,22 +588,22 @@ class Model(ABC):  # noqa: B024
             raise InputError("Give the times, as in `times=[1, 5, 10]`.")
         return check_times(self._setup.unit.time("times", times))
 
-    def _rest(self, lam: float, lam_delta: float, start: Mapping[str, Any]) -> Rest:
+    def _equilibrium(self, lam: float, lam_delta: float, start: Mapping[str, Any]) -> Equilibrium:
         """The equilibrium to which the trajectory from this ``start`` leads."""
-        course = self._course(lam, lam_delta, start)
-        process, (k, k_delta) = course.process, self._degrees
+        solver = self._solver(lam, lam_delta, start)
+        process, (k, k_delta) = solver.process, self._degrees
         peaks = process.peak_rates(process.values(*self._betas(lam, lam_delta)), self._sizes or {})
         places = [{"links": k, "triangles": k_delta}.get(r.site, 1) for r in process.reactions]
         total_rates = [rate for rate in np.multiply(peaks, places) if rate]
         try:
-            return long_run(course, slowest=min(total_rates, default=1))
+            return long_run(solver, slowest=min(total_rates, default=1))
         except ConvergenceError as error:
             point = f"λ = {lam:g}, λΔ = {lam_delta:g}"
             raise ConvergenceError(f"No long run is found at {point}. {error}") from None
 
-    def _background(self, lam: float, lam_delta: float) -> Rest:
+    def _background(self, lam: float, lam_delta: float) -> Equilibrium:
         """The equilibrium that a vanishing seed meets: that of a population without any."""
-        return self._rest(lam, lam_delta, {self.process.states[0]: 1})
+        return self._equilibrium(lam, lam_delta, {self.process.states[0]: 1})
 
     def _warn_of_other_backgrounds(self, process: Process, lam: float, lam_delta: float) -> None:
         """Warn if a contagion among the healthy, such as awareness, has a second equilibrium."""
@@ -567,7 +614,9 @@ class Model(ABC):  # noqa: B024
             return
         background = self._background(lam, lam_delta).shares
         try:
-            other = self._rest(lam, lam_delta, dict.fromkeys(healthy, 1 / len(healthy))).shares
+            other = self._equilibrium(
+                lam, lam_delta, dict.fromkeys(healthy, 1 / len(healthy))
+            ).shares
         except ConvergenceError:
             return
         if lasting := sorted(contagious & set(other) - set(background)):

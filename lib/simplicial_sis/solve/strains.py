@@ -7,10 +7,10 @@ from ..common.errors import ConvergenceError
 from ..process import Process
 from ..process.fate import lineages, spreading
 from ..process.rates import BETA
-from .long_run import Rest
+from .long_run import Equilibrium
 
 #: From λ and an equilibrium, to some states that it lacks and that would grow in it, if any.
-Invaders = Callable[[float, Rest], list[str]]
+Invaders = Callable[[float, Equilibrium], list[str]]
 #: A search for the top of a branch starts with this share of the nodes infected.
 NEARLY_ALL = 0.99
 #: Prevalences that agree to this many places are tied, and the order of the states decides.
@@ -33,7 +33,11 @@ def nearly_all_infected(process: Process) -> dict[str, float]:
 
 
 def residents(
-    process: Process, long_run: Callable[..., Rest], invaders: Invaders, lam: float, lam_max: float
+    process: Process,
+    long_run: Callable[..., Equilibrium],
+    invaders: Invaders,
+    lam: float,
+    lam_max: float,
 ) -> list[Process]:
     """The parts of the process that last at ``lam`` or above, and on which λ acts.
 

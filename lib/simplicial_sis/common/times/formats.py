@@ -77,7 +77,7 @@ def parse(text: str, format: str) -> datetime | None:
     if text.isdecimal() and format.startswith(("%d", "%m")):  # a number has lost its first zero
         text = text.zfill(len(EPOCH.strftime(format)))
     try:
-        date = datetime.strptime(text + monday, format + " %u" * bool(monday))
+        date = datetime.strptime(text + monday, f"{format} %u" if monday else format)
     except ValueError:
         return None
     if has_clock(format) and not text.isdecimal():
@@ -166,7 +166,8 @@ def _readings(text: str) -> dict[str, datetime]:
     text = _plain(text)
     fields = "".join(str(field.lastgroup) for field in FIELD.finditer(text))
     orders = ORDERS.get(fields, []) if "b" in fields or "," not in text else []
-    orders = orders + ["ymd"] * (fields == "nnn" and "-" in text)  # as ISO has it, cut short
+    if fields == "nnn" and "-" in text:  # as ISO has it, cut short
+        orders = [*orders, "ymd"]
     template = FIELD.sub("%%%s", re.sub(r"[^\w\s./,-]", "", text))
     formats = [template % tuple(order) for order in orders]
     for candidates in formats, ISO_FORMATS:

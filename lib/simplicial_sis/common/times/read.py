@@ -103,7 +103,7 @@ def _without_parsing(cells: np.ndarray) -> Times | None:
 def _as_datetimes(cells: np.ndarray) -> np.ndarray:
     """A sensor's stamps may all differ. If all are in full ISO, pandas reads them quickly."""
     if cells.dtype.kind == "T" and len(cells) and (iso := ISO_MOMENT.fullmatch(cells[0])):
-        format = f"{ISO}{iso['mark']}%H:%M:%S{'.%f' * bool(iso['fraction'])}"
+        format = f"{ISO}{iso['mark']}%H:%M:%S{'.%f' if iso['fraction'] else ''}"
         with suppress(ValueError):
             # Whatever the format, pandas would take the word "today" for a date.
             if np.strings.str_len(cells).min() >= len("2024-03-01 09:30:00"):

@@ -87,7 +87,7 @@ def _refusal(
     # A word can be a code. A spreadsheet's error, or a slip in a date, stands for some time.
     may_be_codes &= all(is_usual_code(x) or not re.search(r"\d|^#", str(x)) for _, x in codes)
     may_be_codes &= len({spelling(code) for _, code in codes}) <= MAX_CODES
-    choices = [missing.choice(codes, NEVER)] * may_be_codes
+    choices = [missing.choice(codes, NEVER)] if may_be_codes else []
     return not_a_time(first_among(faulty), first_among(~x for x in faulty), choices)
 
 

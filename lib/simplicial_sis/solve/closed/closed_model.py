@@ -18,12 +18,12 @@ from ...process.fate import among_lone_cases, lineages
 from ...process.rates import symbol
 from ...process.setup import Setup
 from ..branch import Branch
-from ..long_run import Rest
+from ..long_run import Equilibrium
 from ..model import LAM_MAX, TOP_LAM, Model, NoGrowthRate, OneRate
 from ..strains import Fold, nearly_all_infected
 from ..trajectory import Trajectory
 from . import seed
-from .closed_course import TRACE, ClosedCourse
+from .closed_solver import TRACE, ClosedSolver
 from .flow import Flow
 from .integrate import integrate
 from .steady_states import SteadyStates
@@ -72,9 +72,9 @@ class ClosedModel(Model):
         path = integrate(self.process, values, start, times, self._closure, pairs=self._pairs)
         return replace(path, unit=self._setup.unit)
 
-    def _course(self, lam: float, lam_delta: float, start: Mapping[str, float]) -> ClosedCourse:
+    def _solver(self, lam: float, lam_delta: float, start: Mapping[str, float]) -> ClosedSolver:
         values = self._values(lam, lam_delta)
-        return ClosedCourse(self.process, values, start, self._closure, self._pairs)
+        return ClosedSolver(self.process, values, start, self._closure, self._pairs)
 
     def _growth(
         self,
@@ -98,7 +98,12 @@ class ClosedModel(Model):
         return partial(self._growth, lam_delta=lam_delta, part=process, rate_of=seed.rough_growth)
 
     def _invades(
-        self, lineage: Process, seeds: list[str], rest: Rest, lam: float, lam_delta: float
+        self,
+        lineage: Process,
+        seeds: list[str],
+        equilibrium: Equilibrium,
+        lam: float,
+        lam_delta: float,
     ) -> bool:
         def flow(closure: Closure) -> Flow:
             # A branch can reach a negative λ, which `_values` would refuse.
@@ -107,12 +112,12 @@ class ClosedModel(Model):
         # First the closure that made this state, if it gives the seeds a growth rate.
         for closure in dict.fromkeys([self._closure, self._seed_closure]):
             with suppress(NoGrowthRate):
-                return seed.grows(flow(closure), seeds, rest.variables)
+                return seed.grows(flow(closure), seeds, equilibrium.variables)
         self._warn(
             f"Whether {' or '.join(seeds)} can invade a steady state is judged without the "
             "closure's terms that do not vanish with them, so the edge of stability is approximate."
         )
-        return seed.grows(flow(self._seed_closure), seeds, rest.variables, truncate=True)
+        return seed.grows(flow(self._seed_closure), seeds, equilibrium.variables, truncate=True)
 
     def _steady_states(self, part: Process, lam: float, lam_delta: float) -> SteadyStates | None:
         """The branch of this part, from high on it at ``lam`` or above. None if no λ gives one."""
@@ -126,11 +131,11 @@ class ClosedModel(Model):
         start = nearly_all_infected(part)
         # At the largest λ every neighbour is as good as infected, so any closure would do.
         simplest = ClosedModel(individual_closure, self._structure, False, Setup(self.process))
-        highest = prevalence(simplest._rest(LAM_MAX, lam_delta, start).shares)
+        highest = prevalence(simplest._equilibrium(LAM_MAX, lam_delta, start).shares)
         below = None
         while highest and lam <= LAM_MAX:
             try:
-                shares, top = self._rest(lam, lam_delta, start)
+                shares, top = self._equilibrium(lam, lam_delta, start)
             except ConvergenceError:  # it may oscillate here, and not at a larger λ
                 shares = {}
             if prevalence(shares):

@@ -20,7 +20,7 @@ ISOLATED = [1, 0]
 #: Long enough for any setting to settle. A stiff solver gets there in few steps.
 FOREVER, MAX_STEPS = 1e9, 20_000
 #: Rates of change below this are zero.
-AT_REST = 1e-8
+STILL = 1e-8
 
 
 class Parameters(NamedTuple):
@@ -71,7 +71,7 @@ def fixed_point(parameters: Parameters) -> tuple[float, float]:
         full_output=True,
     )
     pi, psi = path[-1]
-    settled = np.abs(code.rates((pi, psi), parameters)).max() < AT_REST
+    settled = np.abs(code.rates((pi, psi), parameters)).max() < STILL
     if not (settled and "successful" in report["message"]):
         raise ConvergenceError(f"Π and Ψ reach no fixed point at λ = {parameters.lam:g}.")
     return float(pi), float(psi)

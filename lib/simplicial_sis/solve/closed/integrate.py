@@ -16,7 +16,7 @@ from ...derivation.symbols import RESCALE, density
 from ...process import Process
 from ...process.rates import symbol
 from ..trajectory import Trajectory
-from .closed_course import ClosedCourse, groups_of
+from .closed_solver import ClosedSolver, groups_of
 
 __all__ = ["Trajectory", "integrate"]
 
@@ -77,8 +77,8 @@ def integrate(
     defaults = {symbol(name): value for name, value in process.parameters.items()}
     values = _check_values({**defaults, **values})
     shares = _check_start(start, process)
-    course = ClosedCourse(process, values, shares, closure or pair_closure(), pairs)
-    path = [course.logs(time) for time in times]
+    solver = ClosedSolver(process, values, shares, closure or pair_closure(), pairs)
+    path = [solver.logs(time) for time in times]
     result = {}
     for group in groups_of(process, pairs):
         logs = [logs.get(density(*group), -np.inf) for logs in path]

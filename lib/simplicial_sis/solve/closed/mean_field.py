@@ -270,7 +270,7 @@ class PairModel(ClosedModel):
         start = {first: 1 - SMALL_SEED} | dict.fromkeys(infected, SMALL_SEED / len(infected))
         for lam in (1 - 2 * AT_ODDS) * threshold, (1 + 2 * AT_ODDS) * threshold:
             own, other = (
-                1 - model._rest(lam, lam_delta, start).shares.get(first, 0)
+                1 - model._equilibrium(lam, lam_delta, start).shares.get(first, 0)
                 for model in (self, truncated)
             )
             if max(own, other) > UNLIKE * min(own, other):

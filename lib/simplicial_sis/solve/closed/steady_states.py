@@ -14,7 +14,7 @@ from ...common.errors import ConvergenceError
 from ...derivation.symbols import density
 from ...process import Process
 from ..branch import Branch, with_edges
-from ..long_run import Rest
+from ..long_run import Equilibrium
 from ..model import FOLD_MIN_RHO, LAM_MAX
 from ..strains import Fold, Invaders
 from .continuation import LAM, Place, follow, halfway, turning_point
@@ -91,17 +91,17 @@ class SteadyStates:
             if lost or rho < rho_min or abs(lam) > 2 * LAM_MAX or self._sequel(place.point):
                 return
 
-    def _rest(self, point: np.ndarray) -> Rest:
+    def _equilibrium(self, point: np.ndarray) -> Equilibrium:
         states = self._process.states
         densities = dict(zip(self._densities, np.exp(point[:LAM]).tolist()))
-        return Rest({state: densities[density(state)] for state in states}, densities)
+        return Equilibrium({state: densities[density(state)] for state in states}, densities)
 
     def _sequel(self, point: np.ndarray) -> "SteadyStates | None":
         """The curve of the other strains, if one has all but left at this point."""
         least = EXCLUDED * self._rho(point)
         if np.exp(point[self._infected]).min() > least:
             return None
-        shares, densities = self._rest(point)
+        shares, densities = self._equilibrium(point)
         left = self._process.reachable_from(state for state in shares if shares[state] > least)
         if left.infected == self._process.infected:
             return None
@@ -121,7 +121,7 @@ class SteadyStates:
 
         @cache
         def is_invaded(*point: float) -> bool:
-            return bool(self._invaders(point[LAM], self._rest(np.array(point))))
+            return bool(self._invaders(point[LAM], self._equilibrium(np.array(point))))
 
         places = with_edges(
             list(self._walk(rho_min)),
@@ -165,4 +165,4 @@ class SteadyStates:
         An eigenvalue is zero at the turn itself, so oscillation is judged just ``above`` it.
         """
         oscillates = bool(self._fastest_growth(above) > CLEARLY_GROWING)
-        return Fold(float(lam), self._invaders(point[LAM], self._rest(point)), oscillates)
+        return Fold(float(lam), self._invaders(point[LAM], self._equilibrium(point)), oscillates)

@@ -15,11 +15,11 @@ from ...process.reactions import GroupSizes
 from ...structure.protocol import Structure
 from ...structure.sites import betas
 from ..branch import Branch
-from ..long_run import NEGLIGIBLE, Rest
+from ..long_run import NEGLIGIBLE, Equilibrium
 from ..model import Model, OneRate
 from ..strains import Fold
 from ..trajectory import Trajectory
-from .coupled_course import CoupledCourse
+from .coupled_solver import CoupledSolver
 from .equations import Coupled
 from .invasion import SEED, reproduction_number
 from .pinned import VANISHING, PinnedBranch
@@ -57,22 +57,22 @@ class CoupledModel(Model):
         lams = check_number("lam", lam), check_number("lam_delta", lam_delta)
         return betas(self.structure, *lams, self.process.in_groups)
 
-    def _course(
+    def _solver(
         self, lam: float, lam_delta: float, start: Mapping[str, Any], rough: bool = True
-    ) -> CoupledCourse:
+    ) -> CoupledSolver:
         rates = self._betas(lam, lam_delta)
         present = {state: np.array(chance) for state, chance in start.items() if np.any(chance)}
         if rough:  # such a seed only takes longer to the same end
             present = {state: p + np.where(p > 0, SMALLEST_SEED, 0) for state, p in present.items()}
         process = self.process.acting(*rates, self._sizes).reachable_from(present)
-        return CoupledCourse(self._equations(process), rates, present, rough)
+        return CoupledSolver(self._equations(process), rates, present, rough)
 
     def _trajectory(
         self, lam: float, lam_delta: float, start: Mapping[str, Any], times: np.ndarray
     ) -> Trajectory:
-        course = self._course(lam, lam_delta, start, rough=False)
-        by_time = np.array([course.shares(time) for time in times])
-        shares, never = dict(zip(course.process.states, by_time.T)), np.zeros(len(times))
+        solver = self._solver(lam, lam_delta, start, rough=False)
+        by_time = np.array([solver.shares(time) for time in times])
+        shares, never = dict(zip(solver.process.states, by_time.T)), np.zeros(len(times))
         series = {density(state): shares.get(state, never.copy()) for state in self.process.states}
         return Trajectory(times, series, self._setup.unit)
 
@@ -95,12 +95,19 @@ class CoupledModel(Model):
         return growth
 
     def _invades(
-        self, lineage: Process, seeds: list[str], rest: Rest, lam: float, lam_delta: float
+        self,
+        lineage: Process,
+        seeds: list[str],
+        equilibrium: Equilibrium,
+        lam: float,
+        lam_delta: float,
     ) -> bool:
-        equations, (other, background) = self._equations(lineage), rest.variables
-        rare = equations.involving(set(lineage.states) - set(rest.shares))
+        equations, (other, background) = self._equations(lineage), equilibrium.variables
+        rare = equations.involving(set(lineage.states) - set(equilibrium.shares))
         flat = np.full(len(rare), SEED / len(rare))
-        flat[~rare] = background[~other.involving(set(other.process.states) - set(rest.shares))]
+        flat[~rare] = background[
+            ~other.involving(set(other.process.states) - set(equilibrium.shares))
+        ]
         tables, watched = equations.tables(self._betas(lam, lam_delta)), equations.involving(seeds)
         return reproduction_number(equations, tables, flat, watched, rare, held=True) > INVADING
 

@@ -90,6 +90,6 @@ class Coupled(ABC):
         """The distributions if every node is in the home state."""
         return self.independent({str(self.home): np.array(1)})
 
-    def at_rest(self, flat: np.ndarray, tables: Any) -> np.ndarray:
+    def equilibrium_under(self, flat: np.ndarray, tables: Any) -> np.ndarray:
         """Every part's equilibrium, if the forces that the others exert in ``flat`` stayed."""
         return self.relaxed(flat, tables, self.all_at_home, FOREVER)

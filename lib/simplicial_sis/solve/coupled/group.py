@@ -143,7 +143,7 @@ class GroupModel(CoupledModel):
             For each state, an array in the order of the labels. Its mean is that of :meth:`final`.
         """
         lam, lam_delta = self.infectivities(lam, lam_delta, beta=beta, beta_delta=beta_delta)
-        shares, (equations, flat) = self._rest(lam, lam_delta, self._start(rho0))
+        shares, (equations, flat) = self._equilibrium(lam, lam_delta, self._start(rho0))
         chances = equations.chances(flat)
         nodes = {state: np.zeros(self.structure.n) for state in self.process.states}
         # The shares may have been extrapolated a little past the last chances.

@@ -12,7 +12,7 @@ from scipy.optimize import brentq, minimize_scalar
 
 from ...common.errors import ConvergenceError
 from ..branch import Branch, with_edges
-from ..long_run import Rest
+from ..long_run import Equilibrium
 from ..model import FOLD_MIN_RHO, LAM_MAX
 from ..strains import Fold, Invaders
 from .equations import Coupled
@@ -122,14 +122,14 @@ class PinnedBranch:
             lowest = lam
         return None
 
-    def _equilibrium(self) -> Rest:
+    def _equilibrium(self) -> Equilibrium:
         """The state that was found last, without the strains that are on their way out."""
         process = self._equations.process
         shares = dict(zip(process.states, self._equations.shares(self._state).tolist()))
         least = EXCLUDED * sum(shares[state] for state in process.infected)
         left = process.reachable_from(state for state in shares if shares[state] > least)
         lasting = {state: shares[state] for state in left.states}
-        return Rest(lasting, (self._equations, self._state))
+        return Equilibrium(lasting, (self._equations, self._state))
 
     def _lacks_a_strain(self) -> bool:
         """Whether some infected state is on its way out, in the state that was found last."""
@@ -172,7 +172,7 @@ class PinnedBranch:
             by_triangles = self._equations.equilibrium_prevalence(exposure, betas)
             if by_triangles > RUNAWAY * rho:
                 return state  # unchanged, which ends the search at λ = 0
-        return self._equations.at_rest(state, self._equations.tables(betas))
+        return self._equations.equilibrium_under(state, self._equations.tables(betas))
 
     def _lam_for(self, rho: float, exposure: np.ndarray) -> float:
         """The λ at which nodes with this exposure have the prevalence ``rho``."""

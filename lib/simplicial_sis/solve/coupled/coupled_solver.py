@@ -8,7 +8,7 @@ from scipy.integrate import RK23, RK45
 
 from ...common.errors import ConvergenceError
 from ...common.machine import free_memory
-from ..long_run import NEGLIGIBLE, Course, Rest
+from ..long_run import NEGLIGIBLE, Equilibrium, TrajectorySolver
 from .equations import FOREVER, Betas, Chances, Coupled
 from .implicit import COPIES, implicit_step
 from .invasion import reproduction_number
@@ -28,7 +28,7 @@ WORTHWHILE = 25
 FIRST_TRY, MAX_STEPS = 100, 20_000
 
 
-class CoupledCourse(Course):
+class CoupledSolver(TrajectorySolver):
     """Integrates the ``equations`` at β and βΔ, from independent nodes at time 0."""
 
     #: The count of explicit steps at which an implicit one is tried next.
@@ -82,14 +82,14 @@ class CoupledCourse(Course):
         gone = self.equations.involving(set(self.process.states) - set(lasting))
         return self.equations, np.where(gone, 0, self._flat.clip(0))
 
-    def nearby_rest(self) -> Rest | None:
+    def nearby_equilibrium(self) -> Equilibrium | None:
         equations, home = self.equations, self.equations.home
         if home is None:
             return None
         away = np.flatnonzero(equations.involving(set(self.process.states) - {home}))
         try:
             flat = settle(
-                lambda now: equations.at_rest(now, self._tables),
+                lambda now: equations.equilibrium_under(now, self._tables),
                 self._flat.clip(0),
                 away,
                 NEGLIGIBLE,
@@ -105,7 +105,7 @@ class CoupledCourse(Course):
         shares = equations.shares(flat)
         final = zip(self.process.states, (shares / shares.sum()).tolist())
         lasting = {state: share for state, share in final if share}
-        return Rest(lasting, (equations, flat))
+        return Equilibrium(lasting, (equations, flat))
 
     def _begin(self, time: float, flat: np.ndarray) -> None:
         """Go on from here with explicit steps."""

@@ -16,7 +16,7 @@ from ...derivation.motifs import Closure
 from ...derivation.symbols import RESCALE, density, k, k_delta
 from ...process import Process
 from ...process.fate import among_lone_cases, lineages, spreading
-from ..long_run import Course
+from ..long_run import TrajectorySolver
 from . import seed
 from .flow import Flow
 
@@ -40,7 +40,7 @@ SET_ASIDE = 2_000
 MOVED, MOVED_A_LITTLE = 0.05, 1e-4
 
 
-class ClosedCourse(Course):
+class ClosedSolver(TrajectorySolver):
     """Integrates closed equations, from independent nodes with these ``shares`` of the states.
 
     ``values`` has a number for each symbol. States that cannot return are dropped on the way.
