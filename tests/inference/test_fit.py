@@ -211,7 +211,7 @@ def test_unequal_weights_need_a_choice():
         sis.read([["a", "b"], ["a", "b"], ["a", "b"], ["a", "c"]]),
         table((0, "a", "I"), (1, "c", "I")),
     )
-    with pytest.raises(sis.InputError, match="--no-weights"):
+    with pytest.raises(sis.InputError, match="weights=False"):
         sis.fit(structure, events)
     plain, weighted = (sis.fit(structure, events, weights=x) for x in (False, True))
     assert plain.log_likelihood - weighted.log_likelihood == pytest.approx(math.log(2))

@@ -187,7 +187,7 @@ def test_a_timed_log_is_fitted_in_time_or_not_at_all():
 def test_an_older_timed_log_gets_a_note_that_times_were_not_used():
     log = pd.read_csv(RELEASED / "log-timed-8c5ff6d.csv").drop(columns="begin")
     contacts = sis.read(RELEASED / "contacts-8c5ff6d.csv")
-    assert "--timed" in str(sis.fit(contacts, log, process="sir", weights=False))
+    assert "timed=True" in str(sis.fit(contacts, log, process="sir", weights=False))
 
 
 def dated_cases(last):

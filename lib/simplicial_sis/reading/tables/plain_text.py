@@ -23,8 +23,8 @@ TENS = 10 ** np.arange(1, 19)
 def plain_columns(block: str, dialect: Dialect) -> list[Cells]:
     """The columns of a block with a row on each line, or none if it may hold anything else."""
     delimiter = dialect.delimiter
-    lines = block if block.endswith("\n") else f"{block}\n"
-    text = _without_quotes(dialect.with_whole_dates(lines), delimiter)
+    ended = block if block.endswith("\n") else f"{block}\n"
+    text = _without_quotes(dialect.with_whole_dates(ended), delimiter)
     if not text or text[0] == "'" or any(x[-1] in text and x in text for x in NOT_PLAIN):
         return []
     if "'" in text and MARKED_AS_TEXT.search(text):
