@@ -85,7 +85,7 @@ def test_every_model_refuses_the_same_bad_input(model, ask, words):
 def test_options_reach_the_model_that_takes_them():
     pair = sis.models(RSC, motifs="binomial", phi=0.3)["pair"]
     assert (pair.k, pair.phi, pair.motifs) == (12, 0.3, "binomial")
-    with pytest.raises(sis.InputError, match="phi is no option"):
+    with pytest.raises(sis.InputError, match="`phi` is no option"):
         sis.models(RSC, ["group"], phi=0.3)
     with pytest.raises(sis.InputError, match="one of individual, pair"):
         sis.models(RSC, ["triple"])
@@ -100,8 +100,8 @@ def test_a_model_that_cannot_describe_the_structure_is_left_out_unless_it_is_nam
 
 
 @pytest.mark.site
-def test_the_architecture_pages_file_and_line_add_a_model_everywhere(tmp_path):
-    page = (ROOT / "book" / "manual" / "architecture.md").read_text("utf-8")
+def test_the_contributors_file_and_line_add_a_model_everywhere(tmp_path):
+    page = (ROOT / "CONTRIBUTING.md").read_text("utf-8")
     file, line = re.findall(r"(?s)```py\n(.*?)```", page)
     room = shutil.copytree(Path(sis.__file__).parent, tmp_path / "lib/simplicial_sis") / "solve"
     (room / "closed" / "unclustered.py").write_text(file, "utf-8")

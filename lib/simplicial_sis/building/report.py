@@ -18,20 +18,20 @@ from numpy.typing import ArrayLike
 from ..common.checks import check_count, check_number
 from ..common.errors import InputError, ModelWarning
 from ..common.files import write_whole
-from ..common.units import Unit
-from ..process import SIS, Process, ProcessLike, read_process
+from ..process import SIS, Process, ProcessLike
 from ..process.columns import check_columns
 from ..process.rates import BETA
-from ..process.start import Shares, Start, check_shares, chosen_states, named_states
+from ..process.setup import SETTINGS
+from ..process.start import Shares, Start
 from ..reading.missing import Missing
 from ..reading.read import read
 from ..solve.catalogue import MODELS
 from ..structure.complex import Complex
-from ..structure.sites import betas, check_weights, group_sizes
+from ..structure.sites import betas, setup_on
 from .cache import RESULT
 from .execute import Job, execute
 from .notebook import Notebook, parameters_cell, tags
-from .report_body import report_body
+from .report_body import Respell, report_body, unchanged
 from .sources import find_sources
 
 #: A page with this line is ours, and may be replaced.
@@ -95,6 +95,41 @@ def compare(
     >>> sis.compare("school.json", "report", quick=True).as_posix()
     'report/index.html'
     """
+    return write_report(
+        file,
+        out,
+        unchanged,
+        process=process,
+        parameters=parameters,
+        start=start,
+        shares=shares,
+        unit=unit,
+        weights=weights,
+        quick=quick,
+        lam_delta=lam_delta,
+        seed=seed,
+        **reading,
+    )
+
+
+def write_report(
+    file: str | Path | None,
+    out: str | Path,
+    respell: Respell,
+    *,
+    process: ProcessLike,
+    parameters: Mapping[str, ArrayLike] | None,
+    quick: bool = False,
+    lam_delta: float | None = None,
+    seed: int = 0,
+    **options: Any,
+) -> Path:
+    """Do the work of :func:`compare`. Each message that it prints or shows passes ``respell``.
+
+    The ``options`` are the process's other settings, and those of :func:`read`.
+    """
+    settings = {name: value for name, value in options.items() if name in SETTINGS}
+    reading = {name: value for name, value in options.items() if name not in SETTINGS}
     page = Path(out) / "index.html"
     _check_ours(
         page, ["structure.csv", "prevalence.csv", "thresholds.csv", "errors.csv", "risk.csv"]
@@ -102,25 +137,24 @@ def compare(
     # Trying the input here gives a mistake its own plain message, before any notebook starts.
     structure = read(file, **reading)
     if not isinstance(reading.get("people") or "", str | Path):
-        raise InputError("compare needs the table of people as a file.")
+        raise InputError("For a comparison, `people` must be the path of a file.")
     name = Path(file or reading["people"]).name
-    process, units = read_process(process, unit), Unit(unit)
+    setup = setup_on(structure, process, **settings)
+    process, unit = setup.process, setup.unit.text
     lists = {
-        x: np.ravel(units.rate(x, values)).tolist() for x, values in (parameters or {}).items()
+        parameter: np.ravel(setup.unit.rate(f"The parameter {parameter}", values)).tolist()
+        for parameter, values in (parameters or {}).items()
     }
     _check_process(process, lists, structure, check_number("lam_delta", lam_delta or 0))
-    chosen = chosen_states(process, structure.labels, start)
     if unit and not (structure.listing and structure.listing.is_timed):
         warnings.warn(
-            "The file has no times, so no timed runs are added.", ModelWarning, stacklevel=2
+            "The file has no times, so no timed runs are added.", ModelWarning, stacklevel=3
         )
         unit = None
     check_count("seed", seed, low=0)
     notebook = Notebook(find_sources() / "notebooks" / "your_own_data.ipynb")
-    given = _parameters(file=file, lam_delta=lam_delta, seed=seed, unit=unit, **reading)
-    given |= {"parameters": lists, "weights": check_weights(structure, weights, process.sites)}
-    given["shares"] = check_shares(process, chosen, shares)
-    given["start"] = named_states(process, structure.labels, chosen)
+    described = setup.description(structure.labels) | {"unit": unit, "parameters": lists}
+    given = _parameters(file=file, lam_delta=lam_delta, seed=seed, **described, **reading)
     for option, value in (given | {"process": process != SIS}).items():
         if (value or option == "header") and option not in notebook.parameters:
             raise InputError(
@@ -130,12 +164,12 @@ def compare(
     values = notebook.values(given, quick)
 
     page.parent.mkdir(parents=True, exist_ok=True)
-    print(structure.summary, file=sys.stderr)
+    print(respell(structure.summary), file=sys.stderr)
     print(f"Solving and simulating on {name}", file=sys.stderr, flush=True)
     with TemporaryDirectory() as folder:
         _adapt(notebook, process, Path(folder))
         (job,) = execute([Job(notebook, values, Path(folder))])
-        body = report_body(nbformat.read(job.folder / RESULT, as_version=4))
+        body = report_body(nbformat.read(job.folder / RESULT, as_version=4), respell)
         tables = sorted(job.folder.glob("downloads/*.csv"))
         _check_ours(page, [table.name for table in tables])
         for table in tables:
@@ -158,7 +192,7 @@ def _check_ours(page: Path, tables: list[str]) -> None:
     marks = {page: MARK} | {page.with_name(x): f"<code>{x}</code>".encode() for x in tables}
     for path, mark in marks.items():
         if path.exists() and mark not in earlier:
-            raise InputError(f"{path} exists and is no comparison. Move it, or change --out.")
+            raise InputError(f"{path} exists and is no comparison. Move it, or change `out`.")
 
 
 def _check_process(
@@ -171,7 +205,7 @@ def _check_process(
         if not values:
             raise InputError(f"The parameter {name} needs at least one value.")
     beta, beta_delta = betas(structure, 1, lam_delta, process.in_groups)
-    sizes = group_sizes(structure) if process.in_groups else {}
+    sizes = structure.group_sizes() if process.in_groups else {}
     for setting in product(*lists.values()):
         varied = process.with_parameters(**dict(zip(lists, setting)))
         varied.peak_rates(varied.values(beta, beta_delta or 1), sizes)

@@ -1,8 +1,10 @@
 """simplicial-sis compare"""
 
 from argparse import ArgumentParser, Namespace
+from functools import partial
 
 from . import flags, process, structure
+from .spelling import as_flags
 
 ABOUT = "compare the models with simulation on a contact file"
 
@@ -21,10 +23,10 @@ def add_flags(parser: ArgumentParser) -> None:
 
 
 def run(arguments: Namespace) -> None:
-    from ..building.report import compare
+    from ..building.report import write_report
 
-    chosen, parameters = process.from_flags(arguments)
-    options = flags.given(arguments, "quick", "seed", "weights", "unit")
-    options.update(process=chosen, parameters=parameters, **process.strengths(arguments, chosen))
-    options.update(start=process.start(arguments), shares=process.shares(arguments))
-    print(compare(arguments.file, arguments.out, **options, **structure.reading_options(arguments)))
+    options = process.settings(arguments) | flags.given(arguments, "quick", "seed")
+    options |= process.strengths(arguments, options["process"])
+    options |= structure.reading_options(arguments)
+    respell = partial(as_flags, arguments=arguments)
+    print(write_report(arguments.file, arguments.out, respell, **options))

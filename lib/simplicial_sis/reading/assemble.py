@@ -13,8 +13,8 @@ from ..common.errors import InputError
 from ..common.times.calendar import Calendar
 from ..structure.complex import Complex, from_listing
 from ..structure.evidence import Evidence
-from ..structure.faces import MAX_NODES
 from ..structure.groups import NO_GROUPS, Groups, from_sizes, joined, renumbered, selected
+from ..structure.keys import MAX_NODES
 from ..structure.listing import Listing, filled
 from .coded import BLANK, Cells
 from .group_codes import codes_among_people
@@ -202,7 +202,9 @@ class Assembly:
         notes = [*self.notes, *(f"{what}: {x:,}." for what, x in counts.items() if x)]
         notes += remarks_on(labels) + codes_among_people(labels)
         if source.is_small and not len(source.triangle_weights) and not fill_triangles:
-            notes.append("It has no triangles. --fill-triangles makes one of every closed triple.")
+            notes.append(
+                "It has no triangles. `fill_triangles=True` makes one of every closed triple."
+            )
         fields: dict[str, Any] = {
             "format": format,
             "notes": tuple(notes),

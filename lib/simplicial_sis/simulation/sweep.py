@@ -11,6 +11,7 @@ import numpy as np
 from tqdm import tqdm
 
 from ..common.errors import InputError, SweepError
+from ..common.questions import in_code
 from .checkpoint import Checkpoint
 from .plan import Plan
 from .threads import Finished
@@ -20,6 +21,8 @@ ON_TERMINAL, IN_LOG = 0.1, 2
 
 
 class Sweep:
+    """The ``results`` of so many ``runs`` of a ``plan``, which :meth:`collect` fills."""
+
     def __init__(self, plan: Plan, runs: int) -> None:
         self.results = np.empty(runs, plan.result_type)
         self._plan = plan
@@ -78,10 +81,11 @@ class Sweep:
             return in_checkpoint if path else f"The finished runs could not be saved: {error}"
         return (
             f"{done} finished run(s) are kept in {rescued}. To resume, repeat with "
-            f"--out {rescued.with_suffix('')}, or in Python with that file as checkpoint."
+            f"{in_code(checkpoint=str(rescued))}"
         )
 
     def _rescue(self) -> Path:
+        """Save the finished runs to a new checkpoint in a temporary folder, and give its path."""
         path = Path(tempfile.mkdtemp(prefix="simplicial-sis-"), "sweep.csv.partial")
         try:
             with closing(Checkpoint(path, self._plan, len(self.results))) as checkpoint:

@@ -13,6 +13,7 @@ from ..derivation.motifs import Motif
 from ..derivation.symbols import density
 from ..process import SIS, Process
 from ..structure.complex import Complex
+from ..structure.protocol import check_complex
 
 
 def census(structure: Complex, states: ArrayLike, process: Process = SIS) -> dict[sp.Symbol, float]:
@@ -37,7 +38,7 @@ def census(structure: Complex, states: ArrayLike, process: Process = SIS) -> dic
     0.5
     """
     states = np.asarray(states)
-    if not isinstance(structure, Complex) or structure.hypergraph:
+    if check_complex(structure, "census").hypergraph:
         raise InputError("census needs a Complex in which the sides of triangles are links.")
     if states.shape != (structure.n,) or not np.isin(states, process.states).all():
         raise InputError(
@@ -67,6 +68,7 @@ class Tally:
         self.seats = structure.triangles[:, list(permutations(range(3)))].reshape(-1, 3).T
 
     def share(self, motif: Motif) -> float:
+        """The motif's share among all placements of its shape. Each counter gives those two."""
         counter: dict[str, Callable] = {
             "pair": self._pairs,
             "triple": self._triples,
@@ -85,6 +87,7 @@ class Tally:
         return paths[self.is_in[middle]].sum(), self.degree @ (self.degree - 1)
 
     def _seated(self, *states: str) -> np.ndarray:
+        """For each order of each triangle, whether its three seats have these states."""
         return np.all([self.is_in[name][seat] for name, seat in zip(states, self.seats)], axis=0)
 
     def _triangles(self, *states: str) -> tuple[float, float]:

@@ -5,13 +5,14 @@ nodes form a triangle while all three of their links are in one slice.
 """
 
 from collections.abc import Iterator
-from itertools import pairwise
+from itertools import chain, pairwise
 
 import numpy as np
 
 from ..common.errors import InputError
-from .graph import closed_wedges, distinct, ranks_by_degree
+from .graph import closed_wedges, ranks_by_degree
 from .groups import Groups, from_rows, from_sizes
+from .keys import distinct, pack, sorted_columns
 
 #: Whole slices are searched together, up to about this many contacts: they then fit the cache.
 BATCH = 2**16
@@ -39,7 +40,8 @@ class Slices:
         self.starts = distinct(starts if ends is None else np.append(starts, ends))
         gaps = np.diff(self.starts)
         if ends is None:
-            self.ends = self.starts + (window or stamp or (gaps.min() if len(gaps) else 1))
+            smallest_gap = gaps.min() if len(gaps) else 1
+            self.ends = self.starts + (window or stamp or smallest_gap)
         else:
             self.starts, self.ends = self.starts[:-1], self.starts[1:]
         self.weights = np.ones(len(self.starts)) if ends is None else gaps / (window or 1)
@@ -66,12 +68,10 @@ class Slices:
         node = 2**bits - 1
         for numbers, pairs in self._batches():
             # With the slice in the top bits of a link's key, one search covers every slice.
-            base, (a, b) = numbers.min(), rank.take(pairs).T
-            keys = distinct(
-                ((numbers - base) << bits | np.minimum(a, b)) << bits | np.maximum(a, b)
-            )
+            base = numbers.min()
+            keys = distinct(pack([numbers - base, *sorted_columns(rank.take(pairs))], bits))
             links = np.column_stack([keys >> bits, keys & node])
-            for rows in links, *(closed_wedges(keys, bits) if triangles else ()):
+            for rows in chain([links], closed_wedges(keys, bits) if triangles else []):
                 yield by_degree.take(rows & node), (rows[:, 0] >> bits) + base
 
     def cliques(self) -> Iterator[Groups]:
@@ -83,7 +83,7 @@ class Slices:
             # A node in another slice is another vertex.
             vertices, ends = np.unique(numbers[:, None] * n + links, return_inverse=True)
             bits, ends = len(vertices).bit_length(), np.sort(ends.reshape(-1, 2))
-            keys = ends[:, 0] << bits | ends[:, 1]
+            keys = pack(list(ends.T), bits)
             in_triangle = np.zeros(len(vertices), bool)
             for triangles in closed_wedges(np.sort(keys), bits):
                 in_triangle[triangles] = True
@@ -97,12 +97,13 @@ class Slices:
                 if len(sizes) > MAX_CLIQUES:
                     raise InputError(
                         f"The contacts pass the limit of {MAX_CLIQUES:,} groups at a time. "
-                        "Use a shorter window."
+                        "Use a shorter `window`."
                     )
             numbers, nodes = np.divmod(vertices[members], n)
             yield from_sizes(nodes, sizes, **self._times(numbers[np.cumsum(sizes, dtype=int) - 1]))
 
     def _times(self, numbers: np.ndarray) -> dict[str, np.ndarray]:
+        """The weights, starts and ends of the slices with these ``numbers``."""
         return {name: getattr(self, name)[numbers] for name in ("weights", "starts", "ends")}
 
     def _batches(self) -> Iterator[tuple[np.ndarray, np.ndarray]]:
@@ -117,7 +118,7 @@ class Slices:
         if in_each.sum() > MAX_SLICED:
             raise InputError(
                 f"Cut at every start and end, the contacts pass the limit of {MAX_SLICED:,} "
-                "pieces. Round their times with --window."
+                "pieces. Round their times with `window`."
             )
         cuts = np.flatnonzero(np.diff(np.cumsum(in_each + 1) // BATCH)) + 1
         lasting = np.empty(0, int)

@@ -17,10 +17,12 @@ from ..common.errors import InputError, ModelWarning
 from ..common.machine import require_memory
 from ..common.times.calendar import NUMBERS
 from ..common.units import Unit, as_duration
-from .complex import Complex, rescale
-from .faces import held_by_each, keys_of
+from ..process.infectivity import rescale
+from .complex import Complex
+from .faces import held_by_each
 from .groups import Groups, joined, merge_repeats, selected
 from .holding import holders
+from .keys import keys_of
 from .shutdowns import NO_SHUTDOWN, Shutdown
 from .sites import sites_of
 
@@ -45,8 +47,8 @@ class Timeline:
             isinstance(structure, Complex) and structure.listing and structure.listing.is_timed
         ):
             raise InputError(
-                "This structure has no times, so it cannot be played as it happened. Drop timed "
-                "(--timed), or give a file of timed contacts."
+                "This structure has no times, so it cannot be played as it happened. Drop `timed`, "
+                "or give a file of timed contacts."
             )
         self._structure, self._listing = structure, structure.listing
         self.calendar = self._listing.calendar
@@ -66,8 +68,10 @@ class Timeline:
                 if chosen.any():
                     slices.append(self._listing.sliced(selected(part, chosen)))
                     starts[chosen], ends[chosen] = slices[-1].spans()
-        slices += [self._listing.slices] if len(self._listing.contacts) else []
-        self.origin, end = min(x.starts[0] for x in slices), max(x.ends[-1] for x in slices)
+        if len(self._listing.contacts):
+            slices.append(self._listing.slices)
+        self.origin = min(part.starts[0] for part in slices)
+        end = max(part.ends[-1] for part in slices)
         #: The record repeats after this long.
         self.period = float(end - self.origin)
         self._has_times = np.isfinite(starts)
@@ -87,13 +91,12 @@ class Timeline:
                 keys, starts, ends = self._union(faces)
                 numbers = keys_of(rows).searchsorted(keys)
             kept = ~shutdown.isolates(sites, self._structure.n)[numbers]
-            self._known[site, shutdown] = Spans(
-                numbers[kept].astype(np.int32), starts[kept], ends[kept]
-            )
+            numbers = numbers.astype(np.int32)
+            self._known[site, shutdown] = Spans(numbers[kept], starts[kept], ends[kept])
         return self._known[site, shutdown]
 
     def spans_in_closed(self, site: str, shutdown: Shutdown) -> Spans:
-        """When the ``"links"`` or ``"triangles"`` lie in groups that it closes by size or kind."""
+        """When links or triangles lie in groups that the ``shutdown`` closes by size or kind."""
         rows, listed = getattr(self._structure, site), self._listed
         size = rows.shape[1]
         is_holder = holders(listed, size, self._structure.hypergraph)
@@ -156,10 +159,12 @@ class Timeline:
         return rescale(lam, lam_delta, k, self.k_delta if np.any(lam_delta) else 1)
 
     def _mean_active(self, spans: Spans) -> float:
+        """The number of sites that act at a time, for each node, on average over the record."""
         return float((spans.ends - spans.starts).sum() / self.period / self._structure.n)
 
     @cached_property
     def _cliques(self) -> Groups:
+        """The largest sets of nodes that are all in contact, in each slice of time."""
         return joined(list(self._listing.slices.cliques()) if len(self._listing.contacts) else [])
 
     def _of_groups(self, shutdown: Shutdown) -> Iterator[tuple]:
@@ -178,9 +183,8 @@ class Timeline:
         They come from the contacts, and from the listed groups that are ``among`` those wanted.
         """
         listed, contacts = self._listed, self._listing.contacts
-        yield from _faces(
-            listed, among & holders(listed, size, hypergraph) & ~shutdown.closes(listed), size
-        )
+        is_open = among & holders(listed, size, hypergraph) & ~shutdown.closes(listed)
+        yield from _faces(listed, is_open, size)
         if shutdown.larger_than < np.inf:
             yield from _faces(self._cliques, ~shutdown.closes(self._cliques), size)
         elif len(contacts) and size == 2:
@@ -204,30 +208,28 @@ class Timeline:
         return Spans(*(part[starts < ends] for part in (sites[is_first], starts, ends)))
 
 
-def timeline_for(
-    structure: object, timed: bool, unit: Unit, weighted: bool, has_begin: bool
-) -> Timeline | None:
-    """The structure's record if it is ``timed``, and the other arguments go with that."""
+def refuse_timed_weights(timed: bool, weights: bool | None) -> None:
+    """Refuse to play contacts in time and to weigh them too, which would count them twice."""
+    if timed and weights:
+        raise InputError("A timed contact weighs as much as it lasts. Drop `weights`.")
+
+
+def timeline_for(structure: object, unit: Unit, timed: bool, has_begin: bool) -> Timeline | None:
+    """The structure's record, if it is played ``timed``. It refuses what does not go with that."""
     if not timed:
         if has_begin:
-            raise InputError(
-                "begin (--begin) is a place in a record of contacts. Add timed (--timed)."
-            )
+            raise InputError("`begin` is a place in a record of contacts. Add `timed=True`.")
         return None
     timeline = Timeline(structure)
     if unit.text is None:
-        raise InputError(
-            "timed (--timed) needs a unit (--unit): how long one unit of time lasts, as 2h."
-        )
-    if weighted:
-        raise InputError("A timed contact weighs as much as it lasts. Drop weights (--weights).")
+        raise InputError("`timed` needs `unit`: how long one unit of time lasts, as 2h.")
     timeline.warn_of_untimed()
     calendar = timeline.calendar
     if calendar.kind == NUMBERS and not calendar.tick and timeline.period < SHORT * unit.seconds:
         message = (
             f"The record of contacts lasts only {as_duration(timeline.period)}, against a unit of "
             f"{unit.text}, since its numbered times were taken as seconds. If they count days or "
-            "slots, say how long one lasts with tick (--tick), as in --tick 1d."
+            'slots, say how long one lasts when you read them, as in `tick="1d"`.'
         )
         warnings.warn(message, ModelWarning, stacklevel=2)
     return timeline
@@ -241,11 +243,11 @@ def _faces(groups: Groups, chosen: np.ndarray, size: int) -> Iterator[tuple]:
         here = chosen & (groups.sizes == members)
         corners = np.array(list(combinations(range(members), size)))
         rows = selected(groups, here).members.reshape(-1, members)[:, corners]
-        yield (
-            keys_of(rows.reshape(-1, size)),
-            *(x.repeat(len(corners)) for x in _times(groups, here)),
-        )
+        starts, ends = _times(groups, here)
+        keys = keys_of(rows.reshape(-1, size))
+        yield keys, starts.repeat(len(corners)), ends.repeat(len(corners))
 
 
 def _times(groups: Groups, chosen: np.ndarray) -> list[np.ndarray]:
+    """The starts, and the ends, of the ``chosen`` groups."""
     return [np.asarray(times)[chosen] for times in (groups.starts, groups.ends)]

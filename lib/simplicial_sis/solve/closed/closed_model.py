@@ -4,7 +4,6 @@ from collections.abc import Callable, Mapping
 from contextlib import suppress
 from dataclasses import replace
 from functools import partial
-from typing import Any
 
 import numpy as np
 import sympy as sp
@@ -14,17 +13,17 @@ from ...common.errors import ConvergenceError, InputError
 from ...derivation import symbols
 from ...derivation.closure import individual_closure
 from ...derivation.motifs import Closure
-from ...process import SIS, Process, ProcessLike
+from ...process import Process
 from ...process.fate import among_lone_cases, lineages
 from ...process.rates import symbol
-from ...process.start import Shares
+from ...process.setup import Setup
 from ..branch import Branch
-from ..long_run import Rest
-from ..model import LAM_MAX, TOP_LAM, Model, NoGrowthRate
+from ..long_run import Equilibrium
+from ..model import LAM_MAX, TOP_LAM, Model, NoGrowthRate, OneRate
 from ..strains import Fold, nearly_all_infected
 from ..trajectory import Trajectory
 from . import seed
-from .closed_course import TRACE, ClosedCourse
+from .closed_solver import TRACE, ClosedSolver
 from .flow import Flow
 from .integrate import integrate
 from .steady_states import SteadyStates
@@ -34,22 +33,18 @@ TOP_SHARE = 0.5
 
 
 class ClosedModel(Model):
-    """A model that is the derived equations with a ``closure``, and ``values`` for its symbols."""
+    """A model that is the derived equations with a ``closure``, and ``values`` for k, kΔ and φ.
+
+    It follows the nodes, and if ``pairs`` is true the pairs too.
+    """
 
     def __init__(
-        self,
-        closure: Closure,
-        values: Mapping[sp.Symbol, float],
-        pairs: bool,
-        process: ProcessLike = SIS,
-        parameters: Mapping[str, Any] | None = None,
-        shares: Shares | None = None,
-        unit: str | None = None,
+        self, closure: Closure, values: Mapping[sp.Symbol, float], pairs: bool, setup: Setup
     ) -> None:
-        self._set_up(process, parameters, shares, unit)
+        self._set_up(setup)
         self.process.refuse_groups(f"The {'pair' if pairs else 'individual'} model")
         self._closure = closure
-        #: The one that gives a vanishing seed its growth rate.
+        #: The closure that gives a vanishing seed its growth rate.
         self._seed_closure = seed.closure_of_seeds(closure)
         self._structure = values
         self._pairs = pairs
@@ -58,10 +53,13 @@ class ClosedModel(Model):
 
     def _true_betas(self, lam: float, lam_delta: float) -> tuple[float, float]:
         if (symbols.k if lam else symbols.k_delta) not in self._structure:
-            raise InputError("To turn a rate into an infectivity, give the model k and k_delta.")
+            raise InputError(
+                "To turn a rate into an infectivity, give the model `k` and `k_delta`."
+            )
         return self._betas(lam, lam_delta)
 
     def _values(self, lam: float, lam_delta: float) -> dict[sp.Symbol, float]:
+        """The number for each symbol in the equations, with μ = 1."""
         self.process.rates(*self._betas(lam, lam_delta))  # refuses a rate that is unsound here
         parameters = {symbol(name): value for name, value in self.process.parameters.items()}
         rates = {symbols.mu: 1, symbols.lam: lam, symbols.lam_delta: lam_delta}
@@ -72,11 +70,11 @@ class ClosedModel(Model):
     ) -> Trajectory:
         values = self._values(lam, lam_delta)
         path = integrate(self.process, values, start, times, self._closure, pairs=self._pairs)
-        return replace(path, unit=self._unit)
+        return replace(path, unit=self._setup.unit)
 
-    def _course(self, lam: float, lam_delta: float, start: Mapping[str, float]) -> ClosedCourse:
+    def _solver(self, lam: float, lam_delta: float, start: Mapping[str, float]) -> ClosedSolver:
         values = self._values(lam, lam_delta)
-        return ClosedCourse(self.process, values, start, self._closure, self._pairs)
+        return ClosedSolver(self.process, values, start, self._closure, self._pairs)
 
     def _growth(
         self,
@@ -100,7 +98,12 @@ class ClosedModel(Model):
         return partial(self._growth, lam_delta=lam_delta, part=process, rate_of=seed.rough_growth)
 
     def _invades(
-        self, lineage: Process, seeds: list[str], rest: Rest, lam: float, lam_delta: float
+        self,
+        lineage: Process,
+        seeds: list[str],
+        equilibrium: Equilibrium,
+        lam: float,
+        lam_delta: float,
     ) -> bool:
         def flow(closure: Closure) -> Flow:
             # A branch can reach a negative λ, which `_values` would refuse.
@@ -109,12 +112,12 @@ class ClosedModel(Model):
         # First the closure that made this state, if it gives the seeds a growth rate.
         for closure in dict.fromkeys([self._closure, self._seed_closure]):
             with suppress(NoGrowthRate):
-                return seed.grows(flow(closure), seeds, rest.variables)
-        self._none(
+                return seed.grows(flow(closure), seeds, equilibrium.variables)
+        self._warn(
             f"Whether {' or '.join(seeds)} can invade a steady state is judged without the "
             "closure's terms that do not vanish with them, so the edge of stability is approximate."
         )
-        return seed.grows(flow(self._seed_closure), seeds, rest.variables, truncate=True)
+        return seed.grows(flow(self._seed_closure), seeds, equilibrium.variables, truncate=True)
 
     def _steady_states(self, part: Process, lam: float, lam_delta: float) -> SteadyStates | None:
         """The branch of this part, from high on it at ``lam`` or above. None if no λ gives one."""
@@ -127,12 +130,12 @@ class ClosedModel(Model):
 
         start = nearly_all_infected(part)
         # At the largest λ every neighbour is as good as infected, so any closure would do.
-        simplest = ClosedModel(individual_closure, self._structure, False, self.process)
-        highest = prevalence(simplest._rest(LAM_MAX, lam_delta, start).shares)
+        simplest = ClosedModel(individual_closure, self._structure, False, Setup(self.process))
+        highest = prevalence(simplest._equilibrium(LAM_MAX, lam_delta, start).shares)
         below = None
         while highest and lam <= LAM_MAX:
             try:
-                shares, top = self._rest(lam, lam_delta, start)
+                shares, top = self._equilibrium(lam, lam_delta, start)
             except ConvergenceError:  # it may oscillate here, and not at a larger λ
                 shares = {}
             if prevalence(shares):
@@ -150,7 +153,7 @@ class ClosedModel(Model):
     def _fold(self, process: Process, lam_delta: float) -> Fold | None:
         if states := self._steady_states(process, TOP_LAM, lam_delta):
             return states.fold()
-        return self._none(f"No fold is found, since no λ up to {LAM_MAX:g} gives an endemic state.")
+        return self._warn(f"No fold is found, since no λ up to {LAM_MAX:g} gives an endemic state.")
 
     def branch(
         self,
@@ -158,12 +161,15 @@ class ClosedModel(Model):
         lam_max: float = 2.0,
         rho_min: float = 1e-3,
         *,
-        beta_delta: Any = None,
+        beta_delta: OneRate | None = None,
     ) -> Branch:
-        """The endemic branch, stable and unstable.
+        """The endemic branch: the steady states with ρ > 0, stable and unstable, as λ varies.
 
-        Of several strains, it is that of those which prevail at its start. A steady state is stable
-        only if no state that it lacks can invade it.
+        Pseudo-arclength continuation follows it around any fold. A steady state is stable if
+        the Jacobian's eigenvalues there have negative real parts.
+
+        Of several strains, it is that of those which prevail at its start. A steady state then
+        counts as stable only if no state that it lacks can invade it.
 
         Parameters
         ----------
@@ -175,6 +181,15 @@ class ClosedModel(Model):
             It ends at this prevalence.
         beta_delta
             The rate itself, in place of ``lam_delta``.
+
+        Returns
+        -------
+        Branch
+            The arrays ``lam``, ``rho`` and ``stable``, from high prevalence down.
+
+        References
+        ----------
+        Malizia et al. (2025) draw its stable part in Figure 3.
         """
         lam = max(check_number("lam_max", lam_max), 1)
         rho_min = check_number("rho_min", rho_min, low=TRACE, high=1)

@@ -16,7 +16,7 @@ from ...derivation.symbols import RESCALE, density
 from ...process import Process
 from ...process.rates import symbol
 from ..trajectory import Trajectory
-from .closed_course import ClosedCourse, groups_of
+from .closed_solver import ClosedSolver, groups_of
 
 __all__ = ["Trajectory", "integrate"]
 
@@ -37,6 +37,9 @@ def integrate(
 ) -> Trajectory:
     """Derive, close and solve the equations of a process, from independent nodes at time 0.
 
+    Each pair starts at ⟨AB⟩ = ⟨A⟩⟨B⟩. Closures divide by densities that may be tiny, so the solver
+    follows y = log x for each density x, with dy/dt = (dx/dt)/x.
+
     Parameters
     ----------
     process
@@ -53,6 +56,15 @@ def integrate(
     pairs
         If false, only nodes are followed, for ``individual_closure``.
 
+    Returns
+    -------
+    Trajectory
+        The density of each state and pair at each time, as in ``path["I"]`` and ``path["S", "I"]``.
+
+    References
+    ----------
+    Malizia et al. (2025), equation (16), from the start in (24).
+
     Examples
     --------
     >>> s = sis.symbols
@@ -65,8 +77,8 @@ def integrate(
     defaults = {symbol(name): value for name, value in process.parameters.items()}
     values = _check_values({**defaults, **values})
     shares = _check_start(start, process)
-    course = ClosedCourse(process, values, shares, closure or pair_closure(), pairs)
-    path = [course.logs(time) for time in times]
+    solver = ClosedSolver(process, values, shares, closure or pair_closure(), pairs)
+    path = [solver.logs(time) for time in times]
     result = {}
     for group in groups_of(process, pairs):
         logs = [logs.get(density(*group), -np.inf) for logs in path]

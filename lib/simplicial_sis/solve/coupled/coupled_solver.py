@@ -8,14 +8,14 @@ from scipy.integrate import RK23, RK45
 
 from ...common.errors import ConvergenceError
 from ...common.machine import free_memory
-from ..long_run import NEGLIGIBLE, Course, Rest
+from ..long_run import NEGLIGIBLE, Equilibrium, TrajectorySolver
 from .equations import FOREVER, Betas, Chances, Coupled
 from .implicit import COPIES, implicit_step
 from .invasion import reproduction_number
 from .settle import settle
 
 #: The explicit solver, its tolerance, and that of implicit steps, whose error is overestimated.
-#: Rough ones are enough to tell which state of rest comes next.
+#: Rough ones are enough to tell which equilibrium comes next.
 PRECISE, ROUGH = (RK45, 1e-7, 1e-6), (RK23, 1e-4, 1e-4)
 #: The tolerance holds for probabilities down to this part of the rarest state's share.
 RARER = 1e-2
@@ -28,8 +28,8 @@ WORTHWHILE = 25
 FIRST_TRY, MAX_STEPS = 100, 20_000
 
 
-class CoupledCourse(Course):
-    """The ``equations`` at β and βΔ, from independent nodes at time 0."""
+class CoupledSolver(TrajectorySolver):
+    """Integrates the ``equations`` at β and βΔ, from independent nodes at time 0."""
 
     #: The count of explicit steps at which an implicit one is tried next.
     _next_try: int
@@ -82,14 +82,14 @@ class CoupledCourse(Course):
         gone = self.equations.involving(set(self.process.states) - set(lasting))
         return self.equations, np.where(gone, 0, self._flat.clip(0))
 
-    def nearby_rest(self) -> Rest | None:
+    def nearby_equilibrium(self) -> Equilibrium | None:
         equations, home = self.equations, self.equations.home
         if home is None:
             return None
         away = np.flatnonzero(equations.involving(set(self.process.states) - {home}))
         try:
             flat = settle(
-                lambda now: equations.at_rest(now, self._tables),
+                lambda now: equations.equilibrium_under(now, self._tables),
                 self._flat.clip(0),
                 away,
                 NEGLIGIBLE,
@@ -103,8 +103,9 @@ class CoupledCourse(Course):
             return None
         flat = np.where(equations.involving(gone), 0, flat)
         shares = equations.shares(flat)
-        lasting = {x: y for x, y in zip(self.process.states, (shares / shares.sum()).tolist()) if y}
-        return Rest(lasting, (equations, flat))
+        final = zip(self.process.states, (shares / shares.sum()).tolist())
+        lasting = {state: share for state, share in final if share}
+        return Equilibrium(lasting, (equations, flat))
 
     def _begin(self, time: float, flat: np.ndarray) -> None:
         """Go on from here with explicit steps."""
@@ -122,7 +123,7 @@ class CoupledCourse(Course):
         )
 
     def _remember(self) -> None:
-        """Nothing is lost yet."""
+        """Mark this as the place to come back to. No state is lost yet."""
         self._lost: set[str] = set()
         self._last_seen, self._before_loss = self._flat, (self._time, self._flat)
         self._steps = 0
@@ -137,6 +138,7 @@ class CoupledCourse(Course):
         self._steps, self._short_step = self._steps + 1, self._explicit.step_size
 
     def _implicit_step(self, until: float) -> None:
+        """Try one long step, not past ``until``, and adapt its length to its error."""
         step = min(self._long_step, until - self._time)
         flat, error = implicit_step(
             partial(self.equations.relaxed, tables=self._tables),
@@ -178,10 +180,8 @@ class CoupledCourse(Course):
         """Whether these ``states`` would grow in ``flat``, from where they were last ``seen``."""
         rare = self.equations.involving(states)
         partners = {state for reaction in self.process.reactions for state in reaction.drivers}
-        seeds, flat = (
-            self.equations.involving(states & partners),
-            np.where(rare, seen, flat).clip(0),
-        )
+        seeds = self.equations.involving(states & partners)
+        flat = np.where(rare, seen, flat).clip(0)
         factor = reproduction_number(self.equations, self._tables, flat, seeds, rare, within, 1e-5)
         return factor > 1 + NEGLIGIBLE
 
