@@ -29,12 +29,12 @@ def model(request):
 QUESTIONS = {
     "trajectory": ("lam lam_delta rho0 times", "beta beta_delta"),
     "final": ("lam lam_delta rho0", "beta beta_delta"),
-    "stationary": ("lam lam_delta rho0", "betas"),
+    "stationary": ("lam lam_delta rho0", "beta beta_delta"),
     "threshold": ("lam_delta", "beta_delta"),
     "fold": ("lam_delta", "beta_delta"),
     "branch": ("lam_delta lam_max rho_min", "beta_delta"),
 }
-DEFAULTS = {"rho0": 0.8, "lam_max": 2, "rho_min": 1e-3, "betas": inspect.Parameter.empty}
+DEFAULTS = {"rho0": 0.8, "lam_max": 2, "rho_min": 1e-3}
 
 
 @pytest.mark.parametrize("question", QUESTIONS)
