@@ -2,8 +2,8 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 INSTALL := $(BIN)/python -m pip install --quiet --constraint requirements.txt --editable
-# The tests of installation, of released copies of the book and of clusters.
-RELEASE := install or released or cluster
+# The tests of installation, of released copies and of clusters, and those that run the book again.
+RELEASE := install or released or cluster or rerun
 
 .PHONY: book lab lint prepare check test test-release bench
 

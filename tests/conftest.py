@@ -14,7 +14,7 @@ BROWSERS = "chromium-headless-shell", "chromium", "chromium-browser", "google-ch
 #: One of pytest's processes takes all the tests that need such a fixture, so it is made once.
 COSTLY = "installed", "kept_kernel"
 #: The marks of the tests that take seconds or minutes.
-LONG = "site", "slow", "install", "released", "cluster"
+LONG = "site", "slow", "rerun", "install", "released", "cluster"
 
 # The tests run side by side, so threads within NumPy would only wait for one another.
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")

@@ -191,6 +191,7 @@ def test_a_downloaded_notebook_runs_alone_and_gives_the_same_tables(site, tmp_pa
     assert all(path.read_bytes() == tables(site)[path.name].read_bytes() for path in again)
 
 
+@pytest.mark.rerun
 def test_the_tutorials_steps_add_a_chapter(one_kernel, tmp_path):
     assert run_here("init", "my-book", cwd=tmp_path).returncode == 0
     book = tmp_path / "my-book"

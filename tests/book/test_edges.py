@@ -16,7 +16,7 @@ from support import ROOT
 import simplicial_sis as sis
 from simplicial_sis.building.notebook import Notebook, tags
 
-pytestmark = pytest.mark.slow
+pytestmark = pytest.mark.rerun
 NOTEBOOKS = {path.stem: Notebook(path) for path in sorted((ROOT / "notebooks").glob("*.ipynb"))}
 BY_NAME = {
     "n": [2, 50],

@@ -111,6 +111,7 @@ def test_the_central_chapter_reads_as_it_does_on_the_site(site, lab, tmp_path):
     expect(shown.get_by_text("simplicial-sis init my-book")).to_be_in_viewport()
 
 
+@pytest.mark.rerun
 def test_in_a_clone_the_sliders_take_their_keys_and_links_reach_the_manual(lab, tmp_path):
     from playwright.sync_api import expect
 
@@ -134,6 +135,7 @@ def test_in_a_clone_the_sliders_take_their_keys_and_links_reach_the_manual(lab, 
     expect(tab.get_by_text("Differs from").first).to_be_visible(timeout=60_000)
 
 
+@pytest.mark.rerun
 def test_run_all_leaves_the_labs_solution_folded(lab, tmp_path):
     from playwright.sync_api import expect
 

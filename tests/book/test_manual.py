@@ -57,6 +57,7 @@ def run_in_bash(script, folder):
             os.killpg(shell.pid, signal.SIGKILL)  # the cluster that the script left running
 
 
+@pytest.mark.rerun
 @pytest.mark.parametrize("script", list(blocks("bash")))
 def test_commands(script, folder, one_kernel):
     """Plain calls run in this process, which has the libraries loaded. Bash runs all the rest."""

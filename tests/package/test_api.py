@@ -51,6 +51,8 @@ def assert_its_example_holds(name):
 @pytest.mark.filterwarnings("ignore:FigureCanvasAgg is non-interactive")
 @pytest.mark.parametrize("name", [name for name in CALLABLES if name not in BUILDERS])
 def test_the_example_prints_what_it_says(name, tmp_path, monkeypatch):
+    # The examples print what a notebook would show. Outside one, IPython prints only its type.
+    monkeypatch.setattr(sis.page, "display", lambda x, **_: print(getattr(x, "data", x)))
     monkeypatch.chdir(tmp_path)
     assert_its_example_holds(name)
 

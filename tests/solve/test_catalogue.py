@@ -99,7 +99,7 @@ def test_a_model_that_cannot_describe_the_structure_is_left_out_unless_it_is_nam
         sis.models(sparse, ["pair"])
 
 
-@pytest.mark.site
+@pytest.mark.rerun
 def test_the_contributors_file_and_line_add_a_model_everywhere(tmp_path):
     page = (ROOT / "CONTRIBUTING.md").read_text("utf-8")
     file, line = re.findall(r"(?s)```py\n(.*?)```", page)

@@ -26,8 +26,11 @@ def ledger(entries: Ledger) -> None:
 
     Examples
     --------
-    >>> sis.plot.ledger(sis.ledger(sis.SIS))
-    <IPython.core.display.Markdown object>
+    >>> sis.plot.ledger(sis.ledger(sis.SIS, of="nodes"))
+    <div class="ledger">
+    <BLANKLINE>
+    | Motif | Change, and its factors | Terms |
+    ...by itself...along any of its links...in any of its triangles...
     """
     rows = ["| Motif | Change, and its factors | Terms |", "|:--|:--|:--|"]
     rows += [f"| {_drawing(entry)} | {_story(entry)} | {_terms(entry)} |" for entry in entries]
