@@ -18,7 +18,11 @@ from simplicial_sis.building.sources import copy_sources
 from simplicial_sis.structure.synthetic import synthetic_contacts
 
 pytestmark = pytest.mark.site
-PAGES = [ROOT / "README.md", *sorted((ROOT / "book" / "manual").glob("*.md"))]
+PAGES = [
+    ROOT / "README.md",
+    ROOT / "lib/README.md",
+    *sorted((ROOT / "book" / "manual").glob("*.md")),
+]
 #: A call of our program that needs nothing of a shell but its quotes.
 PLAIN_CALL = re.compile(r"(?m)^simplicial-sis ([^\n|&;<>$`*#]*)$")
 

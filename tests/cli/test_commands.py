@@ -22,7 +22,10 @@ def test_no_fold_is_null(call):
         "threshold": 1,
         "fold": None,
         "final": pytest.approx({"S": 0.5, "I": 0.5}),
-        "notes": ["There is no fold, since the endemic branch does not turn back at this λΔ."],
+        "notes": [
+            "There is no fold, since the endemic branch does not turn back at this λΔ, down to "
+            "ρ = 0.01."
+        ],
     }
 
 

@@ -87,7 +87,7 @@ def test_labels_stay_text_in_the_table_of_nodes(call, tmp_path):
         (f"solve {POINT} --process sirv", "'sirv' is no file"),
         (f"solve {POINT} --process groups.txt", "not valid TOML"),
         (f"solve {POINT} --set omega 1", "'omega'"),
-        (f"solve {POINT} --set beta 1", "follow from --lam"),
+        (f"solve {POINT} --set beta 1", "follow from the infectivities"),
         (f"solve {POINT} --process sirs --set omega", "needs a value"),
         (f"solve {POINT} --process sirs --set omega -1", "omega must be"),
         (f"solve {POINT} --process sirs --set omega x", "takes numbers"),

@@ -36,5 +36,5 @@ def test_the_reading_list_is_as_long_as_it_says():
     guide = (ROOT / "lib" / "README.md").read_text("utf-8")
     files = [ROOT / "lib" / path for path in re.findall(r"\]\((simplicial_sis/.*?)\)", guide)]
     lines = sum(len(file.read_text("utf-8").splitlines()) for file in files)
-    said = int(re.search(r"about ([\d,]+) lines", guide)[1].replace(",", ""))
+    said = int(re.search(r"about ([\d,]+) of its lines", guide)[1].replace(",", ""))
     assert lines == pytest.approx(said, rel=0.1)

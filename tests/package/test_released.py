@@ -3,6 +3,7 @@
 import importlib
 import inspect
 import json
+import pickle
 import pkgutil
 import re
 import tarfile
@@ -114,6 +115,16 @@ def test_a_written_complex_is_read_whole(commit):
 def test_a_written_complex_keeps_its_weights(commit):
     links, triangles = sis.read(RELEASED / f"complex-{commit}.json").weights()
     assert (links / links[0]).tolist() == [1, 2, 1, 1, 1] and triangles.tolist() == [1]
+
+
+def test_pickled_objects_keep_their_links_and_their_settings():
+    found, individual, group = pickle.loads((RELEASED / "objects-8c5ff6d.pickle").read_bytes())
+    assert found.links.tolist() == [[0, 1], [0, 2], [1, 2], [2, 3]]
+    assert found.triangles.tolist() == [[0, 1, 2]]
+    start = individual.trajectory(2, 1, 0.1, times=["0d"])
+    assert [start[state].item() for state in "SIR"] == pytest.approx([0.6, 0.1, 0.3])
+    anew = sis.GroupModel(found, "sir", start={"I": ["a"], "R": ["d"]})
+    assert group.final(2, 1) == pytest.approx(anew.final(2, 1))
 
 
 def test_a_process_file_is_read_whole():

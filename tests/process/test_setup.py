@@ -65,6 +65,7 @@ def test_the_final_size_solves_its_classical_equation(process, immune):
     model = sis.IndividualModel(process, shares={"R": immune})
     assert model.final_size(lams, 0, rho0) == pytest.approx(expected, abs=1e-5)
     assert type(model.final_size(2, 0, rho0)) is float
+    assert 0 <= sis.DegreeModel(sis.RSC(), process, shares={"R": immune}).final_size(2, 0, 0) < 1e-9
 
 
 def test_nodes_that_are_chosen_to_be_immune_are_no_part_of_the_final_size():

@@ -73,6 +73,8 @@ def test_a_new_recipe_is_simulated_and_has_its_own_checkpoint(schedule, tmp_path
     assert rho == pytest.approx(sis.PairModel(6, 0).stationary(3, 0), abs=0.015)
     with pytest.raises(sis.InputError, match="runs"):
         sis.simulate(Rings(2000, 4), 3, 0, **options)
+    with pytest.raises(sis.InputError, match="runs"):
+        sis.simulate(type("Other", (Rings,), {})(2000, 3), 3, 0, **options)
 
 
 def test_a_recipe_is_told_what_it_lacks():

@@ -16,9 +16,28 @@ if TYPE_CHECKING:
 
 FILE_FLAGS: tuple = "format", "window", "columns", "weight_column", "member", "fill_triangles"
 FILE_FLAGS += "people", "groups_by", "date_format", "missing", "tick", "header"
-RANDOM_FLAGS = "n", "k", "k_delta", "memberships", "bare", "groups"
 #: The constructors of Memberships.
 DISTRIBUTIONS = "poisson", "fixed", "heavy-tailed"
+#: The flags of the random structures, each with its options for argparse.
+RANDOM_FLAGS: dict[str, dict[str, Any]] = {
+    "n": {"type": int, "help": "nodes of the random complex (default: 2000)"},
+    "k": {"type": float, "help": "its mean degree (default: 20)"},
+    "k_delta": {"type": float, "help": "its mean number of triangles at a node (default: 6)"},
+    "memberships": {
+        "choices": DISTRIBUTIONS,
+        "help": "how its nodes' numbers of groups vary (default: as on the paper's complex)",
+    },
+    "groups": {
+        "nargs": "+",
+        "metavar": "SIZE:MEAN",
+        "help": "a random hypergraph, in which a node is in so many groups of each size",
+    },
+    "bare": {
+        "type": float,
+        "metavar": "B",
+        "help": "the share of its triangles without their sides",
+    },
+}
 
 
 def add_file(parser: ArgumentParser) -> None:
@@ -30,25 +49,8 @@ def add_file_or_random(parser: ArgumentParser) -> None:
     parser.add_argument(
         "file", nargs="?", metavar="FILE", help="a contact file (default: a random complex)"
     )
-    parser.add_argument("--n", type=int, help="nodes of the random complex (default: 2000)")
-    parser.add_argument("--k", type=float, help="its mean degree (default: 20)")
-    parser.add_argument(
-        "--k-delta", type=float, help="its mean number of triangles at a node (default: 6)"
-    )
-    parser.add_argument(
-        "--memberships",
-        choices=DISTRIBUTIONS,
-        help="how its nodes' numbers of groups vary (default: as on the paper's complex)",
-    )
-    parser.add_argument(
-        "--groups",
-        nargs="+",
-        metavar="SIZE:MEAN",
-        help="a random hypergraph, in which a node is in so many groups of each size",
-    )
-    parser.add_argument(
-        "--bare", type=float, metavar="B", help="the share of its triangles without their sides"
-    )
+    for name, options in RANDOM_FLAGS.items():
+        parser.add_argument(spelling(name), **options)
     _add_reading(parser)
 
 

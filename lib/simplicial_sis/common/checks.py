@@ -21,7 +21,8 @@ def check_number(name: str, value: object, low: float = 0, high: float = math.in
     if isinstance(value, Real) and math.isfinite(value) and low <= float(value) <= high:
         return float(value)
     span = f"of at least {low:g}" if high == math.inf else f"from {low:g} to {high:g}"
-    raise InputError(f"{named(name)} must be a finite number {span}, not {value}.")
+    shown = value if isinstance(value, Real | str) else repr(value)  # an array can look like one
+    raise InputError(f"{named(name)} must be a finite number {span}, not {shown}.")
 
 
 def check_share(name: str, value: object) -> float:

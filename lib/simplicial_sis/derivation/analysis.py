@@ -210,7 +210,8 @@ def disease_free_jacobian() -> sp.Matrix:
     """
     kept = [S, SI, SS]
     rates = sp.Matrix([_truncated()[variable] for variable in kept])
-    # The chain rule for I = 1 − S and II = 1 − 2·SI − SS keeps every term a monomial.
+    # We differentiate by all five, and then apply the chain rule. To substitute I = 1 − S first
+    # would hide the powers of I that must cancel in the limit.
     by_all_five = rates.jacobian([S, I, SS, SI, II])
     five_by_kept = sp.Matrix([S, 1 - S, SS, SI, 1 - 2 * SI - SS]).jacobian(kept)
     return (by_all_five * five_by_kept).applyfunc(disease_free_limit)

@@ -80,15 +80,16 @@ def individual_closure(motif: Motif) -> sp.Expr:
     >>> sis.individual_closure(sis.Motif("triangle", ("I", "S", "I")))
     I**2*S
     """
-    return motif_rule(motif.states, links=[])
+    return sp.Mul(*(density(state) for state in motif.states))
 
 
 @cache
 def pair_closure(motifs: str = "printed") -> Closure:
-    """The paper's closure, in which each link that a motif may have is present with chance φ.
+    """The paper's closure, which estimates a motif's density from those of nodes and pairs.
 
-    Each way of adding such links is closed by :func:`motif_rule`, and weighed by its chance. For a
-    path of three nodes, whose ends may be linked::
+    A motif may have further links, each with the chance φ. Each way of adding them is closed by
+    :func:`motif_rule`, and weighed by its chance. For a path of three nodes, whose ends may be
+    linked::
 
         ⟨ABC⟩ ≈ (1 − φ)·⟨AB⟩⟨BC⟩/⟨B⟩
                 + φ·⟨AB⟩⟨BC⟩⟨AC⟩/(⟨A⟩⟨B⟩⟨C⟩)
@@ -100,9 +101,9 @@ def pair_closure(motifs: str = "printed") -> Closure:
     ----------
     motifs
         The weights of the four-node motifs. ``"binomial"`` takes just those chances.
-        ``"printed"`` follows the paper's main text, which counts one of the two motifs with one
-        further link when the outer node is in the state of both nodes it may link to.
-        ``"truncated"`` follows the appendices, which drop four-node motifs with further links.
+        ``"printed"`` follows the paper's (15), where ⟨IISI⟩ with one further link has φ(1 − φ)
+        without the 2. That is probably a misprint, since the weights then do not sum to 1.
+        ``"truncated"`` follows the appendices, which keep only the term with (1 − φ)².
         ``"conserving"``, for SIS only, has the binomial weights, and rescales the motifs so that
         they sum to the smaller ones that they hold (House and Keeling, 2010).
 
@@ -127,10 +128,13 @@ def pair_closure(motifs: str = "printed") -> Closure:
 
     def closure(motif: Motif) -> sp.Expr:
         states = motif.states
+        if motif.shape == "pair":
+            return motif.symbol
         if motif.shape == "triangle":
             return motif_rule(states, TRIANGLE)
         if motif.shape == "triple":
             return (1 - phi) * motif_rule(states, PATH) + phi * motif_rule(states, TRIANGLE)
+        check_choice("A motif's shape", motif.shape, ("pair", "triple", "triangle", "tailed"))
         terms = []
         for further in _further_links(states, motifs):
             chance = phi ** len(further) * (1 - phi) ** (2 - len(further))
@@ -151,8 +155,10 @@ def _further_links(states: tuple[str, ...], motifs: str) -> list[list[Link]]:
 
 
 def _conserving(motif: Motif) -> sp.Expr:
-    """Start from a link SI, and add one neighbour of S at a time, with a state drawn by chance."""
+    """A motif's density: ⟨SI⟩, times the chance of each further neighbour's state in turn."""
     match motif.shape, motif.states:
+        case "pair", _:
+            return motif.symbol
         case "triangle", ("I", "S", "I"):
             return density("S", "I") * _neighbour("I", infected_links=1)
         case "triple", ("S" | "I" as state, "S", "I"):
@@ -169,10 +175,13 @@ def _conserving(motif: Motif) -> sp.Expr:
 
 
 def _neighbour(state: str, infected_links: int) -> sp.Expr:
-    """The chance of a state, for a neighbour of S that is also linked to some infected nodes."""
+    """The chance of a state, for a neighbour of S that is also linked to m infected nodes.
+
+    It is P(X) ∝ ⟨SX⟩·(⟨IX⟩/⟨X⟩)^m, scaled so that P(S) + P(I) = 1.
+    """
 
     def weight(x: str) -> sp.Expr:
         return density("S", x) * (density("I", x) / density(x)) ** infected_links
 
-    # As odds, since the weights themselves can be too small for a float.
+    # Only ratios of the weights appear, since the weights themselves can be too small for a float.
     return 1 / sp.Add(*(weight(other) / weight(state) for other in "SI"))

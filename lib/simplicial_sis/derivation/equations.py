@@ -67,7 +67,8 @@ class Equations(Tabular):
 def derive(process: Process, *, pairs: bool = True) -> Equations:
     """The unclosed equations of a process. Each is the sum of its terms in the :func:`ledger`.
 
-    For the nodes of SIS, where ⟨ISI⟩Δ is the share of triangles in these states, it gives::
+    Let ⟨ISI⟩Δ be the chance that a triangle's nodes, taken in a random order, are I, S and I. For
+    the nodes of SIS, it then gives::
 
         d⟨I⟩/dt = −μ⟨I⟩ + βk⟨SI⟩ + βΔkΔ⟨ISI⟩Δ
 

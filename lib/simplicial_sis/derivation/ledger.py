@@ -77,11 +77,12 @@ class Entry:
     def orders(self) -> int:
         """2 if two unlike partners can swap their seats in a triangle, and otherwise 1."""
         both_free = self.route in (Route.TRIANGLE, Route.TOUCHING_TRIANGLE)
-        return len(set(self.reaction.partners)) if both_free else 1
+        are_unlike = len(set(self.reaction.partners)) == 2
+        return 2 if both_free and are_unlike else 1
 
     @property
     def flow(self) -> sp.Expr:
-        """The rate, times the number of places, times the chance that one holds the motif."""
+        """rate × ``orders`` × ``places`` × the chance that one such place holds the motif."""
         chance = self.motif.symbol if self.motif else density(*self.before)
         return self.reaction.rate * (self.orders * self.places) * chance
 
@@ -96,7 +97,7 @@ class Entry:
 
 def ends(states: tuple[str, ...]) -> int:
     """2 for a pair of equal states, since either end can be the one that changes. Otherwise 1."""
-    return states.count(states[0])
+    return 2 if len(states) == 2 and states[0] == states[1] else 1
 
 
 @dataclass(frozen=True, repr=False)
@@ -165,9 +166,11 @@ class Ledger(Tabular):
 def ledger(process: Process, of: str = "pairs") -> Ledger:
     """List every term of a process's equations, with where it comes from.
 
-    Each term is a flow from one density to another: the reaction's rate, times the number of
-    places at which it can act, times the density of the motif that it needs there. So infection
-    of a pair SS along another link is β·(k − 1)·⟨SSI⟩, at either end.
+    Each entry is a flow from one density to another: the reaction's rate, times the number of
+    places at which it can act, times the density of the motif that it needs there. So one end of
+    a pair SS is infected along another link at β·(k − 1)·⟨SSI⟩. Two factors of 2 can enter. A pair
+    of equal states can change at either end, which makes that term of ⟨SS⟩ twice as large. And two
+    unlike partners can sit in a triangle in either order.
 
     Every node is taken to have k links and kΔ triangles, and the sides of a triangle are links.
     :func:`derive` adds these entries up, and ``plot.ledger`` draws them as a table.
@@ -177,7 +180,7 @@ def ledger(process: Process, of: str = "pairs") -> Ledger:
     process
         Its states and reactions, such as :data:`SIS`.
     of
-        ``"pairs"`` or ``"nodes"``: whose equations.
+        ``"pairs"`` for the terms of the pairs' equations, or ``"nodes"`` for those of the nodes'.
 
     Returns
     -------

@@ -12,14 +12,16 @@ from .symbols import Density, density
 class Motif:
     """A few nodes in given states, whose density an equation needs.
 
-    That density is the share of all placements of the shape in which the nodes have these states.
+    That density is the chance that a random copy of the shape in the network, with its nodes taken
+    in order, has these states.
 
     Parameters
     ----------
     shape, states
         One of: ``"pair"`` (A, B); ``"triple"`` (A, B, C), a path through B whose ends may be
-        linked; ``"triangle"`` (A, B, C), a 2-simplex; ``"tailed"`` (A, B, C, D), the 2-simplex
-        ABC with a further neighbour D of C.
+        linked; ``"triangle"`` (A, B, C), a group of three; ``"tailed"`` (A, B, C, D), the
+        triangle ABC with a further neighbour D of C. The equations spell each motif in one order
+        only, such as (S, S, I) and (I, S, I), and ``Equations.motifs`` lists them.
 
     References
     ----------
@@ -52,6 +54,6 @@ def triple(end: str, middle: str, other_end: str) -> Motif:
 
 
 def triangle(*states: str) -> Motif:
-    """A 2-simplex. All orders of its members get one name, as ⟨ISI⟩Δ for ⟨SII⟩Δ."""
+    """A triangle. All orders of its members get one name, as ⟨ISI⟩Δ for ⟨SII⟩Δ."""
     first, middle, last = sorted(states)
     return Motif("triangle", (first, last, middle))

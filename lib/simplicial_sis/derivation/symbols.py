@@ -1,7 +1,14 @@
 """The paper's notation, as SymPy symbols.
 
-They are ``mu``, ``beta``, ``beta_delta``, ``k``, ``k_delta``, ``phi``, ``lam``, ``lam_delta``,
-``Pi``, ``Psi`` and ``rho``. Substituting ``RESCALE`` writes β and βΔ in terms of λ and λΔ.
+- ``mu``: the rate μ of recovery.
+- ``beta``, ``beta_delta``: the rates β and βΔ of infection along a link and in a triangle.
+- ``k``, ``k_delta``: the mean numbers k and kΔ of links and of triangles at a node.
+- ``phi``: the clustering φ, which is the chance that two neighbours of a node are linked.
+- ``lam``, ``lam_delta``: the infectivities λ = kβ/μ and λΔ = kΔβΔ/μ.
+- ``rho``: the prevalence ρ = ⟨I⟩.
+- ``Pi``, ``Psi``: the fast variables Π = ⟨SI⟩/⟨I⟩ and Ψ = ⟨II⟩/⟨I⟩.
+
+Substituting ``RESCALE`` writes β and βΔ in terms of λ and λΔ.
 """
 
 from functools import cache

@@ -8,7 +8,7 @@ import numpy as np
 
 from ..common.checks import check_number
 from ..common.errors import InputError, ModelWarning
-from ..common.times.calendar import DATES, DAY, DURATIONS
+from ..common.times.calendar import DATES, DAY, DURATIONS, READ_AGAIN
 from ..reading.events.observations import Observations
 from ..structure.timeline import Timeline
 from .clock import FURTHEST, Clock
@@ -56,7 +56,7 @@ def _place_by_the_clock(
 ) -> float:
     """How far into the record of contacts time 0 lies, if the events are on the same clock."""
     length, record = timeline.period / clock.unit.seconds, timeline.calendar
-    record.require_dates()
+    record.require_dates(READ_AGAIN)
     clock.calendar.require_dates()
     first = clock.from_table(clock.calendar.from_other(timeline.origin, record))
     if seen.are_dates and record.kind != DATES and not first <= 0 <= first + length:

@@ -2,8 +2,12 @@
 
 An *item* is one reaction at one site, as in ``simulation/events/items.py``. A *cell* is one
 reaction at sites of one size, with one count of the states around the node. All nodes in a cell
-have the same rate. So the likelihood needs only the time that nodes spent in each cell, and the
-cells that a node was in when it changed. A *spell* is a time in which an item's counts stay equal.
+have the same rate. So the likelihood needs only the *exposure*, which is the time that nodes spent
+in each cell, and the cells that a node was in when it changed:
+
+    log L = Σ over events of log(the rate of that change) − Σ over cells of rate × exposure
+
+A *spell* is a stretch of time in which an item's counts stay the same.
 """
 
 from typing import NamedTuple
@@ -32,7 +36,7 @@ ITEM = np.dtype(
         # Its present spell:
         ("cell", np.uint32),
         ("at_risk", np.float64),  # its sources, times its weight
-        ("since", np.float64),  # how long it had acted when the spell began
+        ("since", np.float64),  # its total active time when the spell began
     ],
     align=True,
 )
@@ -49,7 +53,7 @@ class Exposure(NamedTuple):
     left: np.ndarray
 
 
-class Record(NamedTuple):
+class ActiveSpans(NamedTuple):
     """When the items act, according to a record of contacts.
 
     Item j acts in the spans from ``first[j]`` to the next item's, unless it acts ``always``.
@@ -73,7 +77,7 @@ class Events(NamedTuple):
     nodes: np.ndarray
     entered: np.ndarray
     times: np.ndarray
-    #: Among events at one time, each sees the states that those of the lower turns left.
+    #: The order of events at one time. Each sees the states that those of lower turns have left.
     turns: np.ndarray
     #: The outbreak is watched from ``start`` to ``end``. A ``step`` of 0 stands for exact times.
     start: float
@@ -81,15 +85,15 @@ class Events(NamedTuple):
     step: float
 
 
-class Tally(NamedTuple):
+class RunningExposure(NamedTuple):
     """The items during a replay, and the exposure in each cell from the spells that have ended."""
 
     items: np.ndarray
-    record: Record
+    record: ActiveSpans
     total: np.ndarray
 
 
-class Found(NamedTuple):
+class EventCells(NamedTuple):
     """At event e, the node was in the ``cells[ends[e] : ends[e + 1]]``, with these ``weights``."""
 
     cells: np.ndarray
@@ -128,21 +132,21 @@ def replay(
         states = np.zeros(items.structure.n, int)
         states[list(outbreak.first)] = list(outbreak.first.values())
         events = _events_of(outbreak, seen, step)
-        tally = Tally(uncounted.copy(), record, total)
+        tally = RunningExposure(uncounted.copy(), record, total)
         found = _room_for(len(events.nodes), most_cells[events.nodes].sum())
         _replay(wiring, acts, states, events, tally, found)
         # Copies, so that the room that was not needed is given back.
         used = found.ends[-1]
         cells, their_weights = found.cells[:used].copy(), found.weights[:used].copy()
-        by_outbreak.append(Found(cells, their_weights, found.ends, found.left))
+        by_outbreak.append(EventCells(cells, their_weights, found.ends, found.left))
     left = np.concatenate([found.left for found in by_outbreak])
     return Exposure(total * acts, _as_matrix(by_outbreak, items.table_size), left)
 
 
-def _fixed_record(items: Items) -> Record:
+def _fixed_record(items: Items) -> ActiveSpans:
     """The record of contacts that have no times: every item acts always."""
     no_spans = np.empty(0)
-    return Record(
+    return ActiveSpans(
         always=np.ones(len(items.wiring.rows), bool),
         first=np.zeros(1, int),
         starts=no_spans,
@@ -153,12 +157,12 @@ def _fixed_record(items: Items) -> Record:
     )
 
 
-def _timed_record(items: Items, timeline: Timeline, unit: float, repeats: bool) -> Record:
+def _timed_record(items: Items, timeline: Timeline, unit: float, repeats: bool) -> ActiveSpans:
     """The record of timed contacts, in units of so many seconds."""
     numbers, starts, ends = item_spans(items, timeline, NO_SHUTDOWN)
     is_spontaneous = [not reaction.drivers for reaction in items.process.reactions]
     length = timeline.period / unit
-    return Record(
+    return ActiveSpans(
         always=np.repeat(is_spontaneous, np.diff(items.wiring.first_item)),
         first=numbers.searchsorted(np.arange(len(items.wiring.rows) + 1)),
         starts=starts / unit,
@@ -181,8 +185,8 @@ def _events_of(outbreak: Outbreak, seen: Observations, step: float) -> Events:
     )
 
 
-def _room_for(events: int, cells: int) -> Found:
-    return Found(
+def _room_for(events: int, cells: int) -> EventCells:
+    return EventCells(
         cells=np.empty(cells, int),
         weights=np.empty(cells),
         ends=np.zeros(events + 1, int),
@@ -190,7 +194,7 @@ def _room_for(events: int, cells: int) -> Found:
     )
 
 
-def _as_matrix(by_outbreak: list[Found], table_size: int) -> csr_array:
+def _as_matrix(by_outbreak: list[EventCells], table_size: int) -> csr_array:
     """A row for each event of each outbreak, and a column for each cell."""
     cells = np.concatenate([found.cells for found in by_outbreak])
     weights = np.concatenate([found.weights for found in by_outbreak])
@@ -200,7 +204,12 @@ def _as_matrix(by_outbreak: list[Found], table_size: int) -> csr_array:
 
 @Compiled
 def _replay(
-    wiring: Wiring, acts: np.ndarray, states: np.ndarray, events: Events, tally: Tally, found: Found
+    wiring: Wiring,
+    acts: np.ndarray,
+    states: np.ndarray,
+    events: Events,
+    tally: RunningExposure,
+    found: EventCells,
 ) -> None:
     """Add one outbreak's exposure to the ``tally``, and put its events' cells into ``found``.
 
@@ -225,7 +234,7 @@ def _replay(
 
 
 @Part
-def _renew_spells(tally: Tally, numbers: np.ndarray, time: float) -> None:
+def _renew_spells(tally: RunningExposure, numbers: np.ndarray, time: float) -> None:
     """Add these items' spells to the exposure, and begin others with their present counts."""
     for number in numbers:
         item = tally.items[number]
@@ -242,8 +251,8 @@ def _note_cells(
     acts: np.ndarray,
     events: Events,
     event: int,
-    tally: Tally,
-    found: Found,
+    tally: RunningExposure,
+    found: EventCells,
     entry_of: np.ndarray,
 ) -> None:
     """Add to ``found`` the cells in which the node of an ``event`` could have left its state.
@@ -280,7 +289,7 @@ def _is_last_of_its_turn(events: Events, event: int) -> bool:
 
 
 @Part
-def _share_acted(record: Record, item: int, time: float, step: float) -> float:
+def _share_acted(record: ActiveSpans, item: int, time: float, step: float) -> float:
     """The share of the step up to this time in which an item acted. Without steps it is 0 or 1."""
     if step:
         acted = _acted(record, item, time) - _acted(record, item, time - step)
@@ -295,7 +304,7 @@ def _share_acted(record: Record, item: int, time: float, step: float) -> float:
 
 
 @Part
-def _acted(record: Record, item: int, time: float) -> float:
+def _acted(record: ActiveSpans, item: int, time: float) -> float:
     """How long an item has acted from the record's start until this time."""
     first, last = record.first[item], record.first[item + 1]
     laps, within, span = _locate(record, item, time)
@@ -307,7 +316,7 @@ def _acted(record: Record, item: int, time: float) -> float:
 
 
 @Part
-def _locate(record: Record, item: int, time: float) -> tuple[float, float, int]:
+def _locate(record: ActiveSpans, item: int, time: float) -> tuple[float, float, int]:
     """The record's whole laps until this time, the time in this lap, and the item's latest span."""
     first, last = record.first[item], record.first[item + 1]
     laps, within = divmod(time, record.period) if record.period < np.inf else (0.0, time)

@@ -33,14 +33,16 @@ SEIR = Process(
     parameters={"sigma": 1},
 )
 
-#: SIS in groups of any size, at a rate that is a power of the number infected (St-Onge et al.).
+#: SIS in groups of any size, at a rate that is a power of the number infected
+#: (St-Onge et al., 2022).
 POWER = Process(
     states=SIS.states,
     reactions=[Reaction("I -> S", "mu"), Reaction("S -> I by I", "beta * i**nu")],
     parameters={"nu": 1},
 )
 
-#: SIS in groups that infect once the share θ is reached. At θ = 1 all the others must be infected.
+#: SIS in groups of n that infect once i ≥ 1 + (n − 2)θ of the others are infected: one at θ = 0,
+#: and all at θ = 1 (de Arruda et al., 2020).
 CRITICAL_MASS = Process(
     states=SIS.states,
     reactions=[

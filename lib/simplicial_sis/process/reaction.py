@@ -12,7 +12,7 @@ if TYPE_CHECKING:
     import numpy as np
     import sympy as sp
 
-#: In the rate of a reaction in groups: the group's size, and the fellow members that count.
+#: In the rate of a reaction in groups: its size, and its other members in the states after "by".
 OF_THE_GROUP = {"n", "i"}
 
 
@@ -20,9 +20,9 @@ OF_THE_GROUP = {"n", "i"}
 class Reaction:
     """One node changes its state: alone, along a link, inside a triangle, or in a group.
 
-    The waiting time is exponential, and the rates of all of a node's sites add up. So in SIS, a
-    node with m infected neighbours, and t triangles whose other two nodes are infected, catches
-    the infection at the rate mβ + tβΔ.
+    A *site* is a node, link, triangle or group at which a reaction can happen. The waiting time is
+    exponential, and the rates at all of a node's sites add up. So in SIS, a node with m infected
+    neighbours, and t triangles whose other two nodes are infected, is infected at mβ + tβΔ.
 
     Parameters
     ----------
@@ -72,7 +72,7 @@ class Reaction:
 
     @property
     def stepwise_names(self) -> set[str]:
-        """The parameters with which the rate changes in jumps."""
+        """The parameters in which the rate is a step function, such as a critical mass θ."""
         return self.names & getattr(self._rate, "stepwise_names", set())
 
     @property

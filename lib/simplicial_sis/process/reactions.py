@@ -5,7 +5,6 @@ from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 from copy import copy
 from dataclasses import dataclass
-from itertools import compress
 from typing import TYPE_CHECKING, Any
 
 from ..common.checks import check_kind, check_number
@@ -27,7 +26,7 @@ RESERVED = frozenset(
 )
 
 
-#: For each kind of group, and under None for all, the sizes that a structure has.
+#: The sizes that a structure's groups have, for each kind. The key None holds those of all groups.
 GroupSizes = Mapping[str | None, Sequence[int]]
 
 
@@ -48,8 +47,8 @@ class Process(Tabular):
         The states whose share is the prevalence ρ. Seeds start in the first of them, and all other
         nodes in the first of ``states``. The default is ``["I"]``.
     parameters
-        A value, in units of μ, for each name in the rates besides ``mu``, ``beta`` and
-        ``beta_delta``.
+        A value for each name in the rates besides ``mu``, ``beta`` and ``beta_delta``. Those that
+        are rates are in units of μ.
 
     References
     ----------
@@ -134,7 +133,7 @@ class Process(Tabular):
         return Process(self.states, self.reactions, self.infected, self.parameters | values)
 
     def values(self, beta: Any, beta_delta: Any, /, **values: Any) -> dict[str, Any]:
-        """Each name's value in units of μ, from ``beta``, ``beta_delta`` and other ``values``."""
+        """Each name's value where μ = 1, from ``beta``, ``beta_delta`` and other ``values``."""
         return {MU: 1, BETA: beta, BETA_DELTA: beta_delta, **self.parameters, **values}
 
     def rates(self, beta: Any, beta_delta: Any, /, **values: Any) -> "np.ndarray":
@@ -172,7 +171,8 @@ class Process(Tabular):
         The rates are those at ``beta`` and ``beta_delta``, in groups of these ``sizes``.
         """
         peaks = self.peak_rates(self.values(beta, beta_delta), sizes or {None: [2]})
-        return self.only(self.states, compress(self.reactions, peaks))
+        acting = [reaction for reaction, peak in zip(self.reactions, peaks) if peak > 0]
+        return self.only(self.states, acting)
 
     def refuse_groups(self, who: str) -> None:
         """Raise an error if it has a reaction in groups, which ``who`` cannot follow."""
@@ -183,7 +183,7 @@ class Process(Tabular):
             )
 
     def only(self, states: Iterable[str], reactions: Iterable[Reaction]) -> "Process":
-        """The part with these ``states``, and with those of ``reactions`` that need no other."""
+        """The part with these ``states``, and those of the ``reactions`` that use only them."""
         kept = set(states)
         among = [left for reaction in reactions if (left := _within(kept, reaction))]
         names = {name for reaction in among for name in reaction.names}
@@ -208,7 +208,7 @@ class Process(Tabular):
         if name in KNOWN:
             raise InputError(
                 f"{name} is no parameter to set: time is in units of 1/mu, and beta and beta_delta "
-                "follow from `lam` and `lam_delta`."
+                "follow from the infectivities λ and λΔ."
             )
         if name in RESERVED:
             raise InputError(f"The name {name} has a meaning already, so no parameter can have it.")

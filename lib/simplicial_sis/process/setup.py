@@ -1,4 +1,4 @@
-"""A process with its settings, checked once at the door of a model, a simulation or a fit."""
+"""A process with its settings, checked once for a model, a simulation or a fit."""
 
 import warnings
 from collections.abc import Hashable, Mapping, Sequence
@@ -28,7 +28,7 @@ from .start import (
 
 #: The arguments of :meth:`Setup.of` that a user can give beside the process.
 SETTINGS = "parameters", "start", "shares", "unit", "weights"
-#: Every model follows these. It is refused any other, unless it names that in its ``options``.
+#: Every model follows these. It refuses any other setting, unless its ``options`` list that.
 OF_EVERY_MODEL = "parameters", "shares", "unit"
 
 
@@ -40,7 +40,8 @@ class Setup:
     process: Process
     #: The parameters that were given a list of values, for a sweep.
     varied: dict[str, np.ndarray] = field(default_factory=dict)
-    #: The number of the state in which each node starts, or FREE. Without a start, one FREE.
+    #: The number of the state in which each node starts, or FREE (−1) if that is left to chance.
+    #: Without a start, a single FREE stands for all nodes.
     chosen: np.ndarray = field(default_factory=lambda: np.array(FREE, np.int8))
     #: The share of all nodes that is drawn from the free ones to start in a state.
     shares: dict[str, float] = field(default_factory=dict)
@@ -62,8 +63,8 @@ class Setup:
     ) -> "Setup":
         """Check the settings as a user gives them. A ``start`` names nodes by their ``labels``.
 
-        A setup in place of the ``process`` is returned as it is, so that one door can hand it on
-        to another.
+        A setup in place of the ``process`` is returned as it is, so that one public function can
+        hand it on to another.
         """
         if isinstance(process, Setup):
             if parameters or start or shares or unit or weights:
@@ -91,10 +92,10 @@ class Setup:
         }
 
     def fingerprint(self) -> list[str]:
-        """Words that tell a checkpoint of these settings from one of others.
+        """The strings that these settings add to the hash by which a checkpoint is known.
 
         A setting that is not given must add none, or older checkpoints would no longer match. The
-        process, the start and the weights are not here, since a simulation's plan digests them.
+        process, the start and the weights are not here, since a simulation's plan adds them.
         """
         return [repr(self.shares)] if self.shares else []
 
@@ -130,7 +131,7 @@ class Setup:
         """
         self.warn_if_crowded(rho0, n=self.chosen.size if self.chosen.ndim else None)
         is_free = self.chosen == FREE
-        free = is_free.mean() or 1
+        free = is_free.mean() if is_free.any() else 1  # with no free nodes, any divisor will do
         left = max(free - sum(self.shares.values()), 0)
         drawn = dict.fromkeys(self.process.states, 0.0) | self.shares
         drawn[self.process.infected[0]] += min(rho0, left)
@@ -148,7 +149,8 @@ class Setup:
                 size += final[state]
             if state in after and state not in self.process.infected:  # immune from the start
                 size -= float(np.mean(self.chosen == number)) + self.shares.get(state, 0)
-        return size
+        # Rounding can take it below 0 where nobody was infected.
+        return np.maximum(size, 0) if np.ndim(size) else max(size, 0.0)
 
     def warn_if_crowded(self, rho0: float, n: int | None) -> None:
         """Warn if there are more seeds than free nodes. Among ``n`` nodes, they are rounded."""

@@ -13,6 +13,7 @@ import numpy as np
 
 from ..common.errors import InputError
 from ..common.files import write_whole
+from ..common.times.calendar import READ_AGAIN
 from ..structure.complex import Complex
 from ..structure.groups import extras_of, from_sizes
 from .assemble import Assembly
@@ -162,7 +163,7 @@ def write_hif(structure: Complex, path: str | Path) -> None:
     ids, listing = [_as_id(label) for label in structure.labels], structure.listing
     groups = structure.groups
     if listing and listing.groups.starts is not None and not len(listing.contacts):
-        listing.calendar.require_dates()
+        listing.calendar.require_dates(READ_AGAIN)
         groups = listing.groups
     members = [[ids[node] for node in group.tolist()] for group in groups]
     extras = {x.removesuffix("s"): y.tolist() for x, y in extras_of(groups).items()}

@@ -21,6 +21,8 @@ from .schedule import Intervention
 
 #: Results are little-endian doubles, since checkpoints hold their bytes.
 FLOAT = np.dtype("<f8")
+#: Released checkpoints know these classes by their numbers alone, and not by their names.
+FIRST_STRUCTURES = {"Complex", "RSC", "Memberships", "RandomGroups"}
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -158,6 +160,9 @@ class Plan:
         if self.quasi_stationary:
             words.append("quasi-stationary")
         words += setup.fingerprint()
+        # Two classes of recipe may be defined by the same numbers.
+        if not FIRST_STRUCTURES & {kind.__name__ for kind in type(structure).__mro__}:
+            words.append(type(structure).__name__)
         if self.by_events:
             words += [repr((self.schedule, self.begin, self.timeline and self.unit.seconds))]
         return hashlib.sha256(" ".join(words).encode()).hexdigest()

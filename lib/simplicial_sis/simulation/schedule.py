@@ -23,7 +23,7 @@ from ..common.checks import (
 )
 from ..common.errors import InputError, ModelWarning
 from ..common.files import load_toml
-from ..common.times.calendar import DATES, Calendar
+from ..common.times.calendar import DATES, READ_AGAIN, Calendar
 from ..common.units import DURATION, Unit
 from ..process import Process
 from ..process.setup import Setup
@@ -115,7 +115,7 @@ def _time(given: Any, structure: Structure, unit: Unit, begin: float | None) -> 
         return _number("Its time", unit.time("Its time", given))
     listing = getattr(structure, "listing", None)
     calendar = listing.calendar if listing else Calendar()
-    calendar.require_dates()
+    calendar.require_dates(READ_AGAIN)
     if not (listing and listing.is_timed and calendar.kind == DATES):
         raise InputError(f"Its time is {given}, but the contacts have no dates. Give a duration.")
     if unit.text is None or begin is None:

@@ -6,12 +6,13 @@ from typing import Any
 
 from ..common.errors import ConvergenceError, ModelWarning
 from ..process.fate import after_infection
-from .model import Model
+from .model import FOLD_MIN_RHO, Model
 
 #: What it means that a model finds none, where it gives no reason of its own.
 NONE_FOUND = {
     "threshold": "There is no threshold, since no λ lets a tiny seed grow.",
-    "fold": "There is no fold, since the endemic branch does not turn back at this λΔ.",
+    "fold": "There is no fold, since the endemic branch does not turn back at this λΔ, down to "
+    f"ρ = {FOLD_MIN_RHO:g}.",
 }
 HEURISTIC = (
     "survival and rho_survivors come from a heuristic. It is least reliable "

@@ -71,7 +71,7 @@ def models(
         )
     seed = check_count("seed", seed, low=0)
     settings = {name: options.pop(name) for name in SETTINGS if name in options}
-    asked = [name for name, value in settings.items() if value and name not in OF_EVERY_MODEL]
+    asked = [name for name, value in settings.items() if name not in OF_EVERY_MODEL and value]
     setup = setup_on(structure, process, **settings)
     if isinstance(names, str):
         names = [names]

@@ -33,14 +33,14 @@ OneRate = float | str
 Rates = OneRate | Sequence[OneRate] | np.ndarray
 #: A threshold below this range counts as 0, and one above it as none.
 LAM_MIN, LAM_MAX = 1e-4, 1e3
-#: Below this prevalence the closure bends the branch, so a turn there is no fold.
+#: Below this prevalence the pair closure bends the branch, so no model looks for a fold there.
 FOLD_MIN_RHO = 0.01
 #: The first λ at which we look for an endemic state, on the way down to a fold.
 TOP_LAM = 2
 
 
 class NoGrowthRate(ConvergenceError):
-    """A closure gives a vanishing seed no growth rate, as Kirkwood's for three rare nodes."""
+    """A vanishing seed has no growth rate, as in Kirkwood's closure of three rare states."""
 
 
 class Model(ABC):  # noqa: B024
@@ -76,8 +76,15 @@ class Model(ABC):  # noqa: B024
 
     @cached_property
     def _setup(self) -> Setup:
-        """The process with its settings. A model that has called no ``_set_up`` has none."""
+        """The process with the default settings, unless ``_set_up`` has put others here."""
         return Setup(self.process)
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        """Unpickle a model. One from an earlier release holds its settings one by one."""
+        vars(self).update(state)
+        names = {"_chosen": "chosen", "_shares": "shares", "_unit": "unit"}
+        if earlier := {name: state[old] for old, name in names.items() if old in state}:
+            self._setup = Setup(self.process, **earlier)
 
     def _set_up(self, setup: Setup) -> None:
         """Take over the process and the settings, which all models share."""
@@ -290,8 +297,9 @@ class Model(ABC):  # noqa: B024
     ) -> Any:
         """The share of the nodes that an outbreak ever infects, its first cases included.
 
-        For SIR it is ⟨R⟩ as t → ∞, less those who were immune from the start. The process must be
-        one in which nobody is infected twice, and nobody becomes immune but by infection.
+        For SIR it is ⟨R⟩ as t → ∞, less those who were immune from the start. A node's last
+        state must show whether it was ever infected. So nobody may be infected twice, or reach R
+        by vaccination. A separate state for the vaccinated is fine.
 
         Parameters
         ----------
@@ -338,9 +346,10 @@ class Model(ABC):  # noqa: B024
 
         A small seed changes as exp(Rμt), and λ* is the λ at which that growth rate R is zero.
 
-        The seed holds every infected state, so of several strains the first to grow decides.
-        It meets the long run of a population in which everybody starts in the first state.
-        A warning says so if there is another one without infection, or why there is no threshold.
+        The seed holds every infected state, so of several strains the first to grow decides. It is
+        put into the disease-free equilibrium that is reached when everybody starts in the first
+        state. A warning tells you if there is a second such equilibrium, or why there is no
+        threshold.
 
         Parameters
         ----------
@@ -375,11 +384,12 @@ class Model(ABC):  # noqa: B024
     def fold(self, lam_delta: Numbers | None = None, *, beta_delta: Rates | None = None) -> Any:
         """The fold λc, down to which an endemic state can last although a small seed dies out.
 
-        It is the highest local minimum of λ along the endemic branch with ρ ≥ 0.01: a saddle-node
+        There the stable endemic state meets an unstable one and both vanish, in a saddle-node
         bifurcation. Between λc and λ* the model is bistable.
 
-        Strains have a branch each, and then it is the lowest of the folds at which no other state
-        can invade.
+        We follow the endemic branch from high prevalence down to ρ = 0.01, and take the first
+        place where λ turns back. Several strains have a branch each. The fold is then the lowest
+        of their turns at which no other state can invade.
 
         Parameters
         ----------
@@ -409,9 +419,11 @@ class Model(ABC):  # noqa: B024
         """The lowest threshold of any lineage, at one λΔ."""
         process = self._acting(lam_delta)
         if process is None:
-            return self._warn("There is no threshold, since λ acts nowhere.")
+            self._warn("There is no threshold, since λ acts nowhere.")
+            return None
         if starts_by_itself(process):
-            return self._warn("There is no threshold, since the infection can start by itself.")
+            self._warn("There is no threshold, since the infection can start by itself.")
+            return None
         self._warn_of_other_backgrounds(process, 1.0, lam_delta)
         parts = lineages(process, process.states[:1], process.infected)
         found, unknown = {}, {}
@@ -456,9 +468,11 @@ class Model(ABC):  # noqa: B024
         """The lowest fold that no other state can invade, at one λΔ."""
         process = self._acting(lam_delta)
         if process is None:
-            return self._warn("There is no fold, since λ acts nowhere.")
+            self._warn("There is no fold, since λ acts nowhere.")
+            return None
         if not process.recurs:
-            return self._warn("There is no fold, since no node is infected twice.")
+            self._warn("There is no fold, since no node is infected twice.")
+            return None
         parts = self._residents(process, TOP_LAM, lam_delta)
         folds = {part: self._fold(part, lam_delta) for part in parts}
         turns = {part: fold for part, fold in folds.items() if fold}
@@ -634,8 +648,7 @@ class Model(ABC):  # noqa: B024
         process = process.reachable_from([process.states[0], *process.infected])
         return process if BETA in process.names else None
 
-    def _warn(self, reason: str) -> Any:
-        """Warn, and return None, which is the answer where the ``reason`` says there is none."""
+    def _warn(self, reason: str) -> None:
         warnings.warn(reason, ModelWarning, stacklevel=3)
 
     def _process_in_words(self) -> str:
@@ -665,7 +678,7 @@ def _at_each(answer: Callable, *arguments: Any) -> Any:
     if not any(map(np.ndim, arguments)):
         return answer(*(x.item() if isinstance(x, np.ndarray) else x for x in arguments))
     try:
-        # As objects, a ρ0 that is the default still shows that.
+        # dtype=object keeps the type Default, by which we can tell that ρ0 was not given.
         points = np.broadcast(*(np.array(x, object) for x in arguments))
     except ValueError:
         raise InputError("These arrays do not broadcast. For a grid, use numpy.meshgrid.") from None

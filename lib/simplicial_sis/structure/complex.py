@@ -1,4 +1,9 @@
-"""A simplicial complex or hypergraph of links and triangles."""
+"""A simplicial complex or hypergraph of links and triangles.
+
+Its *listing* is its groups and contacts as they were read. Its *faces* are its links and triangles.
+Those mostly follow from the listing, but they can also be given by hand, or *filled* in: a triangle
+for any three nodes that are all linked. A group's *kind* is a name, such as "household".
+"""
 
 import warnings
 from collections.abc import Hashable, Iterable, Mapping, Sequence
@@ -70,11 +75,11 @@ class Complex(Tabular):
     labels: Sequence[Hashable]
     links: np.ndarray
     triangles: np.ndarray
-    link_weights: np.ndarray | None
-    triangle_weights: np.ndarray | None
     hypergraph: bool = False
     format: str = "groups"
     notes: tuple[str, ...] = ()
+    link_weights: np.ndarray | None = None
+    triangle_weights: np.ndarray | None = None
     evidence: Evidence | None = None
     attributes: Mapping[str, Sequence] | None = None
     listing: Listing | None = None
@@ -123,6 +128,8 @@ class Complex(Tabular):
         if not is_sound_as_made:
             self._check_groups()
 
+    # These four are named as fields above too, so that dataclasses.replace keeps working.
+
     @cached_property  # type: ignore[no-redef]
     def links(self) -> np.ndarray:
         """A row for each link, with the positions of its two nodes in ``labels``."""
@@ -134,12 +141,12 @@ class Complex(Tabular):
         return self._as_listed.triangles
 
     @cached_property  # type: ignore[no-redef]
-    def link_weights(self) -> np.ndarray | None:
+    def link_weights(self) -> np.ndarray | None:  # noqa: F811
         """The weight of each link as it was read, or None if there are none."""
         return self.listing.link_weights if self.listing else None
 
     @cached_property  # type: ignore[no-redef]
-    def triangle_weights(self) -> np.ndarray | None:
+    def triangle_weights(self) -> np.ndarray | None:  # noqa: F811
         """The weight of each triangle as it was read, or None if there are none."""
         return self.listing.triangle_weights if self.listing else None
 
@@ -269,9 +276,10 @@ class Complex(Tabular):
         return smaller
 
     def _with_unlisted(self, smaller: "Complex", kept: np.ndarray, larger_than: float) -> "Complex":
-        """The ``smaller`` structure, with all that a shutdown of the other groups would leave.
+        """The ``smaller`` structure, plus the faces that should stay but are in none of its groups.
 
-        Filled triangles, and a hypergraph's links within cliques, follow from no listed group.
+        Those are filled triangles, and a hypergraph's links within cliques of contacts. They stay
+        unless they would stop when the groups that are not ``kept`` close.
         """
         views: dict[str, Any] = {}
         is_whole = True
@@ -356,7 +364,7 @@ class Complex(Tabular):
         return links, triangles
 
     def weights(self) -> tuple[np.ndarray, np.ndarray]:
-        """The weights of the links, and of the triangles, with each kind scaled to a mean of 1."""
+        """The weights of the links, and of the triangles, each of the two scaled to a mean of 1."""
         links = scaled(self.link_weights, len(self.links))
         return links, scaled(self.triangle_weights, len(self.triangles))
 
@@ -372,9 +380,11 @@ class Complex(Tabular):
 
     def rates(self, lam: Infectivity, lam_delta: Infectivity) -> tuple[Infectivity, Infectivity]:
         """β/μ and βΔ/μ for ``lam`` and ``lam_delta``, from this complex's own k and kΔ."""
-        hint = " A longer `window` may find some." if self.format == "contacts" else ""
+        hint = ""
+        if self.format == "contacts":
+            hint += " Reading it with a longer `window` may find some."
         if self.format not in DRAWN:
-            hint += " `fill_triangles=True` makes one of every closed triple."
+            hint += " Reading it with `fill_triangles=True` makes one of every closed triple."
         # Without infection in triangles, there is no need to make them.
         return rescale(lam, lam_delta, self.k, self.k_delta if np.any(lam_delta) else 1, hint)
 
@@ -391,7 +401,7 @@ class Complex(Tabular):
         return of_kinds | {None: np.unique(sizes).tolist()}
 
     def node_classes(self) -> NodeClasses:
-        """The nodes, classed by their numbers of lone links, simplices and bare triangles."""
+        """The nodes, classed by their memberships, which :class:`Memberships` explains."""
         by_kind = groups_by_kind(self.links, self.triangles)
         by_node = np.transpose([np.bincount(rows.ravel(), minlength=self.n) for rows in by_kind])
         classes, nodes = np.unique(by_node, axis=0, return_counts=True)

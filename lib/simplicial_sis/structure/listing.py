@@ -75,22 +75,22 @@ class Listing:
     @property
     def links(self) -> np.ndarray:
         """The distinct links, a row for each."""
-        return rows_of(self._links.keys, 2)
+        return rows_of(self._link_faces.keys, 2)
 
     @property
     def triangles(self) -> np.ndarray:
         """The distinct triangles, a row for each."""
-        return rows_of(self._triangles.keys, 3)
+        return rows_of(self._triangle_faces.keys, 3)
 
     @property
     def link_weights(self) -> np.ndarray:
         """The total weight of each distinct link."""
-        return self._links.weights
+        return self._link_faces.weights
 
     @property
     def triangle_weights(self) -> np.ndarray:
         """The total weight of each distinct triangle."""
-        return self._triangles.weights
+        return self._triangle_faces.weights
 
     def views(self) -> dict[str, np.ndarray]:
         """The links, the triangles and their weights, by the names that a complex has for them."""
@@ -128,7 +128,7 @@ class Listing:
     def link_count(self) -> int:
         """The number of distinct links, counted without storing those of large groups."""
         if self.hypergraph or len(self.contacts) or self.is_small:
-            return len(self._links.keys)
+            return len(self._link_faces.keys)
         return sum(len(batch.keys) for batch in faces_in(self.merged[0], self.n, 2))
 
     @cached_property
@@ -136,23 +136,25 @@ class Listing:
         """Whether the links and triangles are so few that they can be made without being asked."""
         with suppress(InputError):
             few = held_by_each(self.merged[0], 3).sum() <= faces.BATCH
-            return bool(few and self._links and self._triangles)
+            return bool(few and self._link_faces and self._triangle_faces)
         return False
 
     def notes(self) -> dict[str, int]:
         """What making the links and triangles has merged and added."""
         if not self.is_small:
             return {}
-        listed, pairs = len(self._listed_links.keys), int((self.groups.sizes == 2).sum())
+        listed, pairs = len(self._listed_link_faces.keys), int((self.groups.sizes == 2).sum())
         triangles = int(held_by_each(self.groups, 3).sum())
         return {
             "Repeats of a link merged": pairs + len(self.contacts) - listed,
-            "Repeats of a triangle merged": max(triangles - len(self._triangles.keys), 0),
-            "Links added as sides of triangles": len(self._links.keys) - listed,
+            "Repeats of a triangle merged": max(triangles - len(self._triangle_faces.keys), 0),
+            "Links added as sides of triangles": len(self._link_faces.keys) - listed,
         }
 
+    # A pickle keeps what is cached. If the packing of keys changes, give these three new names.
+
     @cached_property
-    def _listed_links(self) -> Faces:
+    def _listed_link_faces(self) -> Faces:
         pairs = selected(self.merged[0], self.merged[0].sizes == 2)
         listed = Faces(keys_of(pairs.members.reshape(-1, 2)), weight_of_each(pairs))
         if self.contacts.weights is None:
@@ -161,7 +163,7 @@ class Listing:
         return merge_weights([listed, weighed], 2)
 
     def _faces(self, size: int) -> Faces:
-        return self._links if size == 2 else self._triangles
+        return self._link_faces if size == 2 else self._triangle_faces
 
     def _of_parts(self, size: int) -> Faces:
         measured, roster = (part._faces(size) for part in self.parts or ())
@@ -169,7 +171,7 @@ class Listing:
         return merge_weights([measured, added], size)
 
     @cached_property
-    def _links(self) -> Faces:
+    def _link_faces(self) -> Faces:
         if self.parts:
             return self._of_parts(2)
 
@@ -180,11 +182,11 @@ class Listing:
                 adds = np.where(is_listed, self.groups.weights is None, not self.hypergraph)
                 yield Faces(keys[adds], weights[adds])
 
-        listed = self._listed_links
+        listed = self._listed_link_faces
         return merge_weights(chain([listed], sides()), 2)
 
     @cached_property
-    def _triangles(self) -> Faces:
+    def _triangle_faces(self) -> Faces:
         if self.parts:
             return self._of_parts(3)
         return merge_weights(chain(self._in_larger_groups(3), self._in_contacts(3)), 3)

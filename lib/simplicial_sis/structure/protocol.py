@@ -15,7 +15,7 @@ from .kinds import NodeClasses
 class Structure(Protocol):
     """Who can infect whom: a :class:`Complex`, or a recipe from which each run draws its own.
 
-    Of a recipe, each number is the expected one.
+    A recipe is a model of random hypergraphs, such as :class:`RSC`. Its numbers are expectations.
     """
 
     @property
@@ -67,14 +67,15 @@ class Structure(Protocol):
         """One complex, drawn from a whole-number ``seed`` or a NumPy generator."""
 
     def fingerprint(self) -> list[ArrayLike]:
-        """Arrays of numbers that differ for any two structures that could give different runs.
+        """The arrays of numbers that define it, by which a checkpoint knows its structure.
 
-        Checkpoints hold their digest, so they must stay the same in every later release.
+        A simulation adds the class and ``n``, and for a complex any groups, weights and times that
+        it uses. Checkpoints hold a hash of it all, so this must not change in a later release.
         """
 
 
 def check_structure(given: Structure) -> Structure:
-    """Refuse what lacks a part of :class:`Structure`. No part is computed, since some are dear."""
+    """Refuse what lacks a part of :class:`Structure`. It computes no part, since some are slow."""
     parts = {name for name in vars(Structure) if not name.startswith("_")}
     if lacking := parts - set(dir(given)):
         what = type(given).__name__
@@ -88,7 +89,7 @@ def check_structure(given: Structure) -> Structure:
 
 
 def check_complex(given: object, who: str) -> Complex:
-    """Refuse a recipe, or anything else that is no complex, in the name of ``who`` needs one."""
+    """Refuse a recipe, or anything else that is no complex. The message says ``who`` needs one."""
     if not isinstance(given, Complex):
         raise InputError(f"{who} needs a Complex. read() makes one, and so does RSC.sample().")
     return given

@@ -15,7 +15,7 @@ import numpy as np
 
 from ..common.errors import InputError, ModelWarning
 from ..common.machine import require_memory
-from ..common.times.calendar import NUMBERS
+from ..common.times.calendar import NUMBERS, READ_AGAIN
 from ..common.units import Unit, as_duration
 from ..process.infectivity import rescale
 from .complex import Complex
@@ -52,7 +52,7 @@ class Timeline:
             )
         self._structure, self._listing = structure, structure.listing
         self.calendar = self._listing.calendar
-        self.calendar.require_lengths()
+        self.calendar.require_lengths(READ_AGAIN)
         if self._listing.contacts.weights is not None:
             message = (
                 "Played in time, each contact acts for as long as it lasts, without its weight."

@@ -15,6 +15,8 @@ ISO = "%Y-%m-%d"
 NUMBERS, DURATIONS, DATES = "numbers", "durations", "dates"
 #: The years 1990 to 2100, in seconds since 1970.
 UNIX_TIMES = 6.3e8, 4.1e9
+#: Comes before a question that is asked after the contacts were read, and whose answer goes there.
+READ_AGAIN = "Read the contacts again, and say how their times are written. "
 
 
 @dataclass(frozen=True)
@@ -41,15 +43,15 @@ class Calendar:
         """For numbered times. Unix times are dates, on the clock of UTC."""
         return replace(self, kind=DATES, zone=0.0) if are_unix_times else replace(self, tick=tick)
 
-    def require_lengths(self) -> None:
+    def require_lengths(self, preface: str = "") -> None:
         """Ask, unless the time between any two of its times is known."""
         if self.lengths_in_doubt:
-            raise InputError(self.question)
+            raise InputError(preface + self.question)
 
-    def require_dates(self) -> None:
+    def require_dates(self, preface: str = "") -> None:
         """Ask, unless it is known which dates are meant."""
         if self.question:
-            raise InputError(self.question)
+            raise InputError(preface + self.question)
 
     def from_other(self, seconds: float, other: "Calendar") -> float:
         """A moment of another file. Unless both name a zone, their clocks show the same time."""

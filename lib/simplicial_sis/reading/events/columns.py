@@ -45,8 +45,8 @@ def find_columns(table: Table, states: Sequence[str], given: Mapping[str, str]) 
     if unknown := given.keys() - {*states, *NAMES.keys() - {"reaction"}}:
         key = min(unknown, key=str)
         raise InputError(
-            f"{_as_given(given, [key])} cannot take {str(key)!r}. Before a column's name comes a "
-            f"state ({shown(states)}), or node, run, time or state."
+            f"{_as_given(given, [key])} cannot take {str(key)!r}. A column can be given for a "
+            f"state ({shown(states)}), or for node, run, time or state."
         )
     rows = [(x, _texts(cells)) for x, cells in islice(table.all_rows(), ROWS_ABOVE + ROWS_BELOW)]
     rows = [(0, _texts(table.header)), *rows] if table.header else rows

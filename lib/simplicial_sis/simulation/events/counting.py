@@ -1,8 +1,11 @@
 """Keeping each item's sources and score in step with the nodes' states.
 
-Items, sources and scores are defined in ``items.py``. The simulator and the fit both count with
-the parts here, which their compiled loops inline. ``items`` is an array with a record for each
-item. It has the fields ``sources`` and ``score``, and any others that its loop needs.
+An *item* is one reaction at one site. Its *sources* are the members that could change, and its
+*score* counts the members that drive the change. So S + 2I → 3I, at a triangle of S, I and I, has
+one source and a score of 2.
+
+The simulator and the fit both count with the parts here. ``items`` is an array with a record for
+each item. It has the fields ``sources`` and ``score``, and any others that its loop needs.
 """
 
 import numpy as np
@@ -10,7 +13,7 @@ from numba import njit
 
 from .items import Wiring
 
-#: For a part of a compiled loop. Inlined, it mostly need not count references to its arrays.
+#: A decorator for a part of a compiled loop. Numba inlines it, which spares the cost of a call.
 Part = njit(error_model="numpy", forceinline=True)
 
 

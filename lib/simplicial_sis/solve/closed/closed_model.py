@@ -153,7 +153,8 @@ class ClosedModel(Model):
     def _fold(self, process: Process, lam_delta: float) -> Fold | None:
         if states := self._steady_states(process, TOP_LAM, lam_delta):
             return states.fold()
-        return self._warn(f"No fold is found, since no λ up to {LAM_MAX:g} gives an endemic state.")
+        self._warn(f"No fold is found, since no λ up to {LAM_MAX:g} gives an endemic state.")
+        return None
 
     def branch(
         self,

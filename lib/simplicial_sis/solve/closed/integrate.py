@@ -45,8 +45,9 @@ def integrate(
     process
         Its states and reactions.
     values
-        A number for each symbol or name, with λ and λΔ in place of β and βΔ. The process's own
-        ``parameters`` need none.
+        A number for each symbol or name in the closed equations, with λ and λΔ in place of β and
+        βΔ. For SIS those are μ, λ, λΔ, k and φ, since kΔ cancels. With μ = 1, times are in units
+        of 1/μ. The process's own ``parameters`` need no value.
     start
         Each state's share. A state that is left out starts at zero.
     times

@@ -26,7 +26,7 @@ __all__ = ["Branch", "IndividualModel", "PairModel"]
 NO_OUTBREAK = 1e-3
 #: What truncated weights leave out grows with φ·λΔ. Below this it moves no transition by much.
 LITTLE_LEFT_OUT = 0.1
-#: The curves are at odds with a threshold if they put the onset further from it than this part.
+#: The curves are at odds with a threshold if their onset differs by more than this fraction.
 AT_ODDS = 0.05
 #: Outbreaks are compared from this seed, and differ if one is this many times the other.
 SMALL_SEED, UNLIKE = 1e-3, 3
@@ -51,8 +51,8 @@ class IndividualModel(ClosedModel):
     process
         A :class:`Process`, or a name or file that :func:`read_process` takes.
     k, k_delta
-        The mean numbers of links and triangles at a node. They cancel from a reaction along a link
-        whose rate is a multiple of β, and from one in a triangle with βΔ. Any other needs them.
+        The mean numbers of links and triangles at a node. They are needed only if you give β or βΔ
+        in place of λ or λΔ, or if a rate along links or in triangles is no multiple of β or βΔ.
     parameters
         A value for some of the process's parameters.
     shares
@@ -100,9 +100,10 @@ class PairModel(ClosedModel):
 
         d⟨I⟩/dt = −⟨I⟩ + λ⟨SI⟩ + λΔ⟨SI⟩²⟨II⟩/(⟨S⟩⟨I⟩²)
 
-    Its threshold is where :meth:`growth_rate` is zero. ``stationary`` warns if a seed dies out
-    above it, which is an artefact of the closure. With printed or binomial weights the threshold is
-    that of truncated ones, and ``threshold`` warns where the curves are at odds with it.
+    With printed or binomial motif weights, one four-node term does not vanish as ρ → 0, so a tiny
+    seed dies out even above λ*. ``stationary`` warns where that happens. ``threshold`` and
+    ``growth_rate`` then use truncated weights, as the paper does, while trajectories and ``fold``
+    use the weights that you chose. ``threshold`` warns where the two are at odds.
 
     Parameters
     ----------
@@ -115,8 +116,8 @@ class PairModel(ClosedModel):
     process
         A :class:`Process`, or a name or file that :func:`read_process` takes.
     k_delta
-        The mean number of triangles at a node. It cancels from a reaction in a triangle whose rate
-        is a multiple of βΔ. Any other needs it.
+        The mean number of triangles at a node. It is needed only if you give βΔ in place of λΔ, or
+        if a rate in triangles is no multiple of βΔ.
     closure
         Your own, in place of the paper's: a function from a :class:`Motif` to its density.
     parameters
@@ -191,7 +192,8 @@ class PairModel(ClosedModel):
         """The values on which the fast variables of SIS settle, at ``lam`` and ``lam_delta``.
 
         As ⟨I⟩ → 0, the ratios Π = ⟨SI⟩/⟨I⟩ and Ψ = ⟨II⟩/⟨I⟩ stay finite and obey equations of their
-        own, ``analysis.fast_system()``. This is the stable fixed point of those.
+        own, ``analysis.fast_system()``. This is the stable fixed point of those. It is refused for
+        other processes, and for the conserving closure or one of your own.
 
         Returns
         -------
@@ -210,8 +212,9 @@ class PairModel(ClosedModel):
     def growth_rate(self, lam: float, lam_delta: float) -> float:
         """The growth rate R of a vanishing seed at ``lam`` and ``lam_delta``: ρ ∝ exp(Rμt).
 
-        For SIS it is R = λΠ + λΔΠ²Ψ − 1, at the :meth:`fast_fixed_point`. For printed and binomial
-        weights, which smother seeds, it is that of truncated ones.
+        For SIS with the paper's closure, R = λΠ + λΔΠ²Ψ − 1 at the :meth:`fast_fixed_point`.
+        Printed and binomial weights give a vanishing seed no growth rate, so truncated ones stand
+        in for them, as in the paper. The conserving closure has an R of its own.
 
         Returns
         -------

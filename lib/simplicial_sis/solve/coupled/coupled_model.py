@@ -118,7 +118,8 @@ class CoupledModel(Model):
     def _fold(self, process: Process, lam_delta: float) -> Fold | None:
         equations = self._equations(process)
         if equations.home is None:
-            return self._warn(f"{equations.name} finds a fold only if lone nodes all end alike.")
+            self._warn(f"{equations.name} finds a fold only if lone nodes all end alike.")
+            return None
         return self._pinned(process, lam_delta).fold(self._invaders(lam_delta))
 
     def branch(
