@@ -34,6 +34,7 @@ sphinx:
     numfig: false
     html_show_search_summary: false
     add_module_names: false
+    toc_object_entries_show_parents: hide
     autodoc_typehints: none
     autodoc_preserve_defaults: true
     autodoc_member_order: bysource

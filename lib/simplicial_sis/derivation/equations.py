@@ -27,7 +27,13 @@ class Equations(Tabular):
         return self.derivatives[variable]
 
     def subs(self, *replacements: Any) -> "Equations":
-        """Substitute ``replacements`` in every right-hand side, as SymPy's ``subs`` does."""
+        """Substitute ``replacements`` in every right-hand side, as SymPy's ``subs`` does.
+
+        Returns
+        -------
+        Equations
+            New ones, which list only the motifs that are left.
+        """
         changed = {x: rate.subs(*replacements) for x, rate in self.derivatives.items()}
 
         def remains(motif: Motif) -> bool:
@@ -36,7 +42,20 @@ class Equations(Tabular):
         return Equations(changed, motifs=frozenset(filter(remains, self.motifs)))
 
     def close(self, closure: Closure) -> "Equations":
-        """Replace each motif by ``closure(motif)``, an expression in the variables."""
+        """Replace each motif by ``closure(motif)``, an expression in the variables.
+
+        The equations of pairs hold triples, whose equations would hold larger motifs still. A
+        closure ends that chain, with an estimate such as ⟨ABC⟩ ≈ ⟨AB⟩⟨BC⟩/⟨B⟩.
+
+        Returns
+        -------
+        Equations
+            The same equations, with no motifs left.
+
+        References
+        ----------
+        Malizia et al. (2025) close (12) by (13), and (16) by (9), (15) and (17).
+        """
         values = {}
         for motif in self.motifs:
             value = closure(motif)

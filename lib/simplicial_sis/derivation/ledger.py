@@ -123,7 +123,13 @@ class Ledger(Tabular):
         return Ledger(found)
 
     def total(self, variable: sp.Symbol) -> sp.Expr:
-        """The sum of the terms of the density ``variable``, which is its rate of change."""
+        """The sum of the terms of the density ``variable``.
+
+        Returns
+        -------
+        sympy.Expr
+            Its time derivative, which is the flows into it minus the flows out of it.
+        """
         return sp.Add(*(entry.terms.get(variable, 0) for entry in self))
 
     def records(self) -> list[dict[str, object]]:

@@ -87,7 +87,7 @@ class Reaction:
 
     @property
     def partners(self) -> tuple[str, ...]:
-        """The states of the other nodes that the reaction needs: none, one or two."""
+        """The states of the other nodes that the reaction needs. There are none, one or two."""
         return self._change.partners
 
     @property
@@ -107,7 +107,7 @@ class Reaction:
 
     @property
     def site(self) -> str:
-        """Where it acts: at ``"nodes"``, ``"links"``, ``"triangles"`` or ``"groups"``."""
+        """Where it acts, which is at ``"nodes"``, ``"links"``, ``"triangles"`` or ``"groups"``."""
         return "groups" if self.counted else ("nodes", "links", "triangles")[len(self.partners)]
 
     def rate_at(self, values: Mapping[str, Any], n: Any = None, i: Any = None) -> "np.ndarray":

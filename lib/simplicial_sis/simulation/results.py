@@ -71,7 +71,7 @@ class Ensemble(Tabular):
 
     @property
     def axes(self) -> dict[str, np.ndarray]:
-        """The values along each axis of the grid: λ, λΔ, ρ0 and any ``parameters``, by name."""
+        """The values along the axes of the grid, by name, for λ, λΔ, ρ0 and any ``parameters``."""
         return {"lam": self.lam, "lam_delta": self.lam_delta, "rho0": self.rho0, **self.parameters}
 
     @property
@@ -222,7 +222,7 @@ class Ensemble(Tabular):
 
     @property
     def summary(self) -> str:
-        """In words: how many runs there are, at how many points, and which simulator made them."""
+        """A line on how many runs there are, at how many points, and from which simulator."""
         by_events = self.description.get("simulator") == "events"
         how = "event by event" if by_events else "by the bit kernel"
         where = f"each of {self.final[0].size:,} points" if self.final[0].size > 1 else "one point"

@@ -313,8 +313,8 @@ class Model(ABC):  # noqa: B024
         Returns
         -------
         float or array
-            The final size z. In the individual model of SIR without triangles, it solves
-            1 − z = (1 − ρ0)·exp(−λz).
+            The final size z. In the individual model of SIR, without triangles or immune nodes,
+            it solves 1 − z = (1 − ρ0)·exp(−λz).
 
         References
         ----------

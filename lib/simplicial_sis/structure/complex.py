@@ -184,7 +184,7 @@ class Complex(Tabular):
 
     @property
     def summary(self) -> str:
-        """What was understood of its source: the counts, and the span and step of any times.
+        """What was understood of its source, with the counts and the span and step of any times.
 
         Examples
         --------

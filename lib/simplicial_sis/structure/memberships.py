@@ -137,7 +137,7 @@ class Memberships(Recipe, Tabular):
 
     @property
     def phi(self) -> float:
-        """The expected clustering of the links: from the simplices, and by chance."""
+        """The expected clustering of the links, from the simplices and by chance."""
         paths = self.shares @ (self._links * (self._links - 1))
         if paths == 0:
             return 0.0
