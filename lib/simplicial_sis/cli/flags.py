@@ -15,7 +15,7 @@ from ..common.files import split_member
 from ..common.output import is_stream
 from ..common.units import RATE, number_or_text
 from .output import tell
-from .spelling import spelling
+from .spelling import CHECKPOINT_SUFFIX, spelling
 
 
 class Numbers(Action):
@@ -107,6 +107,7 @@ def output_files(arguments: Namespace, *names: str, reads: Sequence[str] = ()) -
             if what := taken.get(path.resolve()):
                 raise InputError(f"{spelling(name)} would overwrite {what}. Choose another name.")
             taken |= {
-                Path(f"{path}{x}").resolve(): f"that of {spelling(name)}" for x in ("", ".partial")
+                Path(f"{path}{x}").resolve(): f"that of {spelling(name)}"
+                for x in ("", CHECKPOINT_SUFFIX)
             }
     return paths

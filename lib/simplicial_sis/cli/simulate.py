@@ -11,7 +11,7 @@ from ..common.files import alone_with, write_csv
 from ..common.units import number_or_text
 from . import flags, process, structure
 from .output import print_json, print_table, tell
-from .spelling import spelling
+from .spelling import CHECKPOINT_SUFFIX, spelling
 
 if TYPE_CHECKING:
     from ..simulation.results import Ensemble
@@ -85,7 +85,7 @@ def run(arguments: Namespace) -> None:
 
 
 def _run(arguments: Namespace, out: Path | None) -> None:
-    checkpoint = Path(f"{out}.partial") if out else None
+    checkpoint = Path(f"{out}{CHECKPOINT_SUFFIX}") if out else None
     options = process.settings(arguments) | flags.given(arguments, *PASSED_ON)
     options |= process.strengths(arguments, options["process"])
     options.update(checkpoint=checkpoint, progress=True)

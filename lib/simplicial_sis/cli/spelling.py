@@ -26,6 +26,7 @@ STORED_AS = {"source": "file", "shares": "share", "parameters": "set", "checkpoi
 TYPED_AS = {"file": "FILE", "t_min": "--from"}
 #: A flag for one entry of a table, where the plural is a flag for something else.
 FOR_EACH_ENTRY = {"columns": "column"}
+#: A sweep's checkpoint is named after its table, with this at the end.
 CHECKPOINT_SUFFIX = ".partial"
 
 

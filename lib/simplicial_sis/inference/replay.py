@@ -20,6 +20,7 @@ from ..reading.events.observations import Observations
 from ..simulation.events.activity import item_spans
 from ..simulation.events.counting import Part, change_state, count_all, item_at, places_of
 from ..simulation.events.items import Items, Wiring
+from ..structure.groups import offsets_of
 from ..structure.shutdowns import NO_SHUTDOWN
 from ..structure.timeline import Timeline
 from .outbreaks import Outbreak
@@ -199,7 +200,7 @@ def _as_matrix(by_outbreak: list[EventCells], table_size: int) -> csr_array:
     cells = np.concatenate([found.cells for found in by_outbreak])
     weights = np.concatenate([found.weights for found in by_outbreak])
     lengths = np.concatenate([np.diff(found.ends) for found in by_outbreak])
-    return csr_array((weights, cells, np.append(0, lengths.cumsum())), (len(lengths), table_size))
+    return csr_array((weights, cells, offsets_of(lengths)), (len(lengths), table_size))
 
 
 @Compiled

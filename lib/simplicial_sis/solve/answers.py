@@ -71,18 +71,17 @@ class Answers:
     def _long_run(self, point: tuple, notes: list[str]) -> tuple[dict, dict]:
         """An outbreak's final size and the prevalence, and then each state's final share."""
         model, process = self._model, self._model.process
-        names = ["final_size", "rho"] if after_infection(process) else ["rho"]
+        summary = dict.fromkeys(["final_size", "rho"] if after_infection(process) else ["rho"])
         try:
             final = model.final(*point)
         except ConvergenceError as error:
             shows = "The course shows" if self._times else "`times` would show"
             notes.append(f"{error} {shows} what happens.")
-            return dict.fromkeys(names), dict.fromkeys(process.states)
-        found = {
-            "final_size": model._setup.final_size(final),
-            "rho": sum(final[state] for state in process.infected),
-        }
-        return {name: found[name] for name in names}, final
+            return summary, dict.fromkeys(process.states)
+        summary["rho"] = sum(final[state] for state in process.infected)
+        if "final_size" in summary:
+            summary["final_size"] = model._setup.final_size(final)
+        return summary, final
 
     def _find_transitions(self, lam_delta: float) -> tuple[dict, list[str]]:
         notes: list[str] = []

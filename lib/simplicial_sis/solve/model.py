@@ -167,8 +167,8 @@ class Model(ABC):  # noqa: B024
         ----------
         Malizia et al. (2025), equation (24) and Figure 4.
         """
-        point = self.infectivities(lam, lam_delta, beta=beta, beta_delta=beta_delta)
-        return self._trajectory(point[0], point[1], self._start(rho0), self._times(times))
+        lam, lam_delta = self.infectivities(lam, lam_delta, beta=beta, beta_delta=beta_delta)
+        return self._trajectory(lam, lam_delta, self._start(rho0), self._times(times))
 
     def final(
         self,

@@ -41,10 +41,14 @@ class Groups:
         return np.diff(self.offsets)
 
 
+def offsets_of(lengths: Any) -> np.ndarray:
+    """Where parts of these ``lengths`` begin if they are laid end to end, and where all end."""
+    return np.append(0, np.cumsum(lengths, dtype=int))
+
+
 def from_sizes(members: Any, sizes: Any, **extras: Any) -> Groups:
     """Groups of these ``sizes``, whose ``members`` are listed one group after another."""
-    offsets = np.append(0, np.cumsum(sizes, dtype=int))
-    return Groups(np.asarray(members, np.int32), offsets, **extras)
+    return Groups(np.asarray(members, np.int32), offsets_of(sizes), **extras)
 
 
 def from_rows(rows: np.ndarray, **extras: Any) -> Groups:

@@ -79,7 +79,7 @@ def check_structure(given: Structure) -> Structure:
     parts = {name for name in vars(Structure) if not name.startswith("_")}
     if lacking := parts - set(dir(given)):
         what = type(given).__name__
-        if lacking < parts and hasattr(given, "is_random"):
+        if "is_random" not in lacking:  # it is meant as a structure
             raise InputError(f"As a structure, {what} still needs {', '.join(sorted(lacking))}.")
         raise InputError(
             f"The structure must be a Complex, or a recipe for one such as an RSC, and not a "

@@ -94,7 +94,7 @@ def read_observations(
             opens=log.opens_a_run(body)[rows],
             row=body.numbers[rows],
         )
-    for remark in times.strays * (not log.is_log):
+    for remark in [] if log.is_log else times.strays:
         warnings.warn(remark, ModelWarning, stacklevel=4)
         notes.append(remark)
     if log.is_log:

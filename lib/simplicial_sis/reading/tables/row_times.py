@@ -90,9 +90,8 @@ def not_a_time(fault: str, example: str, choices: list[Choice]) -> Question:
         " Write all as numbers without separators, or all as dates such as 2024-03-01 09:30. Dates "
         "in other forms need `date_format`."
     )
-    return Question(
-        f"{fault}, which is not a time{like}.{advice * (not choices or not example)}", choices
-    )
+    doubt = f"{fault}, which is not a time{like}."
+    return Question(doubt if choices and example else doubt + advice, choices)
 
 
 def _ticks(

@@ -11,11 +11,10 @@ from itertools import pairwise
 from typing import Any, NamedTuple
 
 import numpy as np
-from numpy.typing import ArrayLike
 
 from ...process import Process, Reaction
 from ...structure.complex import Complex
-from ...structure.groups import NO_GROUPS, Groups, incidence, joined
+from ...structure.groups import NO_GROUPS, Groups, incidence, joined, offsets_of
 from ...structure.shutdowns import NO_SHUTDOWN, Shutdown, open_sites
 from ...structure.sites import site_weights, sites_of
 
@@ -67,7 +66,7 @@ class Items:
         layer = np.array([sorts.index(reaction.site) for reaction in reactions])
         #: Each reaction's sites, and its part of the items.
         self._sites = [layers[place] for place in layer]
-        first_item = _offsets([len(sites) for sites in self._sites])
+        first_item = offsets_of([len(sites) for sites in self._sites])
         self.parts = [slice(first, end) for first, end in pairwise(first_item)]
 
         points = np.array([_points(reaction, process.states) for reaction in reactions])
@@ -78,7 +77,7 @@ class Items:
             rows.append(self._add_rows(reaction, sites, its_points))
 
         holding = [incidence(sites, structure.n).tocsc() for sites in layers]
-        first_place = _offsets([matrix.nnz for matrix in holding])
+        first_place = offsets_of([matrix.nnz for matrix in holding])
         every_site = joined([Groups(sites.members, sites.offsets) for sites in layers])
         self.wiring = Wiring(
             members=every_site.members,
@@ -86,7 +85,7 @@ class Items:
             starts=np.array([matrix.indptr + first for matrix, first in zip(holding, first_place)]),
             places=np.concatenate([matrix.indices for matrix in holding], dtype=np.int32),
             layer=layer,
-            first_site=_offsets([len(sites) for sites in layers])[layer],
+            first_site=offsets_of([len(sites) for sites in layers])[layer],
             first_item=first_item,
             source=np.array([number(reaction.source) for reaction in reactions]),
             target=np.array([number(reaction.target) for reaction in reactions]),
@@ -97,7 +96,7 @@ class Items:
     def _add_rows(self, reaction: Reaction, sites: Groups, points: np.ndarray) -> np.ndarray:
         """Give the table a row for each size, and return where each site's row begins."""
         sizes, which = np.unique(sites.sizes, return_inverse=True)
-        ends = self.table_size + _offsets(sizes * points.max() + 1)
+        ends = self.table_size + offsets_of(sizes * points.max() + 1)
         number = self.process.states.index
         own = points[number(reaction.source)]
         needed = sum(points[number(partner)] for partner in reaction.partners)
@@ -134,11 +133,6 @@ class Items:
                 if self._weighted:
                     weights[part] *= site_weights(self.structure, reaction.site)
         return weights
-
-
-def _offsets(lengths: ArrayLike) -> np.ndarray:
-    """Where parts of these ``lengths`` begin if they are laid end to end, and where all end."""
-    return np.append(0, np.cumsum(lengths, dtype=int))
 
 
 def _points(reaction: Reaction, states: tuple[str, ...]) -> list[int]:

@@ -3,7 +3,7 @@
 from abc import abstractmethod
 from collections.abc import Callable, Mapping
 from functools import cached_property, partial
-from typing import Any
+from typing import Any, Self
 
 import numpy as np
 
@@ -39,6 +39,10 @@ class CoupledModel(Model):
     takes_groups = True
     _digits = 7
 
+    @classmethod
+    def for_structure(cls, structure: Structure, **options: Any) -> Self:
+        return cls(structure, **options)  # type: ignore[call-arg]  # each takes its structure first
+
     @abstractmethod
     def _equations(self, process: Process) -> Coupled:
         """The equations of the whole process, or of a part of it."""
@@ -72,8 +76,9 @@ class CoupledModel(Model):
     ) -> Trajectory:
         solver = self._solver(lam, lam_delta, start, rough=False)
         by_time = np.array([solver.shares(time) for time in times])
-        shares, never = dict(zip(solver.process.states, by_time.T)), np.zeros(len(times))
-        series = {density(state): shares.get(state, never.copy()) for state in self.process.states}
+        shares = {state: np.zeros(len(times)) for state in self.process.states}
+        shares.update(zip(solver.process.states, by_time.T))
+        series = {density(state): values for state, values in shares.items()}
         return Trajectory(times, series, self._setup.unit)
 
     def _growth_curve(self, process: Process, lam_delta: float) -> Callable[[float], float]:

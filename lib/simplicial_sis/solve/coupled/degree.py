@@ -3,7 +3,7 @@
 import warnings
 from collections.abc import Mapping
 from functools import cached_property
-from typing import Any, Self
+from typing import Any
 
 from ...common.errors import ModelWarning
 from ...common.machine import require_memory
@@ -79,10 +79,6 @@ class DegreeModel(CoupledModel):
 
     def __repr__(self) -> str:
         return f"DegreeModel({self.structure}{self._process_in_words()})"
-
-    @classmethod
-    def for_structure(cls, structure: Structure, **options: Any) -> Self:
-        return cls(structure, **options)
 
     def _equations(self, process: Process) -> Classes:
         return Classes(self._groupings, process)

@@ -3,7 +3,7 @@
 import warnings
 from collections.abc import Callable, Mapping
 from functools import partial
-from typing import TYPE_CHECKING, Any, Self
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -100,10 +100,6 @@ class GroupModel(CoupledModel):
 
     def __repr__(self) -> str:
         return f"GroupModel({self.structure}{self._process_in_words()})"
-
-    @classmethod
-    def for_structure(cls, structure: Structure, **options: Any) -> Self:
-        return cls(check_complex(structure, "The group model"), **options)
 
     @classmethod
     def _check_fits(cls, structure: Structure, process: Process) -> None:
