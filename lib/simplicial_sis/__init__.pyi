@@ -12,6 +12,10 @@ from .derivation.closure import individual_closure as individual_closure
 from .derivation.closure import motif_rule as motif_rule
 from .derivation.closure import pair_closure as pair_closure
 from .derivation.equations import derive as derive
+from .derivation.generations import next_generation as next_generation
+from .derivation.generations import outbreak_sizes as outbreak_sizes
+from .derivation.generations import threshold_polynomial as threshold_polynomial
+from .derivation.generations import weak_response as weak_response
 from .derivation.ledger import ledger as ledger
 from .derivation.motifs import Motif as Motif
 from .derivation.symbols import density as density
@@ -40,6 +44,8 @@ from .solve.closed.mean_field import PairModel as PairModel
 from .solve.coupled.degree import DegreeModel as DegreeModel
 from .solve.coupled.group import GroupModel as GroupModel
 from .solve.model import Model as Model
+from .structure.block import Block as Block
+from .structure.blocks import Blocks as Blocks
 from .structure.complex import Complex as Complex
 from .structure.memberships import Memberships as Memberships
 from .structure.random import RSC as RSC
@@ -53,6 +59,8 @@ __all__ = [
     "SIR",
     "SIRS",
     "SIS",
+    "Block",
+    "Blocks",
     "BuildError",
     "Complex",
     "ConvergenceError",
@@ -83,6 +91,8 @@ __all__ = [
     "ledger",
     "models",
     "motif_rule",
+    "next_generation",
+    "outbreak_sizes",
     "page",
     "pair_closure",
     "plot",
@@ -91,6 +101,8 @@ __all__ = [
     "simulate",
     "snapshots",
     "symbols",
+    "threshold_polynomial",
     "transmission_graph",
+    "weak_response",
     "write_hif",
 ]

@@ -85,7 +85,7 @@ def test_the_triangles_entries_show_where_their_factors_come_from():
 @pytest.mark.parametrize(
     ("call", "words"),
     [
-        (lambda: sis.ledger("SIS"), "no Process"),
+        (lambda: sis.ledger("SIX"), "none of sis, sir"),
         (lambda: sis.ledger(sis.SIS, of="triangles"), "pairs, nodes"),
         (lambda: sis.ledger(sis.SIS).only(sis.density("S", "R")), "No entry"),
         (lambda: sis.census(REGULAR, ["S"] * 12), "13 nodes"),

@@ -13,7 +13,7 @@ from . import flags, process, structure
 from .output import print_json, print_table, print_values, tell
 from .spelling import as_flags
 
-ABOUT = "find a model's long run, threshold and fold"
+ABOUT = "find a model's long run, threshold, fold and reproduction number"
 #: The names of derivation.closure.MOTIF_WEIGHTS, which would load SymPy. The first is the default.
 MOTIFS = "printed", "binomial", "truncated", "conserving"
 

@@ -32,6 +32,10 @@ RANDOM_FLAGS: dict[str, dict[str, Any]] = {
         "metavar": "SIZE:MEAN",
         "help": "a random hypergraph, in which a node is in so many groups of each size",
     },
+    "blocks": {
+        "metavar": "TOML",
+        "help": "a random structure that is glued from the small hypergraphs in this file",
+    },
     "bare": {
         "type": float,
         "metavar": "B",
@@ -146,15 +150,21 @@ def from_file_or_random(arguments: Namespace) -> "Structure":
 
 def _recipe(sizes: dict[str, Any], hypergraph: bool) -> "Structure":
     """The recipe that the given ones of RANDOM_FLAGS describe."""
+    from ..structure.blocks import Blocks
     from ..structure.memberships import Memberships
     from ..structure.random import RSC
     from ..structure.random_groups import RandomGroups
 
-    if "groups" in sizes:
-        clashes = [name for name in ("k", "k_delta", "bare") if name in sizes]
+    if whole := [name for name in ("blocks", "groups") if name in sizes]:
+        clashes = whole[1:] + [name for name in ("k", "k_delta", "bare") if name in sizes]
         if clashes or hypergraph:
             flag = spelling(clashes[0] if clashes else "hypergraph")
-            raise InputError(f"--groups describes the whole structure. Drop {flag}.")
+            raise InputError(f"{spelling(whole[0])} describes the whole structure. Drop {flag}.")
+    if "blocks" in sizes:
+        blocks = Blocks.read(sizes.pop("blocks"), **sizes)
+        tell(f"Read as blocks: {blocks.summary}")
+        return blocks
+    if "groups" in sizes:
         return RandomGroups(_means(sizes.pop("groups")), **sizes)
     if "memberships" not in sizes and "bare" not in sizes:
         return RSC(**sizes, hypergraph=hypergraph)

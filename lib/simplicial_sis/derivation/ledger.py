@@ -4,14 +4,16 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from enum import Enum
 from functools import cached_property
+from typing import overload
 
 import sympy as sp
 
-from ..common.checks import check_choice
 from ..common.errors import InputError
 from ..common.tables import Tabular
-from ..process import Process, Reaction
+from ..process import ProcessLike, Reaction
+from .block_ledger import BlockLedger, block_ledger
 from .motifs import Motif, triangle, triple
+from .patterns import Pattern, as_process
 from .symbols import density, k, k_delta
 from .typeset import latex, signed
 
@@ -169,7 +171,11 @@ class Ledger(Tabular):
         return "\n".join(lines)
 
 
-def ledger(process: Process, of: str = "pairs") -> Ledger:
+@overload
+def ledger(process: ProcessLike, of: str = ...) -> Ledger: ...
+@overload
+def ledger(process: ProcessLike, of: Pattern) -> BlockLedger: ...
+def ledger(process: ProcessLike, of: str | Pattern = "pairs") -> Ledger | BlockLedger:
     """List every term of a process's equations, with where it comes from.
 
     Each entry is a flow from one density to another: the reaction's rate, times the number of
@@ -187,12 +193,13 @@ def ledger(process: Process, of: str = "pairs") -> Ledger:
         Its states and reactions, such as :data:`SIS`.
     of
         ``"pairs"`` for the terms of the pairs' equations, or ``"nodes"`` for those of the nodes'.
+        Or a :class:`Block`, for every way in which its joint state can change, up to symmetry.
 
     Returns
     -------
     Ledger
         An entry for each reaction, each state of the node's neighbour, and each place where the
-        reaction's partners can be.
+        reaction's partners can be. A block gives a ``BlockLedger``.
 
     References
     ----------
@@ -203,9 +210,11 @@ def ledger(process: Process, of: str = "pairs") -> Ledger:
     >>> [entry.places for entry in sis.ledger(sis.SIS, of="nodes")]
     [1, k, k_Delta]
     """
-    check_choice("of", of, ("pairs", "nodes"))
-    if not isinstance(process, Process):
-        raise InputError(f"{process!r} is no Process. Write Process(states, reactions).")
+    process = as_process(process)
+    if isinstance(of, Pattern):
+        return block_ledger(process, of, of.hypergraph)
+    if of not in ("pairs", "nodes"):
+        raise InputError(f"`of` must be one of pairs, nodes, or one Block, not {of!r}.")
     process.refuse_groups("A closure of nodes and pairs")
     if of == "nodes":
         return Ledger(tuple(_node_entry(reaction) for reaction in process.reactions))

@@ -12,7 +12,7 @@ Substituting ``RESCALE`` writes β and βΔ in terms of λ and λΔ.
 """
 
 from functools import cache
-from typing import Any
+from typing import Any, Self
 
 import sympy as sp
 
@@ -42,6 +42,28 @@ class Density(sp.Symbol):
             body = r"\,".join(rf"\mathit{{{name}}}" for name in names)
         subscript = r"_{\Delta}" if shape == "triangle" else ""
         return rf"\langle {body}\rangle{subscript}"
+
+
+class Labelled(sp.Symbol):
+    """A letter that belongs to a block, a role or a class. It prints as ``f[diamond: SSSI]``."""
+
+    @classmethod
+    def of(cls, letter: str, owner: str, states: str = "") -> Self:
+        return cls(f"{letter}[{owner}{': ' * bool(states)}{states}]", nonnegative=True)
+
+    def _latex(self, printer: Any, exp: str | None = None) -> str:
+        letter, _, label = self.name.removesuffix("]").partition("[")
+        owner, _, states = label.replace("_", " ").partition(": ")
+        states = states.replace(" ", r"\,").replace("→", r" \to ")
+        if not states:
+            text = rf"{letter}_{{\text{{{owner}}}}}" if owner else letter
+        else:
+            text = rf"{letter}^{{\text{{{owner}}}}}_{{\mathit{{{states}}}}}"
+        return text if exp is None else rf"\left({text}\right)^{{{exp}}}"
+
+
+class Share(Labelled):
+    """The share of the blocks of one kind, or of the nodes of one class, that are in a state."""
 
 
 @cache

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 import sympy as sp
 from sympy.printing.latex import LatexPrinter
 
-from .symbols import Density, Pi, Psi, beta, beta_delta, lam, lam_delta
+from .symbols import Density, Labelled, Pi, Psi, Share, beta, beta_delta, lam, lam_delta
 
 #: Roughly how many characters of mathematics a phone shows on one line.
 LINE_WIDTH = 35
@@ -24,12 +24,28 @@ class RatesFirst(LatexPrinter):
     """Writes βk⟨SI⟩, where SymPy would write ⟨SI⟩βk."""
 
     def _print_Mul(self, term: sp.Expr) -> str:
-        rate, state = term.as_independent(*term.atoms(Density), Pi, Psi, as_Add=False)
+        rate, state = term.as_independent(*term.atoms(Density, Share), Pi, Psi, as_Add=False)
+        if state == 1:  # then a force comes last, if there is one
+            rate, state = term.as_independent(*term.atoms(Labelled), as_Add=False)
         if state == 1 or rate.is_Integer:
             return super()._print_Mul(term)
         if rate.could_extract_minus_sign() and not rate.is_Add:
             return f"- {self._print(-term)}"
+        if (
+            rate.is_Add
+            and term.has(Labelled)
+            and all(x.could_extract_minus_sign() for x in rate.args)
+        ):
+            return f"- {self._factor(-rate)} {self._factor(state)}"
         return f"{self._factor(rate)} {self._factor(state)}"
+
+    def _print_Add(self, total: sp.Expr, order: str | None = None) -> str:
+        """Writes β + e, with a block's own rates before the force from outside."""
+        own, forced = total.as_independent(*total.atoms(Labelled), as_Add=True)
+        if own == 0 or forced == 0:
+            return super()._print_Add(total, order)
+        last = self._print(forced)
+        return f"{self._print(own)} {last if last.startswith('-') else f'+ {last}'}"
 
     def _factor(self, part: sp.Expr) -> str:
         text = self._print(part)

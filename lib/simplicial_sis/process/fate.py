@@ -40,6 +40,21 @@ def among_lone_cases(process: Process) -> Process:
     return process if spreads else process.only(process.states, lone)
 
 
+def why_no_generations(lineage: Process, present: Collection[str]) -> str | None:
+    """Why rare cases among the ``present`` states have no next-generation matrix, or None.
+
+    With one, each case and all that it starts can be followed apart from the others.
+    """
+    for reaction in lineage.reactions:
+        if reaction.drivers and reaction.source not in present:
+            return (
+                f"In {reaction.text!r}, others change a node that is in a rare state itself. So "
+                "what a case does in one group depends on what happens in its other groups, and "
+                "outbreaks in groups cannot be counted one by one."
+            )
+    return None
+
+
 def home_state(process: Process) -> str | None:
     """A state that a lone node reaches from every other, such as S in SIS and SIRS.
 

@@ -9,9 +9,11 @@ from matplotlib.axes import Axes
 from matplotlib.patches import Circle, FancyBboxPatch, Polygon, Rectangle
 
 from ..common.errors import InputError
+from ..derivation.block_ledger import BlockLedger
 from ..derivation.ledger import Entry, Ledger, Route
 from ..derivation.symbols import density, susceptible_first
 from ..derivation.typeset import latex
+from .block_diagrams import block_flows
 from .style import BY_LINK, BY_TRIANGLE, GREY, STATES
 
 Point = tuple[float, float]
@@ -136,10 +138,11 @@ BOX_WIDTH = 0.26
 ARROW_LEVEL, LABEL_GAP = 0.2, 0.07
 
 
-def flows(axes: Axes, entries: Ledger) -> None:
+def flows(axes: Axes, entries: Ledger | BlockLedger) -> None:
     """Draw the ledger of a process with two states: a box for each share, an arrow for each entry.
 
-    Arrows are grey for a node alone, green along a link, and purple in a triangle.
+    Arrows are grey for a node alone, green along a link, and purple in a triangle. The ledger of a
+    block gets a row of joint states for each number of cases, and needs a tall panel.
 
     Parameters
     ----------
@@ -158,6 +161,8 @@ def flows(axes: Axes, entries: Ledger) -> None:
     states = {state for change in entries for state in change.before + change.after}
     if len(states) != 2:
         raise InputError(f"A flow diagram needs two states, not {len(states)}. Use plot.ledger.")
+    if isinstance(entries, BlockLedger):
+        return block_flows(axes, entries)
     first, last = sorted(states, key=susceptible_first)
     size = len(entries[0].before)
     # A box's position is how many of its nodes are in the second state.

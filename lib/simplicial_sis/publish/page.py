@@ -14,7 +14,7 @@ from ..common.errors import InputError
 from ..common.files import write_csv, write_whole
 from ..common.tables import as_plain_html
 from ..derivation.equations import Equations
-from ..derivation.typeset import aligned, time_derivative
+from ..derivation.typeset import aligned
 from ..reading.public import DATA_SETS, fetch
 from ..simulation.binomial_interval import binomial_interval
 from .markup import PROSE
@@ -277,7 +277,7 @@ def formulas(rows: dict[Any, sp.Expr] | Equations, tag: int | str | None = None)
     $$
     """
     if isinstance(rows, Equations):
-        rows = {time_derivative(variable): rate for variable, rate in rows.derivatives.items()}
+        rows = dict(rows.rows())
     sides = [
         (left if isinstance(left, str) else sp.latex(left), right) for left, right in rows.items()
     ]

@@ -2,6 +2,7 @@
 
 import warnings
 from collections.abc import Callable, Sequence
+from functools import partial
 from typing import Any
 
 from ..common.errors import ConvergenceError, ModelWarning
@@ -42,6 +43,7 @@ class Answers:
             self._transitions[lam_delta] = self._find_transitions(lam_delta)
         transitions, reasons = self._transitions[lam_delta]
         notes += reasons
+        transitions = transitions | self._reproduction(lam, lam_delta, notes)
         return {**summary, **transitions, **chance, "final": final, **course, "notes": notes}
 
     def _course(self, point: tuple) -> dict[str, Any]:
@@ -83,15 +85,25 @@ class Answers:
             summary["final_size"] = model._setup.final_size(final)
         return summary, final
 
+    def _reproduction(self, lam: float, lam_delta: float, notes: list[str]) -> dict[str, Any]:
+        """The reproduction number, if the model has one. A note says which number it is."""
+        if (meaning := self._model.reproduction_meaning) is None:
+            return {}
+        find = partial(self._model.reproduction_number, lam)
+        number = _with_notes("reproduction number", find, lam_delta, notes)
+        if number is not None:
+            notes.append(f"reproduction_number {meaning.removeprefix('It ')}")
+        return {"reproduction_number": number}
+
     def _find_transitions(self, lam_delta: float) -> tuple[dict, list[str]]:
         notes: list[str] = []
         finders = {"threshold": self._model.threshold, "fold": self._model.fold}
-        found = {name: _transition(name, find, lam_delta, notes) for name, find in finders.items()}
+        found = {name: _with_notes(name, find, lam_delta, notes) for name, find in finders.items()}
         return found, notes
 
 
-def _transition(name: str, find: Callable, lam_delta: float, notes: list[str]) -> float | None:
-    """The threshold or the fold. The model's warnings, and what a None or a 0 means, are notes."""
+def _with_notes(name: str, find: Callable, lam_delta: float, notes: list[str]) -> float | None:
+    """What ``find`` gives. The model's warnings, and what a None or a 0 means, are notes."""
     with warnings.catch_warnings(record=True, action="always", category=ModelWarning) as reasons:
         try:
             value = find(lam_delta)

@@ -67,6 +67,8 @@ class Model(ABC):  # noqa: B024
     needs_complex: ClassVar[bool] = False
     #: Whether it takes reactions in groups of any size.
     takes_groups: ClassVar[bool] = False
+    #: A sentence that says which number :meth:`reproduction_number` gives, if the model has one.
+    reproduction_meaning: str | None = None
     #: The mean numbers of links and of triangles at a node.
     _degrees: tuple[float, float]
     #: The decimal places to which the model can find its threshold.
@@ -413,6 +415,41 @@ class Model(ABC):  # noqa: B024
         _, lam_deltas = self.infectivities(0, lam_delta, beta_delta=beta_delta)
         return _at_each(self._checked_fold, lam_deltas)
 
+    def reproduction_number(
+        self,
+        lam: Numbers | None = None,
+        lam_delta: Numbers | None = None,
+        *,
+        beta: Rates | None = None,
+        beta_delta: Rates | None = None,
+    ) -> Any:
+        """The factor by which rare cases multiply from one generation to the next.
+
+        It passes 1 at the threshold. Its other values depend on what a model counts as a
+        generation, which ``reproduction_meaning`` says. The individual model has R0, the number of
+        cases that one case causes. The degree model has R*, which counts whole outbreaks in groups.
+        The pair model has none. Of several strains, it is the largest.
+
+        Parameters
+        ----------
+        lam, lam_delta
+            The infectivities λ of links and λΔ of triangles.
+        beta, beta_delta
+            The rates themselves, in place of ``lam`` and ``lam_delta``.
+
+        Returns
+        -------
+        float, None or array
+            The number. If there is none it is None, or NaN in an array, and a warning says why.
+
+        References
+        ----------
+        Ball, Mollison and Scalia-Tomba (1997) define R*.
+        """
+        self._warn_of_shares("reproduction number")
+        lams = self.infectivities(lam, lam_delta, beta=beta, beta_delta=beta_delta)
+        return _at_each(self._reproduction_number, *lams)
+
     # How the answers are found. A *lineage* is the part of the process that one seed sets going.
 
     def _threshold(self, lam_delta: float) -> float | None:
@@ -463,6 +500,22 @@ class Model(ABC):  # noqa: B024
                 found = brentq(growth, previous, lam, xtol=0.1 ** (self._digits + 1))
                 return round(found, self._digits)
         return 0.0 if grows else None
+
+    def _reproduction_number(self, lam: float, lam_delta: float) -> float | None:
+        """The largest of any lineage, at one point."""
+        if self.reproduction_meaning is None:
+            self._warn(
+                "This model has no reproduction number. The individual and degree models do."
+            )
+            return None
+        process = self.process.acting(*self._betas(lam, lam_delta), self._sizes)
+        if starts_by_itself(process):
+            self._warn("There is no reproduction number, since the infection can start by itself.")
+            return None
+        parts = lineages(process, process.states[:1], process.infected)
+        found = [self._generation_factor(part, lam, lam_delta) for part in parts]
+        numbers = [round(number, self._digits) for number in found if number is not None]
+        return max(numbers) if len(numbers) == len(parts) else None
 
     def _checked_fold(self, lam_delta: float) -> float | None:
         """The lowest fold that no other state can invade, at one λΔ."""
@@ -563,6 +616,10 @@ class Model(ABC):  # noqa: B024
 
     def _growth_curve(self, process: Process, lam_delta: float) -> Callable[[float], float]:
         """A function of λ that is positive where a vanishing seed of this lineage grows."""
+        raise NotImplementedError
+
+    def _generation_factor(self, lineage: Process, lam: float, lam_delta: float) -> float | None:
+        """The reproduction number of one lineage, or None with a warning."""
         raise NotImplementedError
 
     def _invades(

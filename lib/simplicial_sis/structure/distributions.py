@@ -1,13 +1,13 @@
 """How the number of groups that a node is in can vary: fixed, Poisson, or with a heavy tail."""
 
 import math
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from itertools import product
 from typing import Any
 
 import numpy as np
 
-from ..common.checks import check_number, check_share
+from ..common.checks import check_count, check_number, check_share
 from ..common.errors import InputError
 
 DISTRIBUTIONS = "poisson", "fixed", "heavy-tailed"
@@ -33,6 +33,25 @@ def mean_memberships(k: float, k_delta: float, bare: float) -> tuple[float, floa
             f"{2 * simplices:g}. Raise `k`, or lower `k_delta`."
         )
     return max(k - 2 * simplices, 0), simplices, k_delta * bare
+
+
+def check_classes(shares: Any, kinds: Sequence[str]) -> dict[tuple[int, ...], float]:
+    """The classes that hold any nodes, ascending. Each has a number for each of these ``kinds``."""
+    is_classes = isinstance(shares, Mapping) and all(
+        isinstance(counts, tuple) and len(counts) == len(kinds) for counts in shares
+    )
+    if not is_classes:
+        few, many = ((count,) * len(kinds) for count in (1, 4))
+        raise InputError(
+            f"Give a share for each class ({', '.join(kinds)}), as in { ({few: 0.5, many: 0.5}) }."
+        )
+    classes = {}
+    for counts, share in shares.items():
+        if check_number("A class's share", share, high=1 + ROUNDING):
+            classes[tuple(check_count("A membership", m, low=0) for m in counts)] = float(share)
+    if abs((total := sum(classes.values())) - 1) > ROUNDING:
+        raise InputError(f"The classes' shares must sum to 1, not {total:g}.")
+    return dict(sorted(classes.items()))
 
 
 def sociabilities(exponent: float = 3, spread: float = 20) -> dict[float, float]:

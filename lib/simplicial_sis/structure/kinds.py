@@ -1,42 +1,31 @@
 """The three kinds of group in a complex, and classes of nodes by their memberships of groups."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from itertools import combinations
 from typing import NamedTuple
 
 import numpy as np
 
+from .block import Block
 from .keys import keys_of
 
-
-class Kind(NamedTuple):
-    """A kind of group with so many ``members``, who are all ``linked`` to one another or not."""
-
-    name: str
-    members: int
-    linked: bool
-
-    @property
-    def links_at_member(self) -> int:
-        """The number of links that one such group gives to each of its members."""
-        return self.members - 1 if self.linked else 0
-
-
-KINDS = Kind("lone_links", 2, True), Kind("simplices", 3, True), Kind("bare_triangles", 3, False)
+#: A lone link, a simplex and a bare triangle.
+KINDS = Block.named("link"), Block.named("simplex"), Block.named("bare")
 LONE, SIMPLEX, BARE = range(len(KINDS))
 
 
 class NodeClasses(NamedTuple):
-    """Classes of nodes. Those of one class are in the same number of groups of each kind."""
+    """Classes of nodes. Those of one class have the same number of places in each role."""
 
-    #: For each kind of group: its number of members, and whether those are linked.
-    sizes: np.ndarray
-    linked: np.ndarray
-    #: A row for each kind, with the number of such groups that a node of each class is in.
+    #: A row for each role, with the number of such places that a node of each class has.
     counts: np.ndarray
     #: Each class's share of the nodes. Without the rarest classes, they sum to a little under 1.
     shares: np.ndarray
-    #: If the classes are only a sample: by how much it overstates the other groups of a member.
+    #: The blocks whose roles these are.
+    blocks: tuple[Block, ...] = ()
+    #: Or else the size of each kind of group, whose members are all linked and so have one role.
+    sizes: tuple[int, ...] = ()
+    #: If the classes are only a sample: by how much it overstates the other places of a member.
     bias: np.ndarray | None = None
 
 
@@ -46,11 +35,39 @@ def as_node_classes(shares: Mapping[tuple[int, ...], float]) -> NodeClasses:
     counts = np.array(ascending).T
     occurs = counts.any(axis=1)
     return NodeClasses(
-        sizes=np.array([kind.members for kind in KINDS])[occurs],
-        linked=np.array([kind.linked for kind in KINDS])[occurs],
         counts=counts[occurs],
         shares=np.array([shares[memberships] for memberships in ascending]),
+        blocks=tuple(KINDS[kind] for kind in np.flatnonzero(occurs)),
     )
+
+
+def faces_at_each_role(blocks: Sequence[Block]) -> tuple[list[int], list[int]]:
+    """The numbers of links, and of triangles, that one place in each role gives to a node."""
+    firsts = [(block, role[0]) for block in blocks for role in block.roles]
+    links = [sum(node in link for link in block.links) for block, node in firsts]
+    return links, [sum(node in face for face in block.triangles) for block, node in firsts]
+
+
+def expected_clustering(
+    blocks: Sequence[Block], means: np.ndarray, second_moments: np.ndarray, n: int
+) -> float:
+    """The clustering of the links among ``n`` nodes, from within the blocks and by chance.
+
+    ``means`` and ``second_moments`` are those of a node's places in the roles.
+    """
+    links = np.array(faces_at_each_role(blocks)[0])
+    k = means @ links
+    paths = links @ second_moments @ links - k
+    if paths <= 0:
+        return 0.0
+    closed = [_closed_triples_at(block, role[0]) for block in blocks for role in block.roles]
+    return float(min(2 * (means @ closed) / paths + paths**2 / (n * k**3), 1))
+
+
+def _closed_triples_at(block: Block, node: int) -> int:
+    """The number of links between two neighbours of a ``node``."""
+    neighbours = {end for link in block.links if node in link for end in link} - {node}
+    return sum(neighbours.issuperset(link) for link in block.links)
 
 
 def groups_by_kind(links: np.ndarray, triangles: np.ndarray) -> list[np.ndarray]:

@@ -1,32 +1,60 @@
 """Random groups in which each node has given memberships: a configuration model."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from ..common.errors import InputError
-from .graph import membership_in
+from .block import Block
+from .graph import membership_in, unique_groups
 from .keys import distinct, rows_of
-from .kinds import KINDS, pair_keys
+from .kinds import pair_keys
 
 #: Groups that clash are dealt again at most this often. In a crowded complex some always will.
 MAX_ROUNDS = 100
 
 
-def match(counts: np.ndarray, rng: np.random.Generator) -> list[np.ndarray]:
-    """The groups of each kind, for nodes whose memberships are the rows of ``counts``.
+def match(
+    blocks: Sequence[Block], counts: np.ndarray, rng: np.random.Generator
+) -> list[np.ndarray]:
+    """For each block, a row with the members of each copy. A row of ``counts`` is a node's places.
 
-    Each node holds a card for each membership. The cards of one kind are shuffled and dealt into
-    groups, and the one or two that are left over are dropped.
+    Each node holds a card for each of its places. The cards of one role are shuffled and dealt into
+    the copies, and the few that are left over are dropped.
     """
-    groups = [_dealt(held, kind.members, rng) for kind, held in zip(KINDS, counts.T)]
+    held, members = iter(counts.T), []
+    for block in blocks:
+        by_role = [_dealt(next(held), len(role), rng) for role in block.roles]
+        copies = np.empty((min(map(len, by_role)), block.size), np.int32)
+        for role, cards in zip(block.roles, by_role):
+            copies[:, role] = cards[: len(copies)]
+        members.append(copies)
     for _ in range(MAX_ROUNDS):
-        clashes = _clashes(groups)
+        clashes = _clashes(members)
         if not any(map(len, clashes)):
             break
-        for of_kind, rows in zip(groups, clashes):
-            # As many other groups join in, or a last one would have nobody to swap with.
-            rows = np.union1d(rows, rng.choice(len(of_kind), len(rows)))
-            of_kind[rows] = rng.permutation(of_kind[rows].ravel()).reshape(-1, of_kind.shape[1])
-    return groups
+        for block, copies, rows in zip(blocks, members, clashes):
+            # As many other copies join in, or a last one would have nobody to swap with.
+            rows = np.union1d(rows, rng.choice(len(copies), len(rows)))
+            for role in block.roles:
+                places = np.ix_(rows, np.array(role))
+                copies[places] = rng.permutation(copies[places].ravel()).reshape(-1, len(role))
+    return members
+
+
+def faces_of(blocks: Sequence[Block], members: list[np.ndarray], n: int) -> list[np.ndarray]:
+    """The distinct links, and the distinct triangles, of the copies that :func:`match` gives."""
+    faces = []
+    for site, size in ("links", 2), ("triangles", 3):
+        columns = [np.ravel(getattr(block, site)).astype(int) for block in blocks]
+        rows = [copies[:, each].reshape(-1, size) for copies, each in zip(members, columns)]
+        faces.append(unique_groups(np.concatenate(rows), n))
+    return faces
+
+
+def clashing_share(members: list[np.ndarray]) -> float:
+    """The share of the copies that hold a node twice, or a pair that another holds."""
+    return sum(map(len, _clashes(members))) / max(sum(map(len, members)), 1)
 
 
 def deal(held: np.ndarray, size: int, rng: np.random.Generator) -> np.ndarray:

@@ -12,17 +12,17 @@ from ..common.checks import check_count, check_number
 from ..common.errors import InputError
 from ..common.machine import require_memory
 from ..common.tables import Tabular
+from .blocks import Blocks
 from .complex import Complex
 from .distributions import (
-    ROUNDING,
+    check_classes,
     mean_memberships,
     poisson_classes,
     rounded_classes,
     sociabilities,
 )
-from .graph import unique_groups, with_sides
-from .kinds import BARE, KINDS, SIMPLEX, NodeClasses, as_node_classes
-from .matching import match
+from .kinds import BARE, KINDS, LONE, SIMPLEX, NodeClasses, as_node_classes, expected_clustering
+from .matching import faces_of, match
 from .protocol import Structure, check_structure
 from .recipe import BYTES_PER_MEMBERSHIP, Recipe, even_quantiles, generator, total_memberships
 
@@ -51,7 +51,7 @@ class Memberships(Recipe, Tabular):
 
     def __init__(self, shares: Mapping[tuple[int, int, int], float], n: int = 2000) -> None:
         self.n = check_count("n", n, low=3)
-        classes = _check_classes(shares)
+        classes = check_classes(shares, ["lone links", "simplices", "bare triangles"])
         #: A row for each class, and a column for each kind of group.
         self.counts = np.array(list(classes), np.int64)
         #: Each class's share of the nodes.
@@ -101,16 +101,16 @@ class Memberships(Recipe, Tabular):
         if isinstance(structure, Memberships):
             return structure
         classes = check_structure(structure).node_classes()
-        known = [(kind.members, kind.linked) for kind in KINDS]
-        present = list(zip(classes.sizes.tolist(), classes.linked.tolist()))
-        if not set(present) <= set(known) or classes.bias is not None:
+        cliques = {2: KINDS[LONE], 3: KINDS[SIMPLEX]}
+        present = classes.blocks or [cliques.get(size) for size in classes.sizes]
+        if not set(present) <= set(KINDS) or classes.bias is not None:
             raise InputError(
                 f"Memberships has classes of nodes in links and triangles alone, and {structure} "
                 "cannot be listed as such. Count them on a complex that its sample() draws."
             )
         counts = np.zeros((len(classes.shares), len(KINDS)), int)
         for kind, memberships in zip(present, classes.counts):
-            counts[:, known.index(kind)] += memberships
+            counts[:, KINDS.index(kind)] += memberships
         shares: dict = Counter()
         for memberships, share in zip(counts.tolist(), classes.shares):
             shares[tuple(memberships)] += share
@@ -138,20 +138,21 @@ class Memberships(Recipe, Tabular):
     @property
     def phi(self) -> float:
         """The expected clustering of the links, from the simplices and by chance."""
-        paths = self.shares @ (self._links * (self._links - 1))
-        if paths == 0:
-            return 0.0
-        by_simplices = 2 * (self.shares @ self.counts[:, SIMPLEX]) / paths
-        return float(min(by_simplices + paths**2 / (self.n * self.k**3), 1))
+        second_moments = (self.shares * self.counts.T) @ self.counts
+        return expected_clustering(KINDS, self.shares @ self.counts, second_moments, self.n)
 
     @property
     def neighbours(self) -> float:
         """The mean number of others with whom a node shares a link or a triangle."""
-        return float(self.shares @ self.counts @ [kind.members - 1 for kind in KINDS])
+        return float(self.shares @ self.counts @ [kind.size - 1 for kind in KINDS])
+
+    def as_blocks(self) -> Blocks:
+        """The same recipe, as three blocks with a table of classes."""
+        return Blocks(KINDS, self.n, self._table)
 
     def node_classes(self) -> NodeClasses:
         """Its classes of nodes, with the kinds of group that occur."""
-        return as_node_classes(dict(zip(map(tuple, self.counts.tolist()), self.shares)))
+        return as_node_classes(self._table)
 
     def fingerprint(self) -> list[ArrayLike]:
         """The numbers by which a checkpoint knows this recipe, besides ``n``."""
@@ -168,38 +169,21 @@ class Memberships(Recipe, Tabular):
         require_memory(3 * size, "This complex", "Lower `n` or `k`.")  # the matching sorts copies
         rng = generator(seed)
         classes = np.searchsorted(self.shares.cumsum()[:-1], even_quantiles(self.n, rng))
-        lone, simplices, bare = match(self.counts[classes], rng)
-        links = with_sides(lone, unique_groups(simplices, self.n), self.n)
-        triangles = unique_groups(np.concatenate([simplices, bare]), self.n)
+        links, triangles = faces_of(KINDS, match(KINDS, self.counts[classes], rng), self.n)
         return Complex(self.labels, links, triangles, self.hypergraph, format="random")
+
+    @property
+    def _table(self) -> dict[tuple[int, ...], float]:
+        return dict(zip(map(tuple, self.counts.tolist()), self.shares.tolist()))
 
     @property
     def _links(self) -> np.ndarray:
         """The number of links at a node of each class."""
-        return self.counts @ [kind.links_at_member for kind in KINDS]
+        return self.counts[:, LONE] + 2 * self.counts[:, SIMPLEX]
 
     def _headline(self) -> str:
         return f"Memberships of {self.n:,} nodes (k = {self.k:g}, kΔ = {self.k_delta:g})"
 
     def _columns(self) -> dict[str, np.ndarray]:
-        columns = {kind.name: counts for kind, counts in zip(KINDS, self.counts.T)}
+        columns = dict(zip(["lone_links", "simplices", "bare_triangles"], self.counts.T))
         return columns | {"share": self.shares}
-
-
-def _check_classes(shares: Mapping[tuple[int, int, int], float]) -> dict[tuple[int, ...], float]:
-    """The classes that hold any nodes, in ascending order."""
-    is_classes = isinstance(shares, Mapping) and all(
-        isinstance(counts, tuple) and len(counts) == len(KINDS) for counts in shares
-    )
-    if not is_classes:
-        raise InputError(
-            "Give a share for each class (lone links, simplices, bare triangles), as in "
-            "{(8, 6, 0): 0.5, (2, 1, 0): 0.5}."
-        )
-    classes = {}
-    for counts, share in shares.items():
-        if check_number("A class's share", share, high=1 + ROUNDING):
-            classes[tuple(check_count("A membership", m, low=0) for m in counts)] = float(share)
-    if abs((total := sum(classes.values())) - 1) > ROUNDING:
-        raise InputError(f"The classes' shares must sum to 1, not {total:g}.")
-    return dict(sorted(classes.items()))

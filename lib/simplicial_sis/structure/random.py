@@ -10,10 +10,11 @@ from numpy.typing import ArrayLike
 from ..common.checks import check_count, check_number
 from ..common.errors import InputError
 from ..common.machine import require_memory
+from .blocks import Blocks
 from .complex import Complex
 from .distributions import mean_memberships, poisson_classes
 from .graph import unique_groups, with_sides
-from .kinds import NodeClasses, as_node_classes
+from .kinds import KINDS, NodeClasses, as_node_classes
 from .recipe import BYTES_PER_MEMBERSHIP, Recipe, generator, total_memberships
 
 #: The largest float below 1, which stands for certainty where a logarithm is taken.
@@ -80,6 +81,11 @@ class RSC(Recipe):
         if self.k <= 1:
             raise InputError(f"The clustering formula needs k above 1, not {self.k:g}.")
         return clustering(self.n, self.k, 0 if self.hypergraph else self.k_delta)
+
+    def as_blocks(self) -> Blocks:
+        """What it tends to as ``n`` grows: lone links and triangles, with Poisson memberships."""
+        means = mean_memberships(self.k, self.k_delta, bare=float(self.hypergraph))
+        return Blocks(dict(zip(KINDS, means)), self.n)
 
     def node_classes(self) -> NodeClasses:
         """The nodes, classed by their memberships, which are independent and Poisson."""

@@ -12,24 +12,14 @@ from ..common.checks import check_choice, check_count, check_number
 from ..common.errors import InputError
 from ..common.machine import require_memory
 from .complex import Complex, from_listing
-from .distributions import (
-    DISTRIBUTIONS,
-    joint_chances,
-    poisson_chances,
-    rounded_chances,
-    sociabilities,
-)
+from .distributions import DISTRIBUTIONS
 from .groups import from_rows, joined
 from .keys import MAX_NODES
 from .kinds import NodeClasses
 from .listing import Listing
 from .matching import deal
+from .membership_law import Level, MembershipLaw
 from .recipe import BYTES_PER_MEMBERSHIP, Recipe, even_quantiles, generator
-
-#: Up to this many classes of nodes are all listed. Past it, a sample of SAMPLED stands for them.
-MAX_CLASSES, SAMPLED = 20_000, 2**12
-#: A membership with a smaller chance than this does not count towards that limit.
-UNLIKELY = 1e-12
 
 
 @dataclass(frozen=True)
@@ -90,27 +80,18 @@ class RandomGroups(Recipe):
         return float(2 * self.k_delta / paths) if self.k_delta else 0.0
 
     @cached_property
-    def levels(self) -> list[tuple[float, list[dict[int, float]]]]:
-        """Each level of sociability: its share, and for each size the chance of each membership.
+    def _law(self) -> MembershipLaw:
+        return MembershipLaw.named(self.memberships, list(self.means.values()))
 
-        Within a level, the memberships of different sizes are independent.
-        """
-        chances = poisson_chances if self.memberships == "poisson" else rounded_chances
-        levels = sociabilities() if self.memberships == "heavy-tailed" else {1: 1}
-        return [
-            (share, [chances(level * mean) for mean in self.means.values()])
-            for level, share in levels.items()
-        ]
+    @property
+    def levels(self) -> list[Level]:
+        """Each level of sociability, with its share and for each size the chance of each number."""
+        return self._law.levels
 
     @property
     def second_moments(self) -> np.ndarray:
         """The mean product of a node's memberships, for each two sizes."""
-        total = np.zeros((len(self.means), len(self.means)))
-        for share, by_size in self.levels:
-            mean = [_moment(chances, 1) for chances in by_size]
-            square = [_moment(chances, 2) for chances in by_size]
-            total += share * (np.outer(mean, mean) + np.diag(square - np.square(mean)))
-        return total
+        return self._law.second_moments
 
     @property
     def groups_at_a_node(self) -> float:
@@ -126,49 +107,11 @@ class RandomGroups(Recipe):
 
         A node's quantile ``of_level`` picks its sociability, and that ``within`` picks the number.
         """
-        levels = np.cumsum([share for share, _ in self.levels])[:-1].searchsorted(of_level)
-        counts = np.zeros(len(within), int)
-        for level, (_, by_size) in enumerate(self.levels):
-            chances, here = by_size[list(self.means).index(size)], levels == level
-            places = np.cumsum(list(chances.values()))[:-1].searchsorted(within[here])
-            counts[here] = np.take(list(chances), places)
-        return counts
+        return self._law.at(list(self.means).index(size), of_level, within)
 
     def node_classes(self) -> NodeClasses:
-        """The nodes, classed by their number of groups of each size.
-
-        Each further size multiplies the number of classes, so a sample may have to stand for them.
-        """
-        classes = sum(
-            math.prod(sum(p > UNLIKELY for p in chances.values()) for chances in by_size)
-            for _, by_size in self.levels
-        )
-        if classes > MAX_CLASSES:
-            return self._sampled_classes()
-        counts, shares = [], []
-        for share, by_size in self.levels:
-            for memberships, chance in joint_chances(by_size).items():
-                counts.append(memberships)
-                shares.append(share * chance)
-        return self._classes(np.array(counts).T, np.array(shares))
-
-    def _sampled_classes(self) -> NodeClasses:
-        """An even sample. With its means and second moments put right, the threshold is exact."""
-        from scipy.stats import qmc  # here, because it is slow to load
-
-        means = np.array(list(self.means.values()))
-        points = qmc.Sobol(len(means) + 1, scramble=False).random(SAMPLED) + 0.5 / SAMPLED
-        of_level, *within = points.T
-        by_size = [self.memberships_at(size, of_level, q) for size, q in zip(self.means, within)]
-        counts = np.array(by_size, float)
-        counts[~counts.any(axis=1), -1] = 1  # a size too rare for the sample
-        counts *= (means / counts.mean(axis=1))[:, None]
-        bias = (counts @ counts.T / SAMPLED - self.second_moments) / means
-        return self._classes(counts, np.full(SAMPLED, 1 / SAMPLED))._replace(bias=bias)
-
-    def _classes(self, counts: np.ndarray, shares: np.ndarray) -> NodeClasses:
-        sizes = np.array(list(self.means))
-        return NodeClasses(sizes, np.ones(len(sizes), bool), counts, shares)
+        """The nodes, classed by their number of groups of each size."""
+        return self._law.classes()._replace(sizes=tuple(self.means))
 
     def fingerprint(self) -> list[ArrayLike]:
         """The numbers by which a checkpoint knows this recipe: the bytes of its text."""
@@ -184,8 +127,3 @@ class RandomGroups(Recipe):
             memberships = self.memberships_at(size, of_level, even_quantiles(self.n, rng))
             by_size.append(from_rows(deal(memberships, size, rng)))
         return from_listing(Listing(self.n, joined(by_size)), self.labels, format="random")
-
-
-def _moment(chances: Mapping[int, float], power: int) -> float:
-    """The mean of this ``power`` of a number that has these ``chances``."""
-    return float(np.power(list(chances), power) @ list(chances.values()))

@@ -36,7 +36,9 @@ class Recipe:
 
     def group_sizes(self: Structure) -> dict[str | None, list[int]]:
         """Under None, the sizes that its groups have. A recipe has no named kinds of group."""
-        return {None: sorted(set(self.node_classes().sizes.tolist()))}
+        blocks = self.node_classes().blocks
+        groups = (group for block in blocks for group in block.groups(self.hypergraph))
+        return {None: sorted(set(map(len, groups)))}
 
     def rates(
         self: Structure, lam: Infectivity, lam_delta: Infectivity

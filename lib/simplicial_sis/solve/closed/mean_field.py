@@ -1,5 +1,6 @@
 """The paper's two models, for any process. Time is in units of 1/μ."""
 
+import math
 import warnings
 from collections.abc import Mapping
 from contextlib import suppress
@@ -10,7 +11,7 @@ from ...common.errors import ConvergenceError, InputError, ModelWarning
 from ...derivation import symbols
 from ...derivation.closure import individual_closure, pair_closure
 from ...derivation.motifs import Closure
-from ...process import SIS, ProcessLike
+from ...process import SIS, Process, ProcessLike
 from ...process.built_in import is_sis
 from ...process.fate import starts_by_itself
 from ...process.setup import Setup
@@ -19,6 +20,7 @@ from ..branch import Branch
 from ..model import FOLD_MIN_RHO, TOP_LAM
 from . import fast, seed
 from .closed_model import ClosedModel
+from .reproduction import basic_reproduction_number
 
 __all__ = ["Branch", "IndividualModel", "PairModel"]
 
@@ -71,6 +73,11 @@ class IndividualModel(ClosedModel):
     (1.0, 0.75)
     """
 
+    reproduction_meaning = (
+        "It is R0: the mean number of people whom one case infects, if all its contacts stay "
+        "susceptible."
+    )
+
     def __init__(
         self,
         process: ProcessLike = SIS,
@@ -90,6 +97,14 @@ class IndividualModel(ClosedModel):
     @classmethod
     def for_structure(cls, structure: Any, **options: Any) -> Self:
         return cls(k=structure.k, k_delta=structure.k_delta, **options)
+
+    def _generation_factor(self, lineage: Process, lam: float, lam_delta: float) -> float | None:
+        background = self._background(lam, lam_delta).shares
+        number = basic_reproduction_number(lineage, background, self._values(lam, lam_delta))
+        if number < math.inf:
+            return number
+        self._warn("The reproduction number is infinite, since a case stays infectious for ever.")
+        return None
 
 
 class PairModel(ClosedModel):

@@ -92,6 +92,8 @@ def _eliminate(
                 shares[first + a] += shares[first + last] * band[last, reach + a - last]
                 through = band[a, reach + last - a] / outflow
                 band[a, reach + last - a] = through
+                if through == 0:  # as for most pairs of states of a large block
+                    continue
                 leaks[a] += through * leaks[last]
                 for b in lower:
                     band[a, reach + b - a] += through * band[last, reach + b - last]

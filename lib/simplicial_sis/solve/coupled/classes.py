@@ -1,7 +1,8 @@
 """The group-based master equations: a distribution for each class of nodes and kind of group.
 
 The nodes of a *class* are in the same numbers of groups of each *kind*. An *arrow* is a change of
-one node's state, and a *move* is the change of a group in which one member follows an arrow.
+one node's state, and a *move* is the change of a group in which one member follows an arrow. In a
+structure of blocks, a group is a block and a kind is a role.
 """
 
 from collections.abc import Collection
@@ -11,6 +12,7 @@ import numpy as np
 from scipy.sparse import issparse
 
 from ...process import Process
+from .block_moves import BlockMoves
 from .chains import Chains
 from .equations import FOREVER, Betas, Chances, Coupled
 from .group_moves import TINY, GroupMoves
@@ -40,7 +42,11 @@ class Classes(Coupled):
         super().__init__(process)
         self._shares, self._counts, self._bias = groupings.shares, groupings.counts, groupings.bias
         self._by_class = self._counts.T.tocsr() if issparse(self._counts) else self._counts.T
-        self._groups = GroupMoves(groupings, process, self.scheme)
+        self._groups: BlockMoves | GroupMoves
+        if groupings.blocks:
+            self._groups = BlockMoves(groupings.blocks, process, self.scheme)
+        else:
+            self._groups = GroupMoves(groupings, process, self.scheme)
         self._sources, targets = np.array(self.scheme.arrows, int).reshape(-1, 2).T
         states, classes = self.scheme.states, len(self._shares)
         first = states * np.arange(classes)[:, None]

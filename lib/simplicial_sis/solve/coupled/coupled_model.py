@@ -11,6 +11,7 @@ from ...common.checks import check_number
 from ...common.errors import InputError
 from ...derivation.symbols import density
 from ...process import Process
+from ...process.fate import spreading, why_no_generations
 from ...process.reactions import GroupSizes
 from ...structure.protocol import Structure
 from ...structure.sites import betas
@@ -26,6 +27,8 @@ from .pinned import VANISHING, PinnedBranch
 
 #: A whole branch is for drawing, so its states are found less precisely than a transition.
 FOR_A_CURVE = 1e-5
+#: The tolerance of a reproduction number that is reported, and not only compared with 1.
+PRECISELY = 1e-9
 #: A smaller seed would leave floating point no room for a trough.
 SMALLEST_SEED = 1e-200
 #: A reproduction number above this exceeds 1 by more than the error of such a state.
@@ -38,6 +41,11 @@ class CoupledModel(Model):
     structure: Structure
     takes_groups = True
     _digits = 7
+    reproduction_meaning = (
+        "It is R*: the factor by which cases multiply if one generation is all the outbreaks that "
+        "a case starts within its groups or blocks. It is not the R0 of one person, though both "
+        "pass 1 together."
+    )
 
     @classmethod
     def for_structure(cls, structure: Structure, **options: Any) -> Self:
@@ -82,11 +90,27 @@ class CoupledModel(Model):
         return Trajectory(times, series, self._setup.unit)
 
     def _growth_curve(self, process: Process, lam_delta: float) -> Callable[[float], float]:
+        factor_at = self._factor_curve(process, lam_delta)
+        return lambda lam: factor_at(lam) - 1
+
+    def _generation_factor(self, lineage: Process, lam: float, lam_delta: float) -> float | None:
+        if reason := why_no_generations(lineage, self._background(lam, lam_delta).shares):
+            self._warn(f"There is no reproduction number. {reason}")
+            return None
+        if not (cases := spreading(lineage, lineage.infected)):
+            return 0.0
+        watched = Process(lineage.states, lineage.reactions, cases, lineage.parameters)
+        return self._factor_curve(watched, lam_delta, tolerance=PRECISELY, decided_at=np.inf)(lam)
+
+    def _factor_curve(
+        self, process: Process, lam_delta: float, **precision: Any
+    ) -> Callable[[float], float]:
+        """From λ, to the factor by which a generation multiplies a vanishing seed."""
         equations = self._equations(process)
         seeds = equations.involving(process.infected)
         flat = np.zeros(len(seeds))
 
-        def growth(lam: float) -> float:
+        def factor_at(lam: float) -> float:
             lasting, (smaller, background) = self._background(lam, lam_delta)
             absent = equations.involving(set(process.states) - set(smaller.process.states))
             rare = equations.involving(set(process.states) - set(lasting))
@@ -95,9 +119,9 @@ class CoupledModel(Model):
             flat[~absent] = background
             flat[rare] = seeded[rare]
             tables = equations.tables(self._betas(lam, lam_delta))
-            return reproduction_number(equations, tables, flat, seeds, rare) - 1
+            return reproduction_number(equations, tables, flat, seeds, rare, **precision)
 
-        return growth
+        return factor_at
 
     def _invades(
         self,

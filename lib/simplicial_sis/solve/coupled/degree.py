@@ -7,6 +7,7 @@ from typing import Any
 
 from ...common.errors import ModelWarning
 from ...common.machine import require_memory
+from ...derivation.patterns import check_joint_states
 from ...process import SIS, Process, ProcessLike
 from ...process.start import Shares
 from ...structure.complex import Complex
@@ -30,6 +31,9 @@ class DegreeModel(CoupledModel):
     memberships, they are the triadic approximation of Burgio et al. (2024). They assume that two
     groups share at most one node, and the model warns if over a tenth of the triangles break that.
     With a reaction in groups, each size and name of group is a kind.
+
+    On :class:`Blocks`, each block is kept whole, so the triangles within it may overlap. Those are
+    the equations of :func:`derive`.
 
     Parameters
     ----------
@@ -68,6 +72,8 @@ class DegreeModel(CoupledModel):
             self._groupings = of_classes(structure.node_classes())
         size = BYTES_PER_RATE * len(self._groupings.shares) * len(self.process.states) ** 2
         require_memory(size, "The degree model", "Use the pair model.")
+        for block in self._groupings.blocks:
+            check_joint_states(block, len(self.process.states))
         #: The share of triangles, or with reactions in groups of pairs, that another group
         #: overlaps. In a recipe that happens only by chance.
         self.overlap = _checked_overlap(structure, self.process)

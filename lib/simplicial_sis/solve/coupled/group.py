@@ -95,6 +95,11 @@ class GroupModel(CoupledModel):
             self._make_equations = partial(Classes, groupings)
         else:
             self._make_equations = partial(Clusters, lay_out(structure, setup.weights), structure.n)
+            self.reproduction_meaning = (
+                "It is the factor by which rare cases multiply each time that every link and "
+                "triangle passes on the infection that has reached it. It passes 1 at the "
+                "threshold, but is neither R0 nor the degree model's R*."
+            )
         #: The chain of :meth:`survival` serves every start, so it is kept for the last λ and λΔ.
         self._last_chain: dict[tuple[float, float], Chain] = {}
 

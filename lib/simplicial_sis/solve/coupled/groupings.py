@@ -12,6 +12,7 @@ import numpy as np
 
 from ...common.errors import ModelWarning
 from ...process import Process
+from ...structure.block import Block
 from ...structure.complex import Complex
 from ...structure.groups import incidence, kind_of_each
 from ...structure.holding import holders_in
@@ -36,18 +37,21 @@ class Groupings(NamedTuple):
     shares: np.ndarray
     #: What a sample of classes overstates of the other groups of a member, from kind to kind.
     bias: np.ndarray | None = None
+    #: If the kinds are the roles in some blocks: those, in place of sizes, names and factors.
+    blocks: tuple[Block, ...] = ()
 
 
 def of_classes(classes: NodeClasses) -> Groupings:
-    """Unnamed kinds of group, in which every reaction acts at its own rate."""
+    """Roles in blocks, or unnamed kinds of group. Every reaction acts at its own rate."""
     ones = np.ones(len(classes.sizes))
     return Groupings(
-        sizes=classes.sizes,
+        sizes=np.array(classes.sizes, int),
         names=np.full(len(classes.sizes), ""),
-        factors={"links": ones * classes.linked, "triangles": ones, "groups": ones},
+        factors={"links": ones, "triangles": ones, "groups": ones},
         counts=classes.counts.astype(float),
         shares=classes.shares / classes.shares.sum(),
         bias=classes.bias,
+        blocks=classes.blocks,
     )
 
 

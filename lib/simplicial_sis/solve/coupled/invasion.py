@@ -27,12 +27,14 @@ def reproduction_number(
     time: float = FOREVER,
     tolerance: float = TOLERANCE,
     held: bool = False,
+    decided_at: float = DECIDED,
 ) -> float:
     """The factor from one generation of seeds to the next: above 1 if they grow within ``time``.
 
     ``seeds`` and ``rare`` mark entries of ``flat``, and the others are their background. This is
     the power method for the next-generation matrix, and it leaves its eigenvector in ``flat``.
-    A background that is ``held`` stays as it is, even if it is unstable.
+    A background that is ``held`` stays as it is, even if it is unstable. The search ends early,
+    with a rough factor, once the seeds have changed by the logarithm ``decided_at``.
     """
     background, watched = np.where(rare, 0, flat), np.flatnonzero(seeds)
     factors: list[float] = []
@@ -44,7 +46,7 @@ def reproduction_number(
 
     def decided() -> bool:
         # The first generations only forget how the seeds were placed.
-        return abs(np.log(factors[2:]).sum()) > DECIDED
+        return abs(np.log(factors[2:]).sum()) > decided_at
 
     def next_generation(state: np.ndarray) -> np.ndarray:
         if decided():
