@@ -27,6 +27,7 @@ parts:
       - file: notebooks/causes
       - file: notebooks/degree_model
       - file: notebooks/open_questions
+      - file: notebooks/overlap
   - caption: Real contacts
     chapters:
       - file: notebooks/group_model
@@ -67,6 +68,7 @@ parts:
       - file: book/manual/rerun
       - file: book/manual/commands
       - file: book/manual/processes
+      - file: book/manual/blocks
       - file: book/manual/time
       - file: book/manual/fitting
       - file: book/manual/files

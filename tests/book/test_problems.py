@@ -35,6 +35,9 @@ BY_HAND = {
     7: brentq(lambda s: s - 0.9 * np.exp(-2 * (1 - s)), 0, 0.5),
     # Two infections, over the time for which each S–I link lasted.
     8: 2 / (3 * 1 + 4 * 2 + 3 * 1),
+    # Once the middle and an end are ill, the other end falls ill with the chance 5/8. So in the
+    # order middle, end, T = [[0, 13/12], [1/2, 5/16]]. A case's other places are [[0, 2], [1, 1]].
+    9: max(np.linalg.eigvals(np.dot([[0, 2], [1, 1]], [[0, 13 / 12], [1 / 2, 5 / 16]]))),
 }
 
 
@@ -74,6 +77,12 @@ def likeliest_rate():
     return fitted.estimates["beta"].value
 
 
+def with_two_sides():
+    block = sis.Block(links=[(0, 1), (1, 2)], triangles=[(0, 1, 2)])
+    model = sis.DegreeModel(sis.Blocks({block: 3}, memberships="fixed"), "sir")
+    return model.reproduction_number(beta=1, beta_delta=1)
+
+
 COMPUTED = {
     1: first_turn,
     2: two_stages,
@@ -83,6 +92,7 @@ COMPUTED = {
     6: in_fives,
     7: lambda: sis.IndividualModel("sir").final(2, 0, rho0=0.1)["S"],
     8: likeliest_rate,
+    9: with_two_sides,
 }
 
 
@@ -137,7 +147,7 @@ def test_the_answer_by_hand_is_the_computed_one_and_the_one_that_is_accepted(ver
         (8, (1, 7), "one number"),
         (8, "1/7", "one number"),
         (8, None, "no answer yet"),
-        (9, 1, "no problem 9"),
+        (10, 1, "no problem 10"),
     ],
 )
 def test_a_short_answer_is_told_from_a_wrong_one(verdict, problem, answer, words):

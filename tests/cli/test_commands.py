@@ -21,10 +21,13 @@ def test_no_fold_is_null(call):
         "rho": pytest.approx(0.5),
         "threshold": 1,
         "fold": None,
+        "reproduction_number": 2,
         "final": pytest.approx({"S": 0.5, "I": 0.5}),
         "notes": [
             "There is no fold, since the endemic branch does not turn back at this λΔ, down to "
-            "ρ = 0.01."
+            "ρ = 0.01.",
+            "reproduction_number is R0: the mean number of people whom one case infects, if all "
+            "its contacts stay susceptible.",
         ],
     }
 

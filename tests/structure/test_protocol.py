@@ -12,6 +12,9 @@ from simplicial_sis.structure.protocol import check_structure
 from simplicial_sis.structure.recipe import Recipe, generator
 
 RECIPES = [
+    sis.Blocks({"link": 1, "diamond": 1.5}, 4000),
+    sis.Blocks({"tetrahedron": 1, "one-side": 3}, 4000, "heavy-tailed"),
+    sis.Memberships.poisson(4000, k=2, k_delta=2, bare=0.5),
     sis.RSC(4000, 10, 2),
     sis.RSC(4000, 5, 2, hypergraph=True),
     sis.Memberships.heavy_tailed(4000, 8, 2, bare=0.5),
@@ -54,7 +57,12 @@ def test_a_recipe_expects_what_its_complexes_have(recipe):
     assert drawn.groups_at_a_node < 1.05 * recipe.groups_at_a_node
     assert drawn.group_sizes() == recipe.group_sizes()
     classes = recipe.node_classes()
-    neighbours = (classes.sizes - 1) @ classes.counts @ classes.shares
+    at_a_place = [size - 1 for size in classes.sizes] + [
+        sum(role[0] in pair for pair in {*block.links, *block.sides})
+        for block in classes.blocks
+        for role in block.roles
+    ]
+    neighbours = at_a_place @ classes.counts @ classes.shares
     assert neighbours == pytest.approx(recipe.neighbours)
 
 

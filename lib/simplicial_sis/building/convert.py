@@ -51,6 +51,7 @@ def _list(value: Any, item_kind: str) -> list:
         value = _parse(value if has_brackets else f"[{value}]", item_kind)
     if isinstance(value, int | float):
         value = [value]
-    if not isinstance(value, list | tuple) or not value:
+    # A list of lists may be empty, as a block's links can be.
+    if not isinstance(value, list | tuple) or not (value or item_kind.startswith("list")):
         raise ValueError(value)
     return [convert(item, item_kind) if item_kind else item for item in value]

@@ -159,7 +159,7 @@ def derive(process: ProcessLike, *, pairs: bool = True, on: Any = None) -> Equat
     References
     ----------
     Malizia et al. (2025), equation (12) for the nodes and (16) for the pairs. For blocks,
-    St-Onge et al. (2021) and Ritchie, Berthouze and Kiss (2016).
+    St-Onge et al. (2021) and Ritchie et al. (2016).
 
     Examples
     --------

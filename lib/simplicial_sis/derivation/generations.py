@@ -40,7 +40,7 @@ def outbreak_sizes(process: ProcessLike, block: Pattern, values: Values | None =
 
     References
     ----------
-    Ball, Mollison and Scalia-Tomba (1997) do this for households.
+    Ball et al. (1997) do this for households.
 
     Examples
     --------
@@ -85,7 +85,7 @@ def next_generation(process: ProcessLike, blocks: Any, values: Values | None = N
 
     References
     ----------
-    Ball, Mollison and Scalia-Tomba (1997) define R*, for households.
+    Ball et al. (1997) define R*, for households.
 
     Examples
     --------
@@ -123,7 +123,7 @@ def threshold_polynomial(
 
     References
     ----------
-    Ball, Mollison and Scalia-Tomba (1997) show that the threshold is where R* = 1.
+    Ball et al. (1997) show that the threshold is where R* = 1.
 
     Examples
     --------
@@ -185,7 +185,7 @@ def weak_response(process: ProcessLike, block: Pattern, values: Values | None = 
 
     References
     ----------
-    St-Onge et al. (2022) expand their equations for groups in this way.
+    St-Onge et al. (2022) find where bistability begins, for groups whose members are all alike.
 
     Examples
     --------

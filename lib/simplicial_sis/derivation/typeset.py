@@ -14,6 +14,8 @@ LINE_WIDTH = 35
 NEXT_EQUATION = r" \\[1ex]" + "\n"
 NEXT_LINE = r" \\[0.5ex] &\quad{} "
 
+#: The labels of a block's symbol. They are small, and stand one above the other.
+LABELS = re.compile(r"\^\{\\text\{([^{}]*)\}\}_\{\\mathit\{([^{}]*)\}\}|_\{\\text\{([^{}]*)\}\}")
 INVISIBLE_COMMAND = re.compile(r"\\(left|right|frac|mathit|text)\b")
 COMMAND = re.compile(r"\\[A-Za-z]+")
 DENOMINATOR = re.compile(r"\}\{([^{}]|\{[^{}]*\})*\}")
@@ -76,6 +78,11 @@ def aligned(rows: Sequence[tuple[str, sp.Expr]], tag: int | str | None = None) -
 
 
 def _lines(expression: sp.Expr, room: int) -> list[str]:
+    top, bottom = sp.fraction(expression) if isinstance(expression, sp.Mul) else (0, sp.S.One)
+    if bottom.is_Add and bottom.has(Share) and _width(latex(bottom)) > room:
+        # A mean force can be too wide for one fraction bar.
+        above, below = (_in_brackets(_lines(part, room - 2)) for part in (top, bottom))
+        return [*above, rf"\big/ {below[0]}", *below[1:]]
     terms = expression.as_ordered_terms() if isinstance(expression, sp.Add) else [expression]
     first, *others = sorted(terms, key=_reading_order)
     lines = [latex(first)]
@@ -84,6 +91,12 @@ def _lines(expression: sp.Expr, room: int) -> list[str]:
             lines.append(text)
         else:
             lines[-1] += f" {text}"
+    return lines
+
+
+def _in_brackets(lines: list[str]) -> list[str]:
+    lines[0] = rf"\bigl[{lines[0]}"
+    lines[-1] += r"\bigr]"
     return lines
 
 
@@ -96,7 +109,8 @@ def _reading_order(term: sp.Expr) -> tuple[bool, bool, int]:
 
 def _width(text: str) -> int:
     """Roughly how many characters wide a term prints."""
-    printed = INVISIBLE_COMMAND.sub("", text)
+    printed = LABELS.sub(lambda found: "x" * (2 * max(map(len, found.groups(""))) // 3), text)
+    printed = INVISIBLE_COMMAND.sub("", printed)
     printed = COMMAND.sub("x", printed)  # a Greek letter or a bracket
     printed = DENOMINATOR.sub("", printed)  # a fraction is as wide as one of its two parts
     # Signs and fractions have space on both sides.

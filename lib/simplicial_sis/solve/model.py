@@ -444,7 +444,7 @@ class Model(ABC):  # noqa: B024
 
         References
         ----------
-        Ball, Mollison and Scalia-Tomba (1997) define R*.
+        Ball et al. (1997) define R*.
         """
         self._warn_of_shares("reproduction number")
         lams = self.infectivities(lam, lam_delta, beta=beta, beta_delta=beta_delta)
