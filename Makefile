@@ -44,6 +44,7 @@ bench: $(VENV)/installed
 	$(BIN)/python -m pip install --quiet --editable ".[bench]"
 	$(BIN)/python tests/benchmarks/simulator.py
 	$(BIN)/python tests/benchmarks/group.py
+	$(BIN)/python tests/benchmarks/blocks.py
 	$(BIN)/python tests/benchmarks/contacts.py
 	$(BIN)/python tests/benchmarks/events.py
 	$(BIN)/python tests/benchmarks/fits.py

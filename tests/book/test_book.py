@@ -133,6 +133,27 @@ def test_hubs_can_remove_bistability(site):
     assert "So hubs can remove bistability" in prose(site, "open_questions")
 
 
+def test_where_bistability_begins(site):
+    assert said(site, "degree_model", "bistability begins at .*? = #") == [1.1928]
+    assert re.search("lies above it at .*? and below it", prose(site, "degree_model"))
+    found = said(site, "open_questions", r"begins at \S+ = #. on the complex, at # .*? and at #")
+    assert found == [1.193, 1.125, 1.05]
+    for name in "degree_model", "overlap":
+        assert "agrees: True" in str(download(site, name))
+
+
+def test_overlap(site):
+    errors = pd.read_csv(tables(site)["overlap_errors.csv"], index_col="structure")
+    overlapping = errors.loc[["diamonds", "tetrahedra"]]
+    assert (overlapping.blocks < overlapping.pair).all()
+    assert (overlapping.pair < overlapping.triadic).all()
+    assert errors.triadic.simplices < errors.pair.simplices
+    neither, *one, both = said(site, "overlap", "# wide with neither, # with .*?, # with .*? and #")
+    assert both < min(one) and max(one) < neither
+    claims = pd.read_csv(tables(site)["claims.csv"]).set_index(["time", "check"]).outcome
+    assert claims["continuous", "12a"] == claims["continuous", "12b"] == "passes"
+
+
 def test_merging_still_errs_for_the_longest_infection(site):
     timed, merged, low = said(
         site, "merging", r"three days. .*? reaches #, against # merged.*? is \S+ \(# to"
