@@ -151,7 +151,7 @@ def test_overlap(site):
     neither, *one, both = said(site, "overlap", "# wide with neither, # with .*?, # with .*? and #")
     assert both < min(one) and max(one) < neither
     claims = pd.read_csv(tables(site)["claims.csv"]).set_index(["time", "check"]).outcome
-    assert claims["continuous", "12a"] == claims["continuous", "12b"] == "passes"
+    assert {claims["continuous", f"12{letter}"] for letter in "abcd"} == {"passes"}
 
 
 def test_merging_still_errs_for_the_longest_infection(site):

@@ -23,8 +23,8 @@ WIDTH, ROW, RADIUS = 13.0, 2.8, 0.6
 LONGEST_ACROSS = 4
 #: Two arrows lie this far from the line between their states, and keep this clear of those.
 APART, CLEAR = 0.09, 0.85
-#: Labels move this far off the middle of their arrows, towards the wider row, which has more room.
-OFF_MIDDLE = 0.12
+#: An infection's label is long. It moves this far towards the wider row, which has more room.
+OFF_MIDDLE = 0.27
 
 
 def joint_state(
@@ -37,8 +37,6 @@ def joint_state(
 ) -> None:
     """Draw a ``block`` with its nodes in the colours of their states, and a ring around one."""
     points = np.multiply(block.places, radius) + centre
-    if block.size == 2:  # a lone link lies flat, and needs less room
-        points = np.array([(-0.7 * radius, 0), (0.7 * radius, 0)]) + centre
     size = radius * min(0.38, 1.9 / block.size)
     for corners in block.triangles:
         axes.add_patch(Polygon(points[list(corners)], color="black", alpha=0.13, linewidth=0))
@@ -75,9 +73,13 @@ def block_flows(axes: Axes, entries: BlockLedger) -> None:
             else:
                 x, y = _spread(column, len(row)), -ROW * cases
                 side, align = (-1, "right") if x < 0 else (1, "left")
-                axes.text(x + side * 1.35 * RADIUS, y, spelt(joint), ha=align, va="center")
+                axes.text(x + side * 1.5 * RADIUS, y, spelt(joint), ha=align, va="center")
             places[joint] = np.array([x, y])
             joint_state(axes, entries.block, joint, RADIUS, places[joint])
+    if len(entries.block.roles) > 1:  # then it matters which node is which
+        numbers, x = tuple(map(str, range(entries.block.size))), 2 * RADIUS - WIDTH / 2
+        joint_state(axes, entries.block, numbers, RADIUS, (x, 0))
+        axes.text(x, -1.3 * RADIUS, "nodes", ha="center", va="top", color=GREY)
 
     rates: Counter = Counter()
     for move in entries:
@@ -88,7 +90,7 @@ def block_flows(axes: Axes, entries: BlockLedger) -> None:
         rates[move.before, move.after] += move.rate.xreplace(named)
     for (before, after), rate in rates.items():
         start, end = (len(x) - x.count(healthy) for x in (before, after))
-        label_at = 0.5 + OFF_MIDDLE * np.sign(len(rows[end]) - len(rows[start]))
+        label_at = 0.5 + OFF_MIDDLE * np.sign(len(rows[end]) - len(rows[start])) * (end > start)
         colour = STATES["I"] if end > start else GREY
         _arrow(axes, places[before], places[after], rate, label_at, colour)
     lowest = -CLEAR / 2 if is_across else -ROW * max(rows)

@@ -146,8 +146,9 @@ class Block:
     def places(self) -> list[tuple[float, float]]:
         """Where to draw each node, on a circle of radius 1, so that neighbours lie close."""
         step = 2 * math.pi / self.size
-        # The last turn puts a side at the bottom.
-        angles = [step * (seat + 0.5) - math.pi / 2 for seat in range(self.size)]
+        # Clockwise from the upper left, and with a side at the bottom.
+        first = self.size // 2 - 0.5
+        angles = [-math.pi / 2 - step * (first + seat) for seat in range(self.size)]
         seats = [(math.cos(angle), math.sin(angle)) for angle in angles]
 
         def stretch(places: tuple) -> float:

@@ -14,7 +14,9 @@ def as_html(blocks: Iterable[tuple[Any, str]], headline: str = "") -> str:
     """Blocks side by side, each above its name, its roles and a remark."""
     cards = []
     for block, remark in blocks:
-        roles = ", ".join("{" + ", ".join(map(str, role)) + "}" for role in block.roles)
+        roles = ", ".join(
+            "{" + ",\N{NO-BREAK SPACE}".join(map(str, role)) + "}" for role in block.roles
+        )
         label = "one role" if len(block.roles) == 1 else f"roles {roles}"
         words = [f"<strong>{escape(block.name)}</strong>", label, escape(remark)]
         cards.append(
