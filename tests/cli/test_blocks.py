@@ -34,7 +34,8 @@ def test_solve_says_what_it_read_and_which_number_it_gives(call):
     largest = max(map(abs, matrix.subs(known).eigenvals()))
     assert result["reproduction_number"] == pytest.approx(float(largest), abs=1e-6)
     assert "reproduction_number is R*" in said
-    assert "reproduction_number" not in call(f"solve {FLAGS} --json")[1]
+    _, output, said = call(f"solve {FLAGS} --json")
+    assert "reproduction_number" not in output and "does not keep the blocks whole" in said
 
 
 def test_simulate_draws_the_structure_of_python(call):

@@ -286,6 +286,27 @@ def test_what_cannot_be_done_is_refused_with_its_cause(call, words):
         call()
 
 
+def test_values_may_be_zero_or_hold_a_users_own_symbol_for_a_rate():
+    imported = process_of(SIS_RATES | {"S -> I": "eps"}, "SI", eps=0.1)
+    assert sis.threshold_polynomial(imported, LINKS, {"eps": 0}) == mu - 2 * beta
+    values = {"mu": 1, "beta_delta": 2 * sp.Symbol("beta")}
+    size = sis.outbreak_sizes("sis", NAMED("simplex"), values)[0]
+    assert sp.expand(size) == 4 * beta**2 + 2 * beta
+
+
+def test_with_numbers_for_all_rates_a_larger_block_has_its_sizes():
+    rules = exact.BUILT_IN["sis"].rules(0.2, 0.5)
+    faces = list(LOPSIDED.links), list(LOPSIDED.triangles)
+    found = sis.outbreak_sizes("sis", LOPSIDED, {"mu": 1, "beta": 0.2, "beta_delta": 0.5})
+    expected = exact_blocks.outbreak_sizes(faces, ["S", "I"], rules, "I")
+    assert np.array(found, float) == pytest.approx(expected, abs=1e-9)
+
+
+def test_a_warning_says_that_one_block_changes_the_groups_of_another():
+    with pytest.warns(sis.ModelWarning, match="sides in 'simplex' too"):
+        sis.next_generation("power", sis.Blocks({"simplex": 2, "bare": 0.1}))
+
+
 def test_work_past_the_limit_is_given_up(monkeypatch):
     blocks = sis.Blocks({"diamond": 2})
     assert sis.next_generation("seir", blocks).shape == (2, 2)

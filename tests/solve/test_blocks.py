@@ -156,3 +156,18 @@ def test_r_star_is_precise_far_from_one_and_where_generations_alternate(lam):
 def test_without_a_number_there_is_a_reason(model, words):
     with pytest.warns(sis.ModelWarning, match=words):
         assert model.reproduction_number(1, 0) is None
+
+
+@pytest.mark.parametrize("name", ["degree", "group"])
+@pytest.mark.parametrize("factor", [0.1, 0.5, 1.5])
+def test_the_threshold_if_the_recovered_can_be_infected_again(name, factor):
+    """They pile up beside the seed, which can make a search stop at any λ that it tries."""
+    rates = {"I -> R": "mu", "S + I -> 2I": "beta", "R + I -> 2I": f"{factor} * beta"}
+    blocks = sis.Blocks({"link": 4}, 200, "fixed")
+    model = sis.models(blocks, [name], process=process_of(rates, "SIR"))[name]
+    with pytest.warns(sis.ModelWarning, match="pile up"):
+        threshold = model.threshold()
+    assert threshold < 2 and (threshold > 4 / 3) == (factor < 1)  # those of SIR and of SIS
+    for side in -1, 1:
+        path = model.trajectory(threshold * (1 + side * 0.02), rho0=1e-10, times=[200, 220])
+        assert np.sign(np.diff(path["I"])) == side

@@ -97,6 +97,7 @@ SYMBOLIC = sis.Blocks({"link": sp.Symbol("m")})
         (lambda: sis.Blocks({"link": 3}, memberships={(2,): 1}), "classes make it 2"),
         (lambda: sis.Blocks({"five": 3}, 10).sample(0), "too few"),
         (lambda: sis.Memberships.of(sis.Blocks({"one-side": 3})), "cannot be listed"),
+        (lambda: sis.write_hif(sis.Blocks({"link": 1}), "a.json"), "recipe's sample"),
         (lambda: SYMBOLIC.sample(0), "Only the derivation takes symbols"),
         (lambda: sis.DegreeModel(SYMBOLIC), "Only the derivation takes symbols"),
         (lambda: sis.simulate(SYMBOLIC, 1, 0), "Only the derivation takes symbols"),
@@ -133,6 +134,7 @@ def test_a_file_gives_the_recipe_of_python(tmp_path):
         ('[[block]]\nname = "kite"\ncount = 1', "needs links or triangles"),
         (LINK + "[[class]]\nplaces = [[1]]\nshare = 1", "Class 1 needs"),
         (LINK + 2 * "[[class]]\nplaces = [1]\nshare = 0.5\n", "Class 2 repeats"),
+        (LINK + "[[class]]\nplaces = [1, 1]\nshare = 1", "one for each role: link"),
         ("links = [[0, 1]", "not valid TOML"),
     ],
 )

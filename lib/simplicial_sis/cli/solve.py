@@ -61,6 +61,8 @@ def run(arguments: Namespace) -> None:
         if not hasattr(model_class(name), "survival"):
             raise InputError(f"The {name} model knows no chance, so --t-max needs --model group.")
     described = structure.from_file_or_random(arguments)
+    if arguments.blocks and name != "degree":
+        tell(f"The {name} model does not keep the blocks whole. --model degree does.")
     # This refuses a λΔ without triangles, before a model can complain of anything else.
     betas(described, 0, any(strengths.get("lam_delta", ())), chosen.in_groups)
     options = settings | _model_options(arguments)

@@ -50,7 +50,7 @@ def check_choice(name: str, value: str, choices: Collection[str]) -> str:
 def check_kind(name: str, kind: object, kinds: Iterable[str | None]) -> None:
     """``name`` says who asks for this kind of group. An empty one among ``kinds`` is none."""
     if kind not in (known := list(filter(None, kinds))):
-        listed = ", ".join(known) or "none: see `groups_by`"
+        listed = ", ".join(known) or "none: only groups that are read have any, as with `groups_by`"
         raise InputError(f"No group is of the kind {kind!r}, as in {name}. The kinds are {listed}.")
 
 

@@ -11,7 +11,7 @@ import sympy as sp
 
 from ..common.errors import InputError
 from ..process import Process
-from .block_ledger import Arrow, BlockLedger, block_ledger, forces
+from .block_ledger import Arrow, BlockLedger, forces, ledgers_of
 from .patterns import Glued, exact
 from .symbols import Share, density
 
@@ -23,7 +23,7 @@ MAX_CLASSES, MAX_EQUATIONS = 20, 1000
 def block_equations(process: Process, blocks: Glued) -> tuple[Definitions, Definitions]:
     """The time derivatives in terms of the forces, and each force in terms of those before it."""
     classes = _check_classes(blocks)
-    ledgers = [block_ledger(process, block, blocks.hypergraph) for block in blocks.counts]
+    ledgers = ledgers_of(process, blocks.counts)
     if (count := sum(len(ledger.states) for ledger in ledgers)) > MAX_EQUATIONS:
         raise InputError(
             f"These blocks have {count:,} joint states up to symmetry, and equations are written "

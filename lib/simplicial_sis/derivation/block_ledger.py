@@ -5,15 +5,16 @@ it needs other nodes. A member can then follow it at the rate that its own block
 at the rate e that its other blocks do.
 """
 
+import warnings
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
 from typing import NamedTuple
 
 import sympy as sp
 
-from ..common.errors import InputError
+from ..common.errors import InputError, ModelWarning
 from ..common.tables import Tabular
 from ..process import Process, Reaction
 from ..process.rates import symbol
@@ -152,6 +153,21 @@ class BlockLedger(Tabular):
         if len(self) > MAX_SHOWN:
             lines += ["", f"These are the first {MAX_SHOWN}, and `to_pandas()` gives them all."]
         return "\n".join(lines)
+
+
+def ledgers_of(process: Process, blocks: Collection[Pattern]) -> list[BlockLedger]:
+    """The ledgers of the ``blocks`` of one structure. A warning says if one alters another's."""
+    hypergraph = any(block.hypergraph for block in blocks)
+    altered = [x.name for x in blocks if x.groups(hypergraph) != x.groups(x.hypergraph)]
+    if process.in_groups and altered:
+        warnings.warn(
+            "Some triangles lack a side, so this structure is a hypergraph, and each of its links "
+            f"is a group of two. That goes for the sides in {altered[0]!r} too, which would be no "
+            "groups of their own in a simplicial complex.",
+            ModelWarning,
+            stacklevel=1,  # one place, so that it shows once
+        )
+    return [block_ledger(process, block, hypergraph) for block in blocks]
 
 
 @lru_cache(maxsize=64)

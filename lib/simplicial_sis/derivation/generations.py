@@ -5,6 +5,7 @@ from contextlib import contextmanager
 from typing import Any
 
 import sympy as sp
+from sympy.polys.matrices.exceptions import DMNonInvertibleMatrixError
 
 from ..common.errors import InputError
 from ..process import ProcessLike
@@ -49,7 +50,7 @@ def outbreak_sizes(process: ProcessLike, block: Pattern, values: Values | None =
     """
     block = check_pattern(block)
     with _in_closed_form():
-        rare = RareCases(as_process(process), [block], block.hypergraph, values)
+        rare = RareCases(as_process(process), [block], values)
         return rare.written(rare.sizes(rare.ledgers[0]))
 
 
@@ -94,7 +95,7 @@ def next_generation(process: ProcessLike, blocks: Any, values: Values | None = N
     """
     glued = as_glued(blocks)
     with _in_closed_form():
-        rare = RareCases(as_process(process), list(glued.counts), glued.hypergraph, values)
+        rare = RareCases(as_process(process), glued.counts, values)
         sizes = sp.diag(*(rare.written(rare.sizes(ledger)) for ledger in rare.ledgers))
     return _excess(glued, len(rare.first_states)) * sizes
 
@@ -131,15 +132,13 @@ def threshold_polynomial(
     -2*beta + mu
     """
     glued, process = as_glued(blocks), as_process(process)
-    excess = _excess(glued, len(first_states(process)))
+    excess = _excess(glued, len(first_states(process, values)))
     # Subtracting the first row from the others keeps the determinant. It empties most of X.
     subtract = sp.eye(excess.rows)
     subtract[1:, 0] = -sp.ones(excess.rows - 1, 1)
     others = subtract * excess
     with _in_closed_form():
-        rare = RareCases(
-            process, list(glued.counts), glued.hypergraph, values, [*subtract, *others]
-        )
+        rare = RareCases(process, glued.counts, values, [*subtract, *others])
         algebra = rare.algebra
         columns: Rows = []
         for ledger in rare.ledgers:
@@ -200,7 +199,7 @@ def weak_response(process: ProcessLike, block: Pattern, values: Values | None = 
             "node returns to the first state by itself, as in SIS and SIRS."
         )
     with _in_closed_form():
-        rare = RareCases(process, [block], block.hypergraph, values)
+        rare = RareCases(process, [block], values)
         return rare.written(rare.response(rare.ledgers[0]))
 
 
@@ -217,11 +216,11 @@ def _in_closed_form() -> Iterator[None]:
         yield
     except TooLong:
         raise InputError(
-            "This formula would take too long to find. Give numbers for all rates but one, as in "
-            '`values={"mu": 1, "beta_delta": 0.5}`, or use a smaller or a more symmetric block. '
+            "This formula would take too long to find. Each rate that has a number in `values` "
+            "makes it shorter. If that is not enough, use a smaller or a more symmetric block. "
             "DegreeModel finds the threshold and R* as numbers."
         ) from None
-    except ZeroDivisionError:
+    except (ZeroDivisionError, DMNonInvertibleMatrixError):
         raise InputError(
             "There is no such formula, since at these rates an outbreak in a block never ends."
         ) from None

@@ -146,7 +146,11 @@ class Algebra:
         entries, factors = self._over_common([entry for row in rows for entry in row])
         whole = [entries[first : first + size] for first in range(0, size**2, size)]
         matrix = DomainMatrix(whole, (size, size), self._ring.to_domain()).to_sparse()
-        adjugate, determinant = matrix.adj_det()
+        if all(entry.is_ground for entry in entries):  # elimination suits plain numbers better
+            adjugate, determinant = matrix.convert_to(sp.ZZ).inv_den()
+            adjugate, determinant = adjugate.convert_to(matrix.domain), self._ring(determinant)
+        else:
+            adjugate, determinant = matrix.adj_det()
         if not determinant:
             raise ZeroDivisionError
         scale = math.prod(factors.elements(), start=self._ring.one)
@@ -163,11 +167,14 @@ class Algebra:
         symbols = sum(map(any, zip(*monomials)))
         # If all terms have one degree, the last symbol's power follows from the others'.
         free = symbols - (len(set(map(sum, monomials))) == 1 and symbols > 0)
-        return size**3 * math.comb(size + free, free)
+        # Long coefficients cost as further terms do.
+        return size**3 * (math.comb(size + free, free) + (4 * size if free else size // 16))
 
     def _over(self, quotient: Quotient, divisor: PolyElement) -> Quotient:
         number, factors = divisor.factor_list()
-        primes = {self._ring(prime): x for prime, x in sp.factorint(abs(int(number))).items()}
+        # A large number may stay whole, since it could take for ever to split.
+        small_primes = sp.factorint(abs(int(number)), limit=100, use_rho=False, use_pm1=False)
+        primes = {self._ring(prime): x for prime, x in small_primes.items()}
         top = quotient.numerator if number > 0 else -quotient.numerator
         return Quotient(top, quotient.factors + Counter(dict(factors) | primes))
 

@@ -4,7 +4,7 @@ A *kind* of case is a role, together with the state in which the case begins. Mo
 one such state, so their kinds are just the roles.
 """
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping
 from typing import Any
 
 import networkx as nx
@@ -15,7 +15,7 @@ from ..common.errors import InputError
 from ..process import Process
 from ..process.fate import starts_by_itself, why_no_generations
 from ..process.rates import symbol
-from .block_ledger import BlockLedger, Move, block_ledger
+from .block_ledger import BlockLedger, Move, ledgers_of
 from .patterns import Joint, Pattern, exact
 from .quotients import Algebra, Quotient, negative
 
@@ -24,9 +24,16 @@ Values = Mapping[Any, Any]
 Rows = list[list[Quotient]]
 
 
-def first_states(process: Process) -> list[str]:
+def first_states(process: Process, values: Values | None) -> list[str]:
     """The states in which a case can begin. A process without generations of cases is refused."""
-    healthy = process.states[0]
+    healthy, known = process.states[0], _check_values(values, process)
+    # An infection stays even at a rate of 0, so that the matrix keeps its rows.
+    acting = (
+        r
+        for r in process.reactions
+        if (r.drivers and r.source == healthy) or r.rate.subs(known, simultaneous=True) != 0
+    )
+    process = process.only(process.states, acting)
     if starts_by_itself(process):
         raise InputError("There is no next-generation matrix, since infection starts by itself.")
     if others := [x for x in process.reachable_from([healthy]).states if x != healthy]:
@@ -54,14 +61,13 @@ class RareCases:
     def __init__(
         self,
         process: Process,
-        blocks: Sequence[Pattern],
-        hypergraph: bool,
+        blocks: Collection[Pattern],
         values: Values | None,
         extra: Iterable[sp.Expr] = (),
     ) -> None:
-        self.first_states, self._healthy = first_states(process), process.states[0]
-        self.ledgers = [block_ledger(process, block, hypergraph) for block in blocks]
-        known = _check_values({} if values is None else values, process)
+        self.first_states, self._healthy = first_states(process, values), process.states[0]
+        self.ledgers = ledgers_of(process, blocks)
+        known = _check_values(values, process)
         rates = {x for ledger in self.ledgers for move in ledger for x in (move.alone, move.own)}
         self._rates = {x: x.subs(known, simultaneous=True) for x in sorted(rates, key=str)}
         if any(x.is_negative or x.has(sp.zoo, sp.nan, sp.oo) for x in self._rates.values()):
@@ -160,10 +166,11 @@ def _reached(steps: nx.DiGraph, starts: Iterable[Joint]) -> set[Joint]:
     return {joint for layer in nx.bfs_layers(steps, list(starts)) for joint in layer}
 
 
-def _check_values(values: Values, process: Process) -> dict[sp.Symbol, sp.Expr]:
+def _check_values(values: Values | None, process: Process) -> dict[sp.Symbol, sp.Expr]:
     """By the symbols of the rates, in exact numbers."""
     rates = {symbol(name) for name in process.names}
     example = '`values={"mu": 1}`'
+    values = {} if values is None else values
     if not isinstance(values, Mapping):
         raise InputError(f"Give a value for some of the rates, as in {example}.")
     known = {}
@@ -171,6 +178,10 @@ def _check_values(values: Values, process: Process) -> dict[sp.Symbol, sp.Expr]:
         if (rate := symbol(str(name))) not in rates:
             names = ", ".join(sorted(process.names))
             raise InputError(f"`values` names {name}, but the rates hold only {names}.")
-        is_expression = isinstance(value, sp.Expr)
-        known[rate] = value if is_expression else exact(check_number(f"The value of {name}", value))
+        if isinstance(value, sp.Expr):
+            # To SymPy, a user's own Symbol("beta") is another symbol than the rate.
+            twins = {x: symbol(str(x)) for x in value.free_symbols if symbol(str(x)) in rates}
+            known[rate] = value.xreplace(twins)
+        else:
+            known[rate] = exact(check_number(f"The value of {name}", value))
     return known

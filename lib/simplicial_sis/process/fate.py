@@ -55,6 +55,14 @@ def why_no_generations(lineage: Process, present: Collection[str]) -> str | None
     return None
 
 
+def pile_up(process: Process, present: Collection[str]) -> bool:
+    """Whether others can change a node in a rare, healthy state that it never leaves by itself."""
+    alone = [reaction for reaction in process.reactions if not reaction.drivers]
+    ways_out = {*present, *process.infected}
+    driven = {reaction.source for reaction in process.reactions if reaction.drivers}
+    return any(not downstream(state, alone) & ways_out for state in driven)
+
+
 def home_state(process: Process) -> str | None:
     """A state that a lone node reaches from every other, such as S in SIS and SIRS.
 

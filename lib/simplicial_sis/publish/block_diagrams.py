@@ -1,6 +1,7 @@
 """Drawings of a block in a joint state, and of the flows between its joint states."""
 
 from collections import Counter
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
@@ -15,8 +16,8 @@ from ..derivation.symbols import Labelled
 from ..derivation.typeset import latex
 from .style import GREY, STATES
 
-#: The most joint states that fit side by side, with the labels of their arrows.
-WIDEST = 4
+#: The most joint states that fit side by side, and the most that leave room for the arrows' labels.
+WIDEST, WIDEST_LABELLED = 6, 3
 #: Of a flow diagram: its width, the distance between its rows, and the radius of a block.
 WIDTH, ROW, RADIUS = 13.0, 2.8, 0.6
 #: A chain of up to so many joint states is drawn from left to right.
@@ -34,6 +35,7 @@ def joint_state(
     radius: float,
     centre: Any = (0, 0),
     ringed: int | None = None,
+    colours: Mapping[str, str] = STATES,
 ) -> None:
     """Draw a ``block`` with its nodes in the colours of their states, and a ring around one."""
     points = np.multiply(block.places, radius) + centre
@@ -43,7 +45,7 @@ def joint_state(
     for link in block.links:
         axes.plot(*points[list(link)].T, color=GREY, linewidth=1.4, zorder=1)
     for state, (x, y) in zip(joint, points):
-        axes.add_patch(Circle((x, y), size, color=STATES.get(state, GREY), zorder=2))
+        axes.add_patch(Circle((x, y), size, color=colours.get(state, GREY), zorder=2))
         letter: dict[str, Any] = {"size": 9, "color": "white", "weight": "bold", "ha": "center"}
         axes.text(x, y, state[:2], va="center_baseline", **letter)
     if ringed is not None:
@@ -64,6 +66,8 @@ def block_flows(axes: Axes, entries: BlockLedger) -> None:
             f"{widest}. Show the ledger as a table."
         )
     is_across = widest == 1 and len(rows) <= LONGEST_ACROSS
+    has_labels = widest <= WIDEST_LABELLED
+    colours = {healthy: STATES["S"], entries.states[-1][0]: STATES["I"]}
     places = {}
     for cases, row in rows.items():
         for column, joint in enumerate(row):
@@ -73,9 +77,10 @@ def block_flows(axes: Axes, entries: BlockLedger) -> None:
             else:
                 x, y = _spread(column, len(row)), -ROW * cases
                 side, align = (-1, "right") if x < 0 else (1, "left")
-                axes.text(x + side * 1.5 * RADIUS, y, spelt(joint), ha=align, va="center")
+                if has_labels:
+                    axes.text(x + side * 1.5 * RADIUS, y, spelt(joint), ha=align, va="center")
             places[joint] = np.array([x, y])
-            joint_state(axes, entries.block, joint, RADIUS, places[joint])
+            joint_state(axes, entries.block, joint, RADIUS, places[joint], colours=colours)
     if len(entries.block.roles) > 1:  # then it matters which node is which
         numbers, x = tuple(map(str, range(entries.block.size))), 2 * RADIUS - WIDTH / 2
         joint_state(axes, entries.block, numbers, RADIUS, (x, 0))
@@ -92,7 +97,10 @@ def block_flows(axes: Axes, entries: BlockLedger) -> None:
         start, end = (len(x) - x.count(healthy) for x in (before, after))
         label_at = 0.5 + OFF_MIDDLE * np.sign(len(rows[end]) - len(rows[start])) * (end > start)
         colour = STATES["I"] if end > start else GREY
-        _arrow(axes, places[before], places[after], rate, label_at, colour)
+        _arrow(axes, places[before], places[after], rate if has_labels else None, label_at, colour)
+    if not has_labels:
+        remark = "The rates are in\nthe ledger's table."
+        axes.text(WIDTH / 2, 0, remark, ha="right", va="center", color=GREY)
     lowest = -CLEAR / 2 if is_across else -ROW * max(rows)
     half = WIDTH / 2 * (0.9 if is_across else 1)
     axes.set(xlim=(-half, half), ylim=(lowest - CLEAR, CLEAR))
@@ -104,13 +112,20 @@ def _spread(place: int, count: int) -> float:
 
 
 def _arrow(
-    axes: Axes, start: np.ndarray, end: np.ndarray, rate: sp.Expr, label_at: float, colour: str
+    axes: Axes,
+    start: np.ndarray,
+    end: np.ndarray,
+    rate: sp.Expr | None,
+    label_at: float,
+    colour: str,
 ) -> None:
     """An arrow and its label keep to the left of the line, to leave room for the way back."""
     along = (end - start) / np.hypot(*(end - start))
     left = np.array([-along[1], along[0]])
     tail, head = start + CLEAR * along + APART * left, end - CLEAR * along + APART * left
     axes.annotate("", head, tail, arrowprops={"arrowstyle": "-|>", "color": colour, "lw": 1.3})
+    if rate is None:
+        return
     x, y = tail + label_at * (head - tail) + APART * left
     across, up = np.sign(left.round(1)).astype(int)
     ha, va = ("center", "left", "right")[across], ("center", "bottom", "top")[up]

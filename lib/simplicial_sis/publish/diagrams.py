@@ -142,7 +142,8 @@ def flows(axes: Axes, entries: Ledger | BlockLedger) -> None:
     """Draw the ledger of a process with two states: a box for each share, an arrow for each entry.
 
     Arrows are grey for a node alone, green along a link, and purple in a triangle. The ledger of a
-    block gets a row of joint states for each number of cases, and needs a tall panel.
+    block needs a tall panel, with a row of joint states for each number of cases. Its infections
+    are red and its recoveries grey. They show their rates if a row has at most three states.
 
     Parameters
     ----------

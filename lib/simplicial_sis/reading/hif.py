@@ -16,6 +16,7 @@ from ..common.files import write_whole
 from ..common.times.calendar import READ_AGAIN
 from ..structure.complex import Complex
 from ..structure.groups import extras_of, from_sizes
+from ..structure.protocol import check_complex
 from .assemble import Assembly
 from .hif_metadata import Weighted, metadata_of, read_metadata
 from .json_text import load_json
@@ -160,6 +161,7 @@ def write_hif(structure: Complex, path: str | Path) -> None:
     >>> sis.read("friends.json").labels
     ['Ana', 'Bo', 'Cy']
     """
+    structure = check_complex(structure, "write_hif")
     ids, listing = [_as_id(label) for label in structure.labels], structure.listing
     groups = structure.groups
     if listing and listing.groups.starts is not None and not len(listing.contacts):

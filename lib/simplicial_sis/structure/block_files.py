@@ -36,6 +36,13 @@ def read_blocks(path: Path) -> tuple[dict[Block, Any] | list[Block], dict[tuple,
         except InputError as error:
             raise InputError(f"Block {number}: {error}") from None
         counts[block] = table.get("count")
+    roles = [name for block in counts for name in block.role_names]
+    for number, places in enumerate(classes, start=1):
+        if len(places) != len(roles):
+            raise InputError(
+                f"Class {number} has {len(places)} numbers of places. It needs one for each role: "
+                f"{', '.join(roles)}."
+            )
     return counts if needs_counts else list(counts), classes
 
 

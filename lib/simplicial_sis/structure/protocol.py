@@ -91,5 +91,5 @@ def check_structure(given: Structure) -> Structure:
 def check_complex(given: object, who: str) -> Complex:
     """Refuse a recipe, or anything else that is no complex. The message says ``who`` needs one."""
     if not isinstance(given, Complex):
-        raise InputError(f"{who} needs a Complex. read() makes one, and so does RSC.sample().")
+        raise InputError(f"{who} needs a Complex. read() makes one, as does a recipe's sample().")
     return given

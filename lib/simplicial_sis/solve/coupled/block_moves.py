@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from ...derivation.block_ledger import block_ledger
+from ...derivation.block_ledger import ledgers_of
 from ...derivation.patterns import Pattern, lumped
 from ...process import Process
 from .chains import Chains
@@ -18,8 +18,7 @@ class BlockMoves:
     """The joint states and the moves of all blocks, each in one list, as in GroupMoves."""
 
     def __init__(self, blocks: Sequence[Pattern], process: Process, scheme: Scheme) -> None:
-        hypergraph = any(block.hypergraph for block in blocks)
-        ledgers = [block_ledger(process, block, hypergraph) for block in blocks]
+        ledgers = ledgers_of(process, blocks)
         states = [(ledger.block, joint) for ledger in ledgers for joint in ledger.states]
         roles = [(block, role) for block in blocks for role in range(len(block.roles))]
         moves = [(ledger.block, move) for ledger in ledgers for move in ledger]

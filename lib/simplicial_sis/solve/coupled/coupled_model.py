@@ -11,7 +11,7 @@ from ...common.checks import check_number
 from ...common.errors import InputError
 from ...derivation.symbols import density
 from ...process import Process
-from ...process.fate import spreading, why_no_generations
+from ...process.fate import pile_up, spreading, why_no_generations
 from ...process.reactions import GroupSizes
 from ...structure.protocol import Structure
 from ...structure.sites import betas
@@ -90,6 +90,12 @@ class CoupledModel(Model):
         return Trajectory(times, series, self._setup.unit)
 
     def _growth_curve(self, process: Process, lam_delta: float) -> Callable[[float], float]:
+        if pile_up(process, process.reachable_from(process.states[:1]).states):
+            self._warn(
+                "Former cases pile up beside a small seed, and can be changed again. The threshold "
+                "is where such a seed can hold its own. If they fall ill more easily than the "
+                "others, a fresh seed may need a larger λ to grow, which a trajectory would show."
+            )
         factor_at = self._factor_curve(process, lam_delta)
         return lambda lam: factor_at(lam) - 1
 

@@ -3,10 +3,12 @@
 The *seeds* are those of the rare entries that are counted from one generation to the next.
 """
 
+from itertools import compress
 from typing import Any
 
 import numpy as np
 
+from ...process.fate import pile_up
 from .equations import FOREVER, Coupled
 from .settle import TOLERANCE, settle
 
@@ -16,6 +18,11 @@ SEED, CEILING = 1e-80, 1e-40
 DECIDED = 100
 #: Seeds count only if the nodes hold at least this part of what is due to them.
 HELD = 1e-6
+#: Rare nodes may pile up in a state from which others can move them on, as the recovered do if they
+#: can be reinfected. The force on them then fades over many generations, while the seeds look
+#: settled already. Within this time the pile still shows in the seeds, above the tolerance that
+#: goes with it. The factor then errs by about one part in that time.
+WITH_A_PILE, FINER = 1e6, 1e-9
 
 
 def reproduction_number(
@@ -38,6 +45,11 @@ def reproduction_number(
     """
     background, watched = np.where(rare, 0, flat), np.flatnonzero(seeds)
     factors: list[float] = []
+    present = compress(equations.process.states, equations.shares(background))
+    if pile_up(equations.process, list(present)):
+        time, tolerance = min(time, WITH_A_PILE), min(tolerance, FINER)
+        # Without a pile to start from, the few that there are could keep one another infected.
+        flat[rare & ~seeds] *= time**2
 
     def scaled(state: np.ndarray) -> np.ndarray:
         """The ``state`` with its seeds back at the size SEED, so that they stay rare."""
