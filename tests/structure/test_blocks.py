@@ -1,6 +1,8 @@
 """Blocks, the structures that are glued from them, and their files."""
 
 import pickle
+import re
+from base64 import b64decode
 from itertools import combinations
 from xml.etree import ElementTree
 
@@ -52,8 +54,8 @@ def test_a_crowded_structure_warns():
 def test_a_block_knows_its_name_and_draws_itself():
     assert sis.Block([[1, 0]]) == sis.Block.named("link")
     assert pickle.loads(pickle.dumps(KITE)) == KITE
-    picture = ElementTree.fromstring(KITE._repr_html_().replace("<br>", "<br/>"))
-    assert [len(picture.findall(f".//{x}")) for x in ("circle", "polygon")] == [4, 1]
+    picture = ElementTree.fromstring(b64decode(re.search('base64,(.*?)"', KITE._repr_html_())[1]))
+    assert [len(picture.findall("{*}" + x)) for x in ("circle", "polygon")] == [4, 1]
     unnamed = [sis.Block([(0, 1), (1, 2)]), sis.Block([(0, 1), (0, 2)])]
     assert sis.Blocks(dict.fromkeys(unnamed, 1)).roles[::2] == ("block A 0", "block B 0")
 

@@ -1,5 +1,6 @@
 """How a block shows itself in a notebook: as SVG, which needs no plotting library."""
 
+from base64 import b64encode
 from collections.abc import Iterable
 from html import escape
 from typing import Any
@@ -21,10 +22,18 @@ def as_html(blocks: Iterable[tuple[Any, str]], headline: str = "") -> str:
         words = [f"<strong>{escape(block.name)}</strong>", label, escape(remark)]
         cards.append(
             f'<div style="width: {2 * HALF}px; text-align: center; font-size: 0.85em">'
-            f"{_svg(block)}<br>{'<br>'.join(filter(None, words))}</div>"
+            f"{_image(block)}<br>{'<br>'.join(filter(None, words))}</div>"
         )
     above = f"<p><strong>{escape(headline)}</strong></p>" if headline else ""
     return f'{above}<div style="display: flex; flex-wrap: wrap; gap: 12px">{"".join(cards)}</div>'
+
+
+def _image(block: Any) -> str:
+    """As an image, since Jupyter strips bare SVG from a notebook that it does not trust yet."""
+    source = "data:image/svg+xml;base64," + b64encode(_svg(block).encode()).decode()
+    counts = f"nodes: {block.size}, links: {len(block.links)}, triangles: {len(block.triangles)}"
+    size = f'width="{2 * HALF}" height="{2 * HALF}"'
+    return f'<img src="{source}" alt="{escape(block.name)} ({counts})" {size}>'
 
 
 def _svg(block: Any) -> str:
@@ -46,10 +55,9 @@ def _svg(block: Any) -> str:
             x, y = points[node]
             shapes.append(f'<circle cx="{x}" cy="{y}" r="{NODE}" fill="{colour}"/>')
             shapes.append(f'<text x="{x}" y="{y}" dy="0.35em" fill="white">{node}</text>')
-    counts = f"nodes: {block.size}, links: {len(block.links)}, triangles: {len(block.triangles)}"
     return (
-        f'<svg role="img" aria-label="{escape(block.name)} ({counts})" width="{2 * HALF}" '
-        f'height="{2 * HALF}" viewBox="{-HALF} {-HALF} {2 * HALF} {2 * HALF}" '
-        'text-anchor="middle" font-family="sans-serif" font-size="14" '
-        f'style="background: white; border-radius: 6px">{"".join(shapes)}</svg>'
+        f'<svg xmlns="http://www.w3.org/2000/svg" viewBox="{-HALF} {-HALF} {2 * HALF} {2 * HALF}" '
+        'text-anchor="middle" font-family="sans-serif" font-size="14">'
+        f'<rect x="{-HALF}" y="{-HALF}" width="100%" height="100%" rx="6" fill="white"/>'
+        f"{''.join(shapes)}</svg>"
     )

@@ -2,9 +2,8 @@
 
 import os
 import warnings
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from functools import cached_property
-from numbers import Real
 from pathlib import Path
 from typing import Any, Self
 
@@ -16,6 +15,16 @@ from ..common.errors import InputError, ModelWarning
 from ..common.machine import require_memory
 from ..common.tables import Tabular
 from .block import Block
+from .block_checks import (
+    Table,
+    check_block_count,
+    check_blocks,
+    check_suits,
+    check_tail,
+    counts_in,
+    role_names,
+    short,
+)
 from .block_drawing import as_html
 from .block_files import read_blocks
 from .complex import Complex
@@ -26,10 +35,6 @@ from .matching import clashing_share, faces_of, match
 from .membership_law import MembershipLaw
 from .recipe import BYTES_PER_MEMBERSHIP, Recipe, generator
 
-#: For each class of nodes, which is its number of places in each role, its share of the nodes.
-Table = Mapping[tuple[int, ...], float]
-#: Two mean counts of one block agree if they differ by less than this part, as from rounded shares.
-AGREE = 1e-4
 #: The share of the blocks that may have two nodes in common with another, without a warning.
 FEW_CLASHES = 0.01
 
@@ -81,26 +86,26 @@ class Blocks(Recipe, Tabular):
     ) -> None:
         self.n = check_count("n", n, low=3)
         check_number("n", n, high=MAX_NODES)
-        blocks = _check_blocks(counts)
+        blocks = check_blocks(counts)
         given = list(counts.values()) if isinstance(counts, Mapping) else []
-        found = [_check_count(block, count) for block, count in zip(blocks, given)]
+        found = [check_block_count(block, count) for block, count in zip(blocks, given)]
         if isinstance(memberships, str):
             check_choice("memberships", memberships, DISTRIBUTIONS)
             if not given:
                 raise InputError("Give each block its count, as in {'link': 2, 'diamond': 2}.")
         else:
-            memberships = check_classes(memberships, _role_names(blocks))
-            found = _counts_in(memberships, blocks, found)
+            memberships = check_classes(memberships, role_names(blocks))
+            found = counts_in(memberships, blocks, found)
             occurs = [count != 0 for block, count in zip(blocks, found) for _ in block.roles]
             memberships = {tuple(np.array(m)[occurs].tolist()): x for m, x in memberships.items()}
         #: For each block that occurs, the mean number of such blocks that a node is in.
         self.counts = {block: count for block, count in zip(blocks, found) if count != 0}
         self.memberships = memberships
-        self._tail = _check_tail(memberships, n, exponent=exponent, spread=spread)
+        self._tail = check_tail(memberships, n, exponent=exponent, spread=spread)
         if not self.counts:
             raise InputError("Every block has the count 0, so no node would be in any.")
         for block, count in self.counts.items():
-            _check_suits(block, count, memberships)
+            check_suits(block, count, memberships)
 
     @classmethod
     def read(cls, path: str | os.PathLike, n: int = 2000, memberships: str | None = None) -> Self:
@@ -122,7 +127,7 @@ class Blocks(Recipe, Tabular):
         return self
 
     def __repr__(self) -> str:
-        counts = ", ".join(f"{block.name}: {_short(x)}" for block, x in self.counts.items())
+        counts = ", ".join(f"{block.name}: {short(x)}" for block, x in self.counts.items())
         return f"Blocks({counts}; {self.n} nodes, {self._memberships_in_words()})"
 
     @property
@@ -132,7 +137,7 @@ class Blocks(Recipe, Tabular):
         for block, count in self.counts.items():
             roles = " ".join(str(list(role)) for role in block.roles)
             lines.append(
-                f"  {block.name}: {_short(count)} at a node (nodes: {block.size}, links: "
+                f"  {block.name}: {short(count)} at a node (nodes: {block.size}, links: "
                 f"{len(block.links)}, triangles: {len(block.triangles)}, roles: {roles})"
             )
         if self.hypergraph:
@@ -142,7 +147,7 @@ class Blocks(Recipe, Tabular):
     @property
     def roles(self) -> tuple[str, ...]:
         """The names of all roles, block by block."""
-        return _role_names(self.counts)
+        return role_names(self.counts)
 
     @property
     def means(self) -> list[Any]:
@@ -266,7 +271,7 @@ class Blocks(Recipe, Tabular):
         return f"{len(self.memberships)} class{'es' * (len(self.memberships) > 1)} of nodes"
 
     def _headline(self) -> str:
-        degrees = f"k = {_short(self.k)}, kΔ = {_short(self.k_delta)}"
+        degrees = f"k = {short(self.k)}, kΔ = {short(self.k_delta)}"
         return f"{self.n:,} nodes, with {self._memberships_in_words()} ({degrees})"
 
     def _columns(self) -> dict[str, Any]:
@@ -276,94 +281,5 @@ class Blocks(Recipe, Tabular):
         return columns | {"mean places": self.means}
 
     def _repr_html_(self) -> str:
-        cards = [(block, f"{_short(count)} at a node") for block, count in self.counts.items()]
+        cards = [(block, f"{short(count)} at a node") for block, count in self.counts.items()]
         return as_html(cards, headline=self._headline())
-
-
-def _short(number: Any) -> str:
-    return f"{number:g}" if isinstance(number, float) else str(number)
-
-
-def _role_names(blocks: Iterable[Block]) -> tuple[str, ...]:
-    return tuple(name for block in blocks for name in block.role_names)
-
-
-def _check_blocks(given: Any) -> list[Block]:
-    """The blocks, each with a name of its own. If several have none, they are numbered."""
-    is_listed = isinstance(given, Mapping | Sequence) and not isinstance(given, str)
-    if not (is_listed and given and all(isinstance(each, Block | str) for each in given)):
-        raise InputError(
-            "Give a count for each Block, or for each name of a common one, as in "
-            "{'link': 2, 'diamond': 2}."
-        )
-    blocks = [Block.named(each) if isinstance(each, str) else each for each in given]
-    unnamed = [place for place, block in enumerate(blocks) if block.name == "block"]
-    for place, letter in zip(unnamed, "ABCDEFGHIJKLMNOPQRSTUVWXYZ" * (len(unnamed) > 1)):
-        blocks[place] = Block(blocks[place].links, blocks[place].triangles, f"block {letter}")
-    for names in [block.name for block in blocks], _role_names(blocks):
-        if twice := [name for name in names if names.count(name) > 1]:
-            raise InputError(f"Two blocks are called {twice[0]!r}. Merge them, or rename one.")
-    return blocks
-
-
-def _check_count(block: Block, count: Any) -> Any:
-    """A float, or a SymPy expression as it is."""
-    if getattr(count, "free_symbols", None):
-        return count
-    number = count if isinstance(count, Real) and not isinstance(count, bool) else repr(count)
-    return check_number(f"The count of {block.name!r}", number, high=MAX_NODES)
-
-
-def _check_tail(memberships: str | Table, n: int, **given: float | None) -> dict[str, float]:
-    tail = {name: check_number(name, value) for name, value in given.items() if value is not None}
-    if tail and memberships != "heavy-tailed":
-        raise InputError(
-            f"`{min(tail)}` shapes a heavy tail, so it needs heavy-tailed memberships."
-        )
-    if "spread" in tail:
-        check_number("spread", tail["spread"], low=1, high=n)
-    return tail
-
-
-def _check_suits(block: Block, count: Any, memberships: str | Table) -> None:
-    """Refuse a count that these memberships cannot have."""
-    if not isinstance(count, float):
-        if memberships == "heavy-tailed":
-            raise InputError("A heavy tail is rounded to whole places, so it takes no symbols.")
-        return
-    step = block.size // np.gcd.reduce([len(role) for role in block.roles])
-    if memberships == "fixed" and count % step:
-        allowed = f"a multiple of {step}" if step > 1 else "a whole number"
-        raise InputError(
-            "With fixed memberships, a node has a whole number of places in each role. So the "
-            f"count of {block.name!r} must be {allowed}, not {count:g}. Or give a table of classes."
-        )
-
-
-def _counts_in(classes: Table, blocks: list[Block], given: list[Any]) -> list[float]:
-    """Each block's count, from the ``classes``. They must fill all its roles equally often."""
-    means = iter(np.array(list(classes.values())) @ np.array(list(classes)))
-    counts = []
-    for block, stated in zip(blocks, given or [None] * len(blocks)):
-        places = [float(next(means)) for _ in block.roles]
-        count = sum(places)
-        needed = [count * len(role) / block.size for role in block.roles]
-        if not np.allclose(places, needed, rtol=AGREE, atol=0):
-            raise InputError(
-                f"The classes give a node {_listed(places)} places in the roles of {block.name!r} "
-                f"on average. To fill whole blocks, those must be in proportion to the roles' "
-                f"sizes, as {_listed(needed)} are."
-            )
-        if stated is not None and not (
-            isinstance(stated, float) and abs(stated - count) <= AGREE * count
-        ):
-            raise InputError(
-                f"The count of {block.name!r} is {_short(stated)}, but the classes make it "
-                f"{count:g}. With classes, leave the counts out."
-            )
-        counts.append(count)
-    return counts
-
-
-def _listed(numbers: list[float]) -> str:
-    return " and ".join(f"{number:g}" for number in numbers)
