@@ -56,7 +56,7 @@ def _rows_of_block(entries: BlockLedger) -> list[str]:
     for move in entries:
         before, after, (source, target) = spelt(move.before), spelt(move.after), move.arrow
         draw = partial(
-            joint_state, block=entries.block, joint=move.before, radius=0.6, ringed=move.node
+            joint_state, block=entries.block, joint=move.before, radius=0.5, ringed=move.node
         )
         picture = _picture(draw, f"{before}, whose node {move.node} turns {target}")
         rates = [
