@@ -192,7 +192,7 @@ def test_results_past_the_paper(site):
 def test_the_api_page_links_to_the_source(site):
     page = (site / "book" / "manual" / "api.html").read_text("utf-8")
     for name, thing in public_callables().items():
-        entry = re.search(rf'(?s)<dt [^>]*id="simplicial_sis[\w.]*\.{name}">.*?</dt>', page)
+        entry = re.search(rf'(?s)<dt [^>]*id="simplicial_sis[a-z_.]*\.{name}">.*?</dt>', page)
         assert re.search(rf'href="[./]*_modules/simplicial_sis/\S+#{thing.__name__}"', entry[0])
 
 

@@ -249,6 +249,13 @@ def test_a_ledger_shows_itself_and_its_equations_fit_a_phone():
     assert max(line.count("f^") for line in text.split(r"\\[")) <= 5
 
 
+def test_a_term_that_is_too_wide_for_a_phone_is_written_as_two():
+    text = sis.derive("sis", on=sis.Blocks({"diamond": 2}, memberships="fixed")).to_latex()
+    share = r"f^{\text{diamond}}_{\mathit{IISS}}"
+    own = rf"- \left(4 \beta + 2 \beta_{{\Delta}} + 2 \mu\right) {share}"
+    assert rf"{own} \\[0.5ex] &\quad{{}} - 2 e_{{\text{{diamond 2}}}} {share}" in text
+
+
 LINKS = sis.Blocks({"link": 3}, memberships="fixed")
 SIS_RATES = {"I -> S": "mu", "S + I -> 2I": "beta"}
 REINFECTION = process_of({"I -> R": "mu", "S + I -> 2I": "beta", "R + I -> 2I": "beta/2"}, "SIR")

@@ -84,7 +84,9 @@ def _lines(expression: sp.Expr, room: int) -> list[str]:
         above, below = (_in_brackets(_lines(part, room - 2)) for part in (top, bottom))
         return [*above, rf"\big/ {below[0]}", *below[1:]]
     terms = expression.as_ordered_terms() if isinstance(expression, sp.Add) else [expression]
-    first, *others = sorted(terms, key=_reading_order)
+    first, *others = (
+        part for term in sorted(terms, key=_reading_order) for part in _parts(term, room)
+    )
     lines = [latex(first)]
     for text in map(signed, others):
         if _width(lines[-1] + text) > room:
@@ -92,6 +94,15 @@ def _lines(expression: sp.Expr, room: int) -> list[str]:
         else:
             lines[-1] += f" {text}"
     return lines
+
+
+def _parts(term: sp.Expr, room: int) -> list[sp.Expr]:
+    """The term itself, or if (β + e)·f is too wide for a line, β·f and e·f."""
+    if not sp.sympify(term).has(Share) or _width(signed(term)) <= room:
+        return [term]
+    rate, share = term.as_independent(Share, as_Add=False)
+    own_and_outside = rate.as_independent(*rate.atoms(Labelled), as_Add=True)
+    return [part * share for part in own_and_outside if part != 0]
 
 
 def _in_brackets(lines: list[str]) -> list[str]:
