@@ -70,7 +70,7 @@ def site(tmp_path_factory, worker_id):
 def kept_kernel():
     from kernel import KeptKernel
 
-    kernel = KeptKernel()
+    kernel = KeptKernel.started()
     yield kernel
     kernel.shutdown_kernel(now=True)
 

@@ -4,10 +4,11 @@ import csv
 import inspect
 import os
 import re
+import socket
 import sqlite3
 import subprocess
 import sys
-from contextlib import chdir, closing, redirect_stderr, redirect_stdout
+from contextlib import chdir, closing, redirect_stderr, redirect_stdout, suppress
 from io import StringIO
 from pathlib import Path
 
@@ -33,6 +34,19 @@ def reference(name):
 
     with (ROOT / "tests" / "reference" / f"{name}.csv").open() as file:
         return [{key: number(text) for key, text in row.items()} for row in csv.DictReader(file)]
+
+
+def free_port():
+    """A port for a server that starts later.
+
+    It lies below those that the system hands out, so no kernel or browser gets it meanwhile.
+    Each of pytest's processes has a range of its own.
+    """
+    first = 20_000 + 100 * int(os.environ.get("PYTEST_XDIST_WORKER", "gw0").removeprefix("gw"))
+    for port in range(first, first + 100):
+        with suppress(OSError), socket.create_server(("127.0.0.1", port)):
+            return port
+    pytest.fail("No port is free.")
 
 
 def public_data(*parts):

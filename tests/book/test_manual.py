@@ -4,7 +4,6 @@ import os
 import re
 import shlex
 import signal
-import socket
 import subprocess
 import sys
 from contextlib import suppress
@@ -12,7 +11,7 @@ from itertools import zip_longest
 from pathlib import Path
 
 import pytest
-from support import ROOT, keep_chapters, run_here
+from support import ROOT, free_port, keep_chapters, run_here
 
 from simplicial_sis.building.sources import copy_sources
 from simplicial_sis.structure.synthetic import synthetic_contacts
@@ -80,9 +79,7 @@ def test_commands(script, folder, one_kernel):
 @pytest.mark.cluster
 @pytest.mark.parametrize("script", list(blocks("bash", cluster=True)))
 def test_commands_that_start_a_cluster(script, folder):
-    with socket.create_server(("127.0.0.1", 0)) as free:
-        script = script.replace("8786", str(free.getsockname()[1]))
-    run_in_bash(script, folder)
+    run_in_bash(script.replace("8786", str(free_port())), folder)
 
 
 @pytest.mark.parametrize("code", list(blocks("python")))

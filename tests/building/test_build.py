@@ -30,6 +30,15 @@ if mode.endswith("started"):
     pathlib.Path(mode).touch()
     time.sleep(100)
 print("total", size * sum(lams), file and pathlib.Path(file).read_text())"""
+# Python runs this as it starts, and so before a kernel opens the ports that it was given.
+TAKE_PORT = """import json, os, pathlib, socket, sys
+if "ipykernel_launcher" in sys.orig_argv:
+    starts = pathlib.Path(__file__).with_name("starts.txt")
+    with starts.open("a") as file:
+        print(os.getcwd(), file=file)
+    if starts.read_text().splitlines().count(os.getcwd()) <= {times}:
+        ports = json.loads(pathlib.Path(sys.orig_argv[sys.orig_argv.index("-f") + 1]).read_text())
+        taken = socket.create_server(("127.0.0.1", ports["shell_port"]))"""
 
 
 def write_notebook(path, parameters, body):
@@ -134,6 +143,36 @@ def test_a_notebook_has_a_new_kernel_of_this_python_whatever_the_user_has_set(bo
     sis.build(book / "_build", source=book)
     assert f"loaded False {sys.prefix}" in page(book, "notebooks/second")
     assert "_images/" in page(book, "notebooks/second")
+
+
+def take_ports(book, monkeypatch, times):
+    """Each notebook's first kernels find a port of theirs in use. Returns the list of starts."""
+    (book / "startup").mkdir()
+    (book / "startup" / "sitecustomize.py").write_text(TAKE_PORT.format(times=times))
+    monkeypatch.setenv("PYTHONPATH", str(book / "startup"))
+    return book / "startup" / "starts.txt"
+
+
+def test_a_kernel_whose_port_was_taken_starts_again(book, monkeypatch):
+    starts = take_ports(book, monkeypatch, times=2)
+    build(book, "-p", "size", "3")
+    assert "total 3.0" in page(book, "notebooks/first")
+    assert "55" in page(book, "notebooks/second")
+    assert len(starts.read_text().splitlines()) == 2 * 3
+
+
+def test_a_kernel_that_never_starts_is_reported_with_its_last_words(book, monkeypatch):
+    take_ports(book, monkeypatch, times=100)
+    result = run_here("build", "--only", "first", cwd=book)
+    assert result.returncode == 1
+    assert "first" in result.stderr and "Address already in use" in result.stderr
+    assert "Traceback" not in result.stderr
+
+
+def test_a_notebook_that_kills_its_kernel_runs_once(book, monkeypatch):
+    starts = take_ports(book, monkeypatch, times=0)
+    assert run_here("build", "--only", "first", "-p", "mode", "die", cwd=book).returncode == 1
+    assert len(starts.read_text().splitlines()) == 1
 
 
 def test_a_build_that_is_killed_while_it_makes_the_pages_leaves_no_process(book):

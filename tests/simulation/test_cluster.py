@@ -16,7 +16,7 @@ import psutil
 import pytest
 from distributed import Client
 from exact import with_random_weights
-from support import COMMAND, ROOT, saved_runs
+from support import COMMAND, ROOT, free_port, saved_runs
 
 import simplicial_sis as sis
 from simplicial_sis.cli import main
@@ -31,8 +31,7 @@ PATIENCE = 120
 class Cluster:
     def __init__(self, folder):
         self.folder, self.processes = folder, []
-        with socket.create_server(("127.0.0.1", 0)) as free:
-            self.port = str(free.getsockname()[1])
+        self.port = str(free_port())
         self.address = f"tcp://127.0.0.1:{self.port}"
 
     def start(self, role, *flags):

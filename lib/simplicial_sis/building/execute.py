@@ -9,12 +9,14 @@ from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 from subprocess import DEVNULL, Popen
-from typing import Any
+from tempfile import TemporaryFile
+from typing import IO, Any
 
 import nbformat
 import papermill
 from jupyter_client import AsyncKernelManager
 from jupyter_client.kernelspec import KernelSpecManager
+from nbclient.exceptions import DeadKernelError
 
 from ..common.errors import BuildError
 from ..common.machine import cores
@@ -24,6 +26,9 @@ from .notebook import Notebook, tags
 
 #: Each notebook has threads of its own, so more at once would mostly cost memory.
 MAX_AT_ONCE = 4
+#: Jupyter picks a kernel's ports before the kernel opens them. Now and then another program takes
+#: one in between, and the kernel dies. A new start picks new ports.
+MAX_STARTS = 3
 FILE_PARAMETERS = "file", "contact_file", "people_file", "cases_file"
 ENVIRONMENT = {
     "MPLBACKEND": "module://matplotlib_inline.backend_inline",  # figures go into the notebook
@@ -44,6 +49,13 @@ class Job:
     folder: Path
     #: The process of its kernel, once that has started.
     kernel: Popen | None = None
+    is_stopped: bool = False
+
+    def stop(self) -> None:
+        """End its kernel, and let no other take its place."""
+        self.is_stopped = True
+        if self.kernel:
+            self.kernel.kill()
 
 
 def execute(jobs: Sequence[Job]) -> Generator[Job, None, None]:
@@ -62,38 +74,14 @@ def execute(jobs: Sequence[Job]) -> Generator[Job, None, None]:
         finally:
             begun = [future for future in futures if not future.cancel()]
             while wait(begun, timeout=0.1).not_done:
-                for kernel in filter(None, (job.kernel for job in jobs)):
-                    kernel.kill()
+                for job in jobs:
+                    job.stop()
 
 
 def _run(job: Job) -> Job:
-    class Kernel(AsyncKernelManager):
-        """A kernel of this Python, whatever other kernels the user has installed."""
-
-        async def start_kernel(self, **options: Any) -> None:  # type: ignore[override]
-            self.kernel_spec_manager = KernelSpecManager(kernel_dirs=[])
-            place = {"cwd": str(job.folder), "env": os.environ | ENVIRONMENT}
-            await super().start_kernel(**options | place, stdout=DEVNULL, stderr=DEVNULL)
-            job.kernel = self.provisioner.process  # type: ignore[union-attr]
-
     name, path = job.notebook.name, job.folder / RESULT
     job.folder.mkdir(parents=True, exist_ok=True)
-    path.write_bytes(job.notebook.source)
-    try:
-        with suppress(papermill.PapermillExecutionError):  # the cell's output holds the error
-            papermill.execute_notebook(
-                path,
-                path,
-                _with_whole_paths(job.values),
-                kernel_name="python3",
-                language="python",
-                progress_bar=False,
-                request_save_on_cell_execute=False,
-                shutdown_kernel="immediate",
-                kernel_manager_class=Kernel,
-            )
-    except RuntimeError as error:  # its kernel has died
-        raise BuildError(f"Notebook {name} stopped: {error}") from None
+    _run_in_a_kernel_that_starts(job)
 
     content = nbformat.read(path, as_version=4)
     code = [cell for cell in content.cells if cell.cell_type == "code"]
@@ -107,6 +95,50 @@ def _run(job: Job) -> Job:
         part.metadata.pop("execution", None)
     nbformat.write(content, path)
     return job
+
+
+def _run_in_a_kernel_that_starts(job: Job) -> None:
+    """Try again if the kernel fails to start, but never once the notebook's code has begun."""
+    for start in range(1, MAX_STARTS + 1):
+        with TemporaryFile("w+", encoding="utf-8", errors="replace") as kernel_log:
+            try:
+                return _run_in_a_new_kernel(job, kernel_log)
+            except DeadKernelError as error:
+                raise BuildError(f"Notebook {job.notebook.name} stopped: {error}") from None
+            except RuntimeError as error:  # the kernel never answered
+                if start == MAX_STARTS or job.is_stopped:
+                    kernel_log.seek(0)
+                    last_line = kernel_log.read().strip().rpartition("\n")[2]
+                    raise BuildError(
+                        f"Notebook {job.notebook.name} did not run, because its kernel failed to "
+                        f"start {start} times: {error}\n{last_line}".rstrip()
+                    ) from None
+
+
+def _run_in_a_new_kernel(job: Job, kernel_log: IO[str]) -> None:
+    class Kernel(AsyncKernelManager):
+        """A kernel of this Python, whatever other kernels the user has installed."""
+
+        async def start_kernel(self, **options: Any) -> None:  # type: ignore[override]
+            self.kernel_spec_manager = KernelSpecManager(kernel_dirs=[])
+            place = {"cwd": str(job.folder), "env": os.environ | ENVIRONMENT}
+            await super().start_kernel(**options | place, stdout=DEVNULL, stderr=kernel_log)
+            job.kernel = self.provisioner.process  # type: ignore[union-attr]
+
+    path = job.folder / RESULT
+    path.write_bytes(job.notebook.source)
+    with suppress(papermill.PapermillExecutionError):  # the cell's output holds the error
+        papermill.execute_notebook(
+            path,
+            path,
+            _with_whole_paths(job.values),
+            kernel_name="python3",
+            language="python",
+            progress_bar=False,
+            request_save_on_cell_execute=False,
+            shutdown_kernel="immediate",
+            kernel_manager_class=Kernel,
+        )
 
 
 def _with_whole_paths(values: dict[str, Any]) -> dict[str, Any]:
