@@ -92,6 +92,28 @@ def test_the_branch_of_blocks_holds_their_steady_states():
 
 
 @pytest.mark.slow
+@pytest.mark.parametrize(
+    ("links", "block", "has_fold"), [(1, "five", False), (3, "five", True), (1, "bare-five", True)]
+)
+def test_one_block_for_each_node_has_a_branch_with_strong_triangles(links, block, has_fold):
+    model = sis.DegreeModel(sis.Blocks({"link": links, block: 1}, memberships="fixed"))
+    fold, branch = model.fold(12), model.branch(12)
+    assert (fold is not None) == has_fold
+    lowest = fold or model.threshold(12)
+    assert branch.lam.min() == pytest.approx(lowest, rel=1e-3)
+    below, above = model.stationary(lowest * np.array([0.99, 1.01]), 12, rho0=1)
+    assert below == 0 < above
+    assert model.stationary(branch.lam[5], 12, rho0=1) == pytest.approx(branch.rho[5], abs=1e-4)
+
+
+@pytest.mark.slow
+def test_the_group_model_of_households_has_the_degree_models_fold():
+    households = sis.Blocks({"link": 3, "simplex": 1}, n=120, memberships="fixed")
+    fold = sis.GroupModel(households.sample(1)).fold(30)
+    assert fold == pytest.approx(sis.DegreeModel(households).fold(30), rel=1e-3)
+
+
+@pytest.mark.slow
 def test_six_nodes_without_symmetry_can_have_four_states():
     block = sis.Block([(0, 1), (1, 2), (2, 3), (3, 4), (4, 5)], [(0, 1, 2)])
     blocks = sis.Blocks({block: 6}, 60_000, "fixed")

@@ -64,6 +64,7 @@ class PinnedBranch:
         self._watched = np.flatnonzero(equations.involving(equations.process.infected))
         self._state = np.zeros(0)
         self._lam = 1.0
+        self._overshoots = False
 
     def risk(self) -> np.ndarray:
         """Each node's chance to be infected, in the state that was found last."""
@@ -152,18 +153,27 @@ class PinnedBranch:
         """The λ ≥ 0 of the steady state with prevalence ``rho``, or LAM_MAX if there is none."""
         if not self._state.any() or self._lacks_a_strain():  # which may last at this prevalence
             self._state = self._seeded(rho)
-        self._state = settle(
-            lambda state: self._sweep(state, rho),
-            self._state,
-            self._watched,
-            extinct=rho * VANISHING,
-            tolerance=self._tolerance,
-        )
+        sweep = self._careful_sweep if self._overshoots else self._quick_sweep
+        try:
+            self._state = settle(
+                lambda state: sweep(state, rho),
+                self._state,
+                self._watched,
+                extinct=rho * VANISHING,
+                tolerance=self._tolerance,
+            )
+        except ConvergenceError:
+            if self._overshoots:
+                raise
+            self._overshoots = True
+            return self.lam_at(rho)
         if not self._state.any():
             return LAM_MAX
+        if self._overshoots:
+            return self._lam
         return self._lam_for(rho, self._equations.exposure(self._state))
 
-    def _sweep(self, state: np.ndarray, rho: float) -> np.ndarray:
+    def _quick_sweep(self, state: np.ndarray, rho: float) -> np.ndarray:
         """Choose the λ that gives the prevalence ``rho``, and put every part at equilibrium."""
         exposure = self._equations.exposure(state)
         self._lam = self._lam_for(rho, exposure)
@@ -174,12 +184,37 @@ class PinnedBranch:
                 return state  # unchanged, which ends the search at λ = 0
         return self._equations.equilibrium_under(state, self._equations.tables(betas))
 
+    def _careful_sweep(self, state: np.ndarray, rho: float) -> np.ndarray:
+        """Choose the λ that gives the prevalence ``rho`` once the groups have responded to it.
+
+        A household with strong triangles turns a slight force from outside into a high prevalence.
+        The quick sweep chooses λ without that response, and so may overshoot for ever.
+        """
+
+        @cache
+        def swept(lam: float) -> np.ndarray:
+            tables = self._equations.tables(self._betas_at(lam))
+            return self._equations.equilibrium_under(state, tables)
+
+        def prevalence(lam: float) -> float:
+            exposure = self._equations.exposure(swept(lam))
+            return self._equations.equilibrium_prevalence(exposure, self._betas_at(lam))
+
+        self._lam = self._lam_where(prevalence, rho)
+        return swept(self._lam or SMALLEST_LAM)
+
     def _lam_for(self, rho: float, exposure: np.ndarray) -> float:
         """The λ at which nodes with this exposure have the prevalence ``rho``."""
+        return self._lam_where(
+            lambda lam: self._equations.equilibrium_prevalence(exposure, self._betas_at(lam)), rho
+        )
+
+    def _lam_where(self, prevalence: Callable[[float], float], rho: float) -> float:
+        """The λ at which ``prevalence``, which rises with λ, equals ``rho``."""
 
         @cache
         def excess(lam: float) -> float:
-            return self._equations.equilibrium_prevalence(exposure, self._betas_at(lam)) / rho - 1
+            return prevalence(lam) / rho - 1
 
         # λ seldom moves far in a sweep, so the secant method gets there in a few steps.
         last, lam = self._lam, (1 + FIRST_STEP) * self._lam
