@@ -92,6 +92,7 @@ SYMBOLIC = sis.Blocks({"link": sp.Symbol("m")})
         (lambda: sis.Blocks({"link": 0}), "count 0"),
         (lambda: sis.Blocks({"link": 1, sis.Block([(0, 1)]): 1}), "Two blocks are called"),
         (lambda: sis.Blocks({"diamond": 1}, memberships="fixed"), "a multiple of 2, not 1"),
+        (lambda: sis.Blocks({"diamond": 1}, memberships="fixed"), r"4 nodes.*\[0, 1\], \[2, 3\]"),
         (lambda: sis.Blocks({"link": 2.5}, memberships="fixed"), "a whole number, not 2.5"),
         (lambda: sis.Blocks({"link": 1}, spread=5), "needs heavy-tailed"),
         (lambda: sis.Blocks(["diamond"], memberships={(2,): 1}), r"\(diamond 0, diamond 2\)"),

@@ -72,9 +72,11 @@ def check_suits(block: Block, count: Any, memberships: str | Table) -> None:
     step = block.size // np.gcd.reduce([len(role) for role in block.roles])
     if memberships == "fixed" and count % step:
         allowed = f"a multiple of {step}" if step > 1 else "a whole number"
+        roles = ", ".join(str(list(role)) for role in block.roles)
         raise InputError(
-            "With fixed memberships, a node has a whole number of places in each role. So the "
-            f"count of {block.name!r} must be {allowed}, not {count:g}. Or give a table of classes."
+            f"The block {block.name!r} has {block.size} nodes, in the roles {roles}. With fixed "
+            "memberships, a node has a whole number of places in each role. So the count must be "
+            f"{allowed}, not {count:g}. Or give a table of classes."
         )
 
 
