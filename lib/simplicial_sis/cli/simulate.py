@@ -24,7 +24,7 @@ MAX_PRINTED_ROWS = 50
 PASSED_ON: tuple = "runs", "discrete", "mu", "seed", "jobs", "scheduler", "wait"
 PASSED_ON += "timed", "begin", "simulator"
 #: The flags that describe the runs, which an estimate of the threshold chooses for itself.
-OF_THE_RUNS = "rho0", "times", "quasi_stationary", "schedule", "events"
+OF_THE_RUNS = "rho0", "times", "quasi_stationary", "schedule", "events", "by"
 #: The flags that name a file, and the method that gives its table.
 TABLES = {"nodes": "node_table", "each_run": "run_table", "course": "course_table"}
 
@@ -40,6 +40,9 @@ def add_flags(parser: ArgumentParser) -> None:
     flags.add_timed(parser)
     parser.add_argument("--schedule", metavar="FILE", help="a TOML file of changes at set times")
     parser.add_argument("--each-run", metavar="CSV", help="write a row for each run and point here")
+    parser.add_argument(
+        "--by", metavar="COLUMN", help="also give the results for each value of this attribute"
+    )
     parser.add_argument("--course", metavar="CSV", help="write a row for each point and time here")
     parser.add_argument("--events", metavar="CSV", help="write the log of every change here")
     parser.add_argument(
@@ -106,6 +109,7 @@ def _run(arguments: Namespace, out: Path | None) -> None:
         }
         summary |= {name: x.tolist() for name, x in times.items() if len(x)}
         summary |= {"shutdowns": result.shutdowns} if arguments.schedule else {}
+        summary |= {"by": result.by.records()} if result.by else {}
 
     if out and checkpoint:
         write_csv(out, _with_course(rows, result) if arguments.times else rows)
@@ -118,6 +122,14 @@ def _run(arguments: Namespace, out: Path | None) -> None:
         if arguments.times:
             print()
             print_table(result.course_table().to_dict("records"))
+    if not arguments.json and arguments.by is not None:
+        _print_classes(result.by.records(), are_in_file=bool(arguments.each_run))
+
+
+def _print_classes(rows: list[dict], are_in_file: bool) -> None:
+    if len(rows) <= MAX_PRINTED_ROWS or not are_in_file:
+        print()
+        print_table(rows)
 
 
 def _with_course(rows: list[dict], ensemble: "Ensemble") -> list[dict]:
@@ -149,6 +161,7 @@ def _warn_of_unused(arguments: Namespace) -> None:
 
 
 def _ensemble(described: "Structure", arguments: Namespace, options: dict[str, Any]) -> "Ensemble":
+    from ..process.attributes import attributes_in_words
     from ..simulation.closures import in_words
     from ..simulation.ensemble import simulate
 
@@ -157,8 +170,9 @@ def _ensemble(described: "Structure", arguments: Namespace, options: dict[str, A
     options |= flags.given(arguments, *OF_THE_RUNS, "t_max")
     ensemble = simulate(described, nodes=bool(arguments.nodes), **options)
     tell(f"Simulated {ensemble.summary}")
-    for closure in ensemble.shutdowns:
-        tell(f"  {in_words(closure)}")
+    ranges = ensemble.description["settings"].get("attributes", {})
+    for sentence in *attributes_in_words(ranges), *map(in_words, ensemble.shutdowns):
+        tell(f"  {sentence}")
     for name, path in flags.given(arguments, "events", *TABLES).items():
         if name in TABLES:
             write_csv(Path(path), getattr(ensemble, TABLES[name])().to_dict("records"))

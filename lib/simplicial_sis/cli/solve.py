@@ -43,6 +43,7 @@ def add_flags(parser: ArgumentParser) -> None:
 
 
 def run(arguments: Namespace) -> None:
+    from ..process.attributes import attribute_ranges, attributes_in_words
     from ..process.infectivity import RATE_OF
     from ..process.start import RHO0
     from ..solve.answers import Answers
@@ -81,6 +82,7 @@ def run(arguments: Namespace) -> None:
             shown = {key: unit.rate(key, given[key]) for key in axes if len(axes[key]) > 1}
             shown |= {key: x for key, x in zip(RATE_OF, point) if RATE_OF[key] in given}
             found = answers.at(*point)
+            found["notes"] += attributes_in_words(attribute_ranges(model.process))
             records.append((shown | setting, found))
             if nodes_file and found["rho"] is not None:
                 table = model.node_table(*point)

@@ -20,9 +20,10 @@ def named(name: str) -> str:
 def check_number(name: str, value: object, low: float = 0, high: float = math.inf) -> float:
     if isinstance(value, Real) and math.isfinite(value) and low <= float(value) <= high:
         return float(value)
-    span = f"of at least {low:g}" if high == math.inf else f"from {low:g} to {high:g}"
+    span = f" of at least {low:g}" if high == math.inf else f" from {low:g} to {high:g}"
+    span = "" if (low, high) == (-math.inf, math.inf) else span
     shown = value if isinstance(value, Real | str) else repr(value)  # an array can look like one
-    raise InputError(f"{named(name)} must be a finite number {span}, not {shown}.")
+    raise InputError(f"{named(name)} must be a finite number{span}, not {shown}.")
 
 
 def check_share(name: str, value: object) -> float:
@@ -54,13 +55,15 @@ def check_kind(name: str, kind: object, kinds: Iterable[str | None]) -> None:
         raise InputError(f"No group is of the kind {kind!r}, as in {name}. The kinds are {listed}.")
 
 
-def check_numbers(name: str, values: "ArrayLike", high: float = math.inf) -> "np.ndarray":
+def check_numbers(
+    name: str, values: "ArrayLike", high: float = math.inf, low: float = 0
+) -> "np.ndarray":
     """A number or a flat list of them, as an array with one axis."""
     import numpy as np  # here, because `--help` should not wait for it
 
     if np.size(values) == 0 or np.ndim(values) > 1:
         raise InputError(f"{named(name)} must be a number or a flat list of at least one.")
-    return np.array([check_number(name, value, high=high) for value in np.atleast_1d(values)])
+    return np.array([check_number(name, value, low, high) for value in np.atleast_1d(values)])
 
 
 def check_times(times: "ArrayLike") -> "np.ndarray":

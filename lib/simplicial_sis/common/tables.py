@@ -1,7 +1,8 @@
 """What results share: each gives a pandas table, and shows the start of it in Jupyter."""
 
+import re
 from abc import ABC, abstractmethod
-from collections.abc import Hashable, Mapping, Sequence
+from collections.abc import Collection, Hashable, Mapping, Sequence
 from html import escape
 from typing import TYPE_CHECKING, Any
 
@@ -21,11 +22,22 @@ def as_plain_html(table: str) -> str:
 def with_attributes(columns: dict[str, Any], attributes: Mapping | None) -> dict[str, Any]:
     """The columns of a table of nodes, and then the people's own, for each repeat of the nodes."""
     for name, values in (attributes or {}).items():
-        title = name
-        while title in columns:
-            title = f"{title} (attribute)"
-        columns[title] = list(values) * (len(columns["node"]) // len(values))
+        repeats = len(columns["node"]) // len(values)
+        columns[unused_title(name, columns)] = list(values) * repeats
     return columns
+
+
+def unused_title(name: str, taken: Collection[str], suffix: str = " (attribute)") -> str:
+    """The title for an attribute of this ``name``, beside the results that have ``taken`` some."""
+    while name in taken:
+        name += suffix
+    return name
+
+
+def natural_order(label: Hashable) -> tuple[str, str, str]:
+    """A key that sorts p2 before p10."""
+    text = str(label)
+    return re.sub(r"\d+", lambda digits: digits[0].zfill(20), text), text, type(label).__name__
 
 
 def node_table(

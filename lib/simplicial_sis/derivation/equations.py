@@ -13,20 +13,29 @@ from .block_equations import Definitions, block_equations
 from .ledger import Ledger, ledger
 from .motifs import Closure, Motif
 from .patterns import as_glued, as_process
-from .symbols import Density, density
+from .symbols import Density, density, parts_of
 from .typeset import aligned, time_derivative
 
 
 @dataclass(frozen=True, repr=False)
 class Equations(Tabular):
-    """Time derivatives by variable, as ``equations[variable]``. A notebook typesets them."""
+    """Time derivatives by variable, as ``equations[variable]``. A notebook typesets them.
+
+    A state with stages has a variable for each, such as ``density("I_1")``. Asked for the state
+    itself, it gives their sum.
+    """
 
     derivatives: dict[sp.Symbol, sp.Expr]
     #: The motifs on the right-hand sides that have no equation of their own.
     motifs: frozenset[Motif] = field(default_factory=frozenset)
 
     def __getitem__(self, variable: sp.Symbol) -> sp.Expr:
-        return self.derivatives[variable]
+        if variable in self.derivatives or not isinstance(variable, Density):
+            return self.derivatives[variable]
+        stages = [x.name for x in self.derivatives if isinstance(x, Density) and "-" not in x.name]
+        if not (parts := [self.derivatives[x] for x in parts_of(variable, stages)]):
+            raise KeyError(variable)
+        return sp.Add(*parts)
 
     def subs(self, *replacements: Any) -> "Equations":
         """Substitute ``replacements`` in every right-hand side, as SymPy's ``subs`` does.

@@ -120,6 +120,8 @@ class Ledger(Tabular):
     def only(self, wanted: Reaction | sp.Symbol) -> "Ledger":
         """The entries of the ``wanted`` reaction, or those that change the ``wanted`` density."""
         found = tuple(entry for entry in self if wanted == entry.reaction or wanted in entry.terms)
+        if not found and isinstance(wanted, Reaction):  # stages make several of one, with its text
+            found = tuple(entry for entry in self if wanted.text == entry.reaction.text)
         if not found:
             raise InputError(f"No entry of this ledger has the reaction or density {wanted!r}.")
         return Ledger(found)

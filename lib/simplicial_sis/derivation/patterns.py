@@ -14,11 +14,16 @@ import sympy as sp
 
 from ..common.errors import InputError
 from ..process import Process, ProcessLike, read_process
+from ..process.attributes import require_values
+from ..process.limits import check_stages
+from ..process.stages import in_stages
 
 Faces = tuple[tuple[int, ...], ...]
 Joint = tuple[str, ...]
 #: The most joint states of one block, before they are lumped and after.
 MAX_JOINT, MAX_LUMPED = 8**6, 4**6
+#: The most states that stages may make. The terms of the pairs' equations grow with their cube.
+MAX_STAGED = 32
 
 
 @runtime_checkable
@@ -59,8 +64,16 @@ class Glued(Protocol):
 
 
 def as_process(process: ProcessLike) -> Process:
-    """Any :class:`Process`, even one that no model could solve, or that of a name or a file."""
-    return process if isinstance(process, Process) else read_process(process)
+    """Any :class:`Process`, even one that no model could solve, or that of a name or a file.
+
+    It comes with a state for each stage.
+    """
+    if not isinstance(process, Process):
+        process = read_process(process)
+        require_values(process)
+    process.refuse_attributes("The derivation")
+    check_stages(process, "The derivation", MAX_STAGED)
+    return in_stages(process)
 
 
 def check_pattern(block: Any) -> Pattern:

@@ -11,11 +11,15 @@
 Substituting ``RESCALE`` writes β and βΔ in terms of λ and λΔ.
 """
 
+import re
+from collections.abc import Sequence
 from functools import cache
+from itertools import product
 from typing import Any, Self
 
 import sympy as sp
 
+from ..process.notation import state_of
 from ..process.rates import BETA, BETA_DELTA, MU, symbol
 
 mu, beta, beta_delta = symbol(MU), symbol(BETA), symbol(BETA_DELTA)
@@ -36,12 +40,12 @@ class Density(sp.Symbol):
 
     def _latex(self, printer: Any) -> str:
         names, shape = self.states, self.name.partition(":")[2]
-        if all(len(name) == 1 for name in names):
+        if all(len(state_of(name)) == 1 for name in names):
             body = "".join(names)
         else:
             body = r"\,".join(rf"\mathit{{{name}}}" for name in names)
         subscript = r"_{\Delta}" if shape == "triangle" else ""
-        return rf"\langle {body}\rangle{subscript}"
+        return rf"\langle {_with_subscripts(body)}\rangle{subscript}"
 
 
 class Labelled(sp.Symbol):
@@ -53,8 +57,9 @@ class Labelled(sp.Symbol):
 
     def _latex(self, printer: Any, exp: str | None = None) -> str:
         letter, _, label = self.name.removesuffix("]").partition("[")
-        owner, _, states = label.replace("_", " ").partition(": ")
-        states = states.replace(" ", r"\,").replace("→", r" \to ")
+        owner, _, states = label.partition(": ")
+        owner = owner.replace("_", " ")
+        states = _with_subscripts(states.replace(" ", r"\,").replace("→", r" \to "))
         if not states:
             text = rf"{letter}_{{\text{{{owner}}}}}" if owner else letter
         else:
@@ -93,6 +98,20 @@ def density(*states: str) -> Density:
     S-I
     """
     return Density("-".join(sorted(states, key=susceptible_first)), positive=True)
+
+
+def parts_of(variable: Density, stages: Sequence[str]) -> list[Density]:
+    """The densities among these ``stages`` whose sum is that of a node's or a pair's states.
+
+    Pairs are ordered, so ⟨I_1 I_2⟩ is listed twice for ⟨II⟩.
+    """
+    choices = ([x for x in stages if state in (x, state_of(x))] for state in variable.states)
+    return [density(*choice) for choice in product(*choices)]
+
+
+def _with_subscripts(latex: str) -> str:
+    """Put the numbers of stages into braces."""
+    return re.sub(r"_(\d+)", r"_{\1}", latex)
 
 
 def susceptible_first(state: str) -> tuple[bool, str]:

@@ -108,6 +108,11 @@ def _why_impossible(
             f"goes from {old} to {new}, and no reaction does that. The time of a change before it "
             f"may be blank or too late, or the process may lack a reaction. {OUT_OF_SCOPE}"
         )
+    if any(route.stages > 1 and not fixed.keys() & route.names for route in routes):
+        return (
+            f"goes from {old} to {new} after no time at all, or at a rate of 0, and stages allow "
+            "neither. One of the two times may be wrong."
+        )
     cause = (
         f"goes from {old} to {new} when no reaction could cause that. A contact or an earlier "
         f'case may be missing. To allow for causes from outside, add "{old} -> {new}" = '

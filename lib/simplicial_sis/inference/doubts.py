@@ -29,7 +29,7 @@ def check_fixed_rates(likelihood: Likelihood, values: Values, fixed: Values) -> 
     counts = likelihood.routes(rates).sum(axis=0)
     for number, reaction in enumerate(likelihood.items.process.reactions):
         own = rates * (likelihood.reaction_of == number)
-        expected = likelihood.exposure @ own
+        expected = likelihood.expected(own)
         is_fixed = reaction.names <= fixed.keys()
         if not (is_fixed and expected):
             continue
@@ -43,6 +43,8 @@ def check_fixed_rates(likelihood: Likelihood, values: Values, fixed: Values) -> 
             f"changes, and the table has {counts[number]:,.0f}."
         )
         advice = "Check the rate and its unit of time, or let the fit estimate it."
+        if reaction.stages > 1:
+            advice += " The number of stages may also be wrong."
         if factor < 1:
             advice += f" Some changes may also be unlisted. {UNLISTED}"
         if statistic > FLATLY and not 1 / FAR_OFF < factor < FAR_OFF:

@@ -12,8 +12,10 @@ from typing import NamedTuple
 import numpy as np
 
 from ..common.errors import InputError
+from ..process.attributes import attribute_ranges
 from ..process.infectivity import RATE_OF
 from ..process.rates import MU
+from .coefficients import floor_of, scale_of
 from .likelihood import Likelihood, Values
 from .maximise import CUTOFF, FLAT, Estimate, Profile
 
@@ -26,7 +28,11 @@ SCALING_ROUNDS = 3
 
 
 class ZeroTest(NamedTuple):
-    """The likelihood-ratio test that a rate is zero. As 0 is a boundary, p is half the χ² tail."""
+    """The likelihood-ratio test that a name is zero.
+
+    For a rate, 0 is a boundary, and p is half the χ² tail. For a coefficient that may be negative,
+    it is the whole.
+    """
 
     statistic: float
     p: float
@@ -58,7 +64,15 @@ class Estimator:
                 f"The rates jump with {' and '.join(stepwise)}. Fix all but one with `parameters`."
             )
         self._stepwise = stepwise[0] if stepwise else None
-        self._given = {name: process.parameters.get(name, 1.0) for name in self._free}
+        self._coefficients = process.coefficients(process.attributes) & free
+        if self._stepwise in self._coefficients:
+            raise InputError(
+                f"The rates jump with {self._stepwise}, in a factor that has an attribute too. "
+                "A fit cannot estimate that. Fix it with `parameters`, and compare the "
+                "log-likelihoods of several values."
+            )
+        unguessed = {name: float(name not in self._coefficients) for name in self._free}
+        self._given = {name: process.parameters.get(name, unguessed[name]) for name in self._free}
         guess = self._first_guess(fixed)
         self._plateaus = list(self._plateaus_around(guess)) if stepwise else [Plateau(guess)]
         self._plateau_count = len(self._plateaus)
@@ -71,14 +85,20 @@ class Estimator:
         likelihood = self._likelihood
         self._plateaus = [plateau for plateau in self._plateaus if self._explains(plateau.guess)]
         smooth = [name for name in self._free if name != self._stepwise]
-        self._rate_names = [name for name in smooth if self._can_stop_a_reaction(name)]
+        guess = self._plateaus[0].guess
+        floors = {x: floor_of(likelihood, guess, x) for x in smooth if x in self._coefficients}
+        #: The names that may be negative, each with its least value.
+        self._floors = {name: floor for name, floor in floors.items() if floor < 0}
+        positive = [name for name in smooth if name not in self._floors]
+        self._rate_names = [name for name in positive if self._can_stop_a_reaction(name)]
         starts = [self._in_scale(plateau.guess) for plateau in self._plateaus]
         # A guess of 0 says nothing of a name's typical size.
         self._scales = {
             name: starts[0][name] if self._given[name] or name in self._rate_names else 1.0
             for name in smooth
         }
-        self._profile = Profile(likelihood, likelihood.rates, self._scales, starts)
+        self._scales |= {name: scale_of(likelihood, starts[0], name) for name in self._floors}
+        self._profile = Profile(likelihood, likelihood.rates, self._scales, starts, self._floors)
         self.best = self._profile.best
 
     def estimates(self) -> dict[str, Estimate]:
@@ -89,15 +109,16 @@ class Estimator:
         }
 
     def tests(self) -> dict[str, ZeroTest]:
-        """The test that a rate is zero, for each without which the events could still happen."""
+        """The test that a name is zero, for each without which the events could still happen."""
         tests = {}
-        for name in self._rate_names:
+        for name in *self._rate_names, *self._floors:
             statistic = self._profile.statistic(name, 0)
             if statistic == np.inf:
                 continue
             if self.best.values[name] == 0:  # anything else is rounding
                 statistic = 0.0
-            tests[name] = ZeroTest(statistic, p=math.erfc((statistic / 2) ** 0.5) / 2)
+            tail = math.erfc((statistic / 2) ** 0.5)
+            tests[name] = ZeroTest(statistic, p=tail if name in self._floors else tail / 2)
         return tests
 
     def infectivity(self, rate: str, degree: float) -> Estimate:
@@ -113,13 +134,18 @@ class Estimator:
             return {**values, rate: values[rate] * degree / self.best.values[MU]}
 
         starts = [rescaled(peak.values) for peak in self._profile.peaks]
-        return Profile(self._likelihood, rates, rescaled(self._scales), starts).estimate(rate)
+        profile = Profile(self._likelihood, rates, rescaled(self._scales), starts, self._floors)
+        return profile.estimate(rate)
 
     def _first_guess(self, fixed: Values) -> Values:
         """The process's own values, or half of them if more events are possible so."""
         guess = {name: value or JUST_ABOVE_ZERO for name, value in self._given.items()}
+        # A coefficient starts so near 0 that even the largest attribute changes no rate by much.
+        ranges = attribute_ranges(self._likelihood.items.process).values()
+        largest = np.abs(list(ranges)).max(initial=1)
+        guess |= {x: JUST_ABOVE_ZERO / largest for x in self._coefficients if not self._given[x]}
         guess |= fixed
-        self._likelihood.items.table(guess)  # refuses a rate that is unsound from the start
+        self._likelihood.table(guess)  # refuses a rate that is unsound from the start
         # A guess can stop a reaction by chance, as 1 does for x in the rate 1 - x.
         halved = guess | {name: guess[name] / 2 for name in self._free}
         return max(guess, halved, key=lambda values: self._likelihood.possible(values).sum())

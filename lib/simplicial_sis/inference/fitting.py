@@ -13,6 +13,7 @@ from ..common.times.calendar import NUMBERS
 from ..common.times.formats import check_date_format
 from ..common.units import Unit
 from ..process import SIS, Process, ProcessLike, read_process
+from ..process.attributes import attribute_ranges, attributes_in_words
 from ..process.infectivity import RATE_OF
 from ..process.rates import MU
 from ..process.setup import Setup
@@ -27,6 +28,7 @@ from ..structure.timeline import Timeline, refuse_timed_weights, timeline_for
 from . import doubts
 from .causes import check_causes, defer_ties
 from .clock import Clock, in_calendar_days, steps_are_days
+from .durations import StagedLikelihood, find_stays
 from .estimates import Estimator
 from .likelihood import Likelihood
 from .outbreaks import split_outbreaks
@@ -73,7 +75,9 @@ def fit(
 ) -> Fit:
     """Estimate every name in a process's rates by maximum likelihood, in the events' unit of time.
 
-    Every change of state must be listed. Whoever is not listed stays in the first state.
+    Every change of state must be listed. Whoever is not listed stays in the first state. A name
+    that has no value and is a column of the table of people is an attribute, and a coefficient of
+    that may come out negative. Stages need exact times, and their number is not estimated.
 
     Parameters
     ----------
@@ -124,8 +128,14 @@ def fit(
     seen = _observations(
         events, structure, read_process(process, unit or DAY), columns, date_format, missing
     )
-    setup = setup_on(structure, process, unit=_unit_of(seen, unit), weights=bool(weights))
+    held = list(parameters or ())
+    setup = setup_on(structure, process, held, unit=_unit_of(seen, unit), weights=bool(weights))
     process, units = setup.process, setup.unit
+    if process.has_stages and step is not None:
+        raise InputError(
+            "A fit with stages needs exact times, so it cannot have `step`. If the times are known "
+            "only to steps, fit the process without its stages."
+        )
     fixed = _fixed_values(parameters or {}, setup)
     if process.in_groups:
         process.check_kinds(structure.group_sizes())
@@ -154,7 +164,12 @@ def fit(
             items, seen, outbreaks, step, timeline, units.seconds if timed else 1, repeats
         )
         places = np.concatenate([outbreak.events for outbreak in outbreaks])
-        likelihood = Likelihood(items, exposure, seen.states[places], step)
+        likelihood: Likelihood
+        if process.has_stages:
+            stays = find_stays(items, exposure, seen, outbreaks)
+            likelihood = StagedLikelihood(items, exposure, seen.states[places], stays)
+        else:
+            likelihood = Likelihood(items, exposure, seen.states[places], step)
         estimator = Estimator(likelihood, fixed)
         if step or not (reordered := defer_ties(outbreaks, estimator.possible)):
             break
@@ -176,6 +191,7 @@ def fit(
                 estimates[name] = estimator.infectivity(rate, degree)
 
     undetermined = [f"The data cannot determine {name}." for name in unknown]
+    about = in_words(seen, outbreaks, clock, spans, step, process.states, structure.n)
     return Fit(
         estimates=estimates,
         tests={name: test for name, test in estimator.tests().items() if name not in unknown},
@@ -183,7 +199,7 @@ def fit(
         routes=_routes(likelihood, best.values, unknown, seen, places, exposure.left),
         notes=[*seen.notes, *undetermined, *warnings, *unused, CAVEAT],
         fixed=fixed,
-        about=in_words(seen, outbreaks, clock, spans, step, process.states, structure.n),
+        about="\n".join([about, *_process_in_words(process)]),
         _meanings={
             name: "; ".join(r.text for r in process.reactions if name in r.names)
             for name in best.values
@@ -194,12 +210,23 @@ def fit(
 
 def _fixed_values(given: Mapping[str, float | str], setup: Setup) -> dict[str, float]:
     """The value of each name that is held fixed. Unlike in a model, μ, β and βΔ can be."""
-    fixed = {}
+    fixed, signed = {}, setup.process.coefficients(setup.process.attributes)
     for name, value in given.items():
         check_choice("A fixed name", name, sorted(setup.process.names))
-        about = f"The fixed {name}"
-        fixed[name] = check_number(about, setup.unit.rate(about, value))
+        about, low = f"The fixed {name}", -math.inf if name in signed else 0
+        fixed[name] = check_number(about, setup.unit.rate(about, value), low)
     return fixed
+
+
+def _process_in_words(process: Process) -> list[str]:
+    """What the fit has assumed of any stages, and which names it has taken for attributes."""
+    stages = [
+        f"{reaction.text} has {reaction.stages} stages. For those in {reaction.source} at the "
+        "start, they count from the time of their row."
+        for reaction in process.reactions
+        if reaction.stages > 1
+    ]
+    return stages + attributes_in_words(attribute_ranges(process))
 
 
 def _check_choices(

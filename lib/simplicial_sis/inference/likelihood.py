@@ -5,7 +5,7 @@ sum is over the events. With steps of length H, a node whose rates sum to R chan
 the chance 1 − exp(−HR), and each way has its share of that.
 
 Rates are held by *cell*: one reaction at sites of one size, with one count of the states around
-the node. All nodes in a cell have the same rate.
+the node. With attributes it is for one type of people, so all nodes in a cell have the same rate.
 """
 
 from collections.abc import Callable, Mapping
@@ -15,7 +15,7 @@ import pandas as pd
 from scipy.sparse import csr_array
 
 from ..common.errors import InputError
-from ..simulation.events.items import Items
+from ..simulation.events.items import Items, rate_table
 from .replay import Exposure
 
 #: A value for each name in the rates.
@@ -29,9 +29,10 @@ class Likelihood:
 
     def __init__(self, items: Items, exposure: Exposure, entered: np.ndarray, step: float) -> None:
         self.items, self.exposure, self._step = items, exposure.total, step
+        self._cells = exposure.cells
         #: For each cell, its reaction.
-        self.reaction_of = np.zeros(items.table_size, int)
-        for reaction, of_reaction in enumerate(items.cells):
+        self.reaction_of = np.zeros(len(exposure.total), int)
+        for reaction, of_reaction in enumerate(exposure.cells):
             self.reaction_of[of_reaction.cells] = reaction
         out = exposure.at_events.sorted_indices()
         targets = items.wiring.target[self.reaction_of[out.indices]]
@@ -43,12 +44,16 @@ class Likelihood:
         first, self._counts = _distinct_events(out, leads_there)
         self._into, self._out = self.into[first], out[first]
 
+    def table(self, values: Values) -> np.ndarray:
+        """The rate in each cell. It refuses values that make a rate negative or infinite."""
+        return rate_table(self.items.process, self._cells, len(self.exposure), values)
+
     def rates(self, values: Values) -> np.ndarray:
         """The rate in each cell. It is NaN where the values make a rate negative or infinite."""
         try:
-            return self.items.table(values)
+            return self.table(values)
         except InputError:
-            return np.full(self.items.table_size, np.nan)
+            return np.full(len(self.exposure), np.nan)
 
     def log(self, rates: np.ndarray) -> float:
         """The log-likelihood of these rates of the cells, which is −∞ if they cannot be."""
@@ -82,6 +87,10 @@ class Likelihood:
             gradient += self._counts * rise @ hazard_slopes
             curvature += self._counts * bend * hazard_slopes.T @ hazard_slopes
         return gradient, curvature
+
+    def expected(self, rates: np.ndarray) -> float:
+        """The number of changes that these ``rates`` would make, after the observed exposure."""
+        return float(self.exposure @ rates)
 
     def rates_out(self, rates: np.ndarray) -> np.ndarray:
         """For each event, the node's total rate of leaving its state."""

@@ -1,4 +1,4 @@
-"""The maximum of a likelihood over values of at least 0, and the profile around it."""
+"""The maximum of a likelihood over values with lower bounds, and the profile around it."""
 
 from collections.abc import Callable, Iterable, Sequence
 from functools import cache
@@ -20,6 +20,8 @@ MAX_STEPS, MAX_HALVINGS = 300, 50
 DIFFERENCE = 1e-4
 #: The least curvature that a step assumes, so that it stays finite where the likelihood is flat.
 RIDGE = 1e-8
+#: In one step, a name that may be negative falls by at most so many times its scale.
+LONGEST_FALL = 10
 
 
 class Estimate(NamedTuple):
@@ -41,12 +43,19 @@ class Profile:
     """The profile likelihood of the names in ``scales``, which gives each a typical size.
 
     The ``starts`` hold every name's value. They differ in a name with which the rates jump, if any.
+    No name goes below 0, unless ``floors`` has a lower bound for it, which may be −∞.
     """
 
     def __init__(
-        self, likelihood: Likelihood, rates: RateMap, scales: Values, starts: Iterable[Values]
+        self,
+        likelihood: Likelihood,
+        rates: RateMap,
+        scales: Values,
+        starts: Iterable[Values],
+        floors: Values,
     ) -> None:
         self._likelihood, self._rates, self._scales = likelihood, rates, scales
+        self._floors = {name: floors.get(name, 0.0) for name in scales}
         self.peaks = [self._climb(start, list(scales)) for start in starts]
         self.best = max(self.peaks, key=lambda peak: peak.log_likelihood)
 
@@ -57,8 +66,10 @@ class Profile:
         for height, values in self.peaks:
             if height > best - 2 * CUTOFF:
                 # Off the boundary, the others can take over the events that this name explained.
-                lifted = {other: max(values[other], self._scales[other] / 100) for other in others}
-                heights.append(self._climb(values | lifted | {name: value}, others).log_likelihood)
+                least = {other: self._floors[other] + self._scales[other] / 100 for other in others}
+                lifted = {other: max(values[other], least[other]) for other in others}
+                start = self._made_sound(values | lifted | {name: value}, others)
+                heights.append(self._climb(start, others).log_likelihood)
         if max(heights) > best + 1000 * FLAT:
             raise ConvergenceError(
                 "The likelihood has several peaks. Fix a name with `parameters`."
@@ -67,9 +78,9 @@ class Profile:
 
     def estimate(self, name: str) -> Estimate:
         """A name's best value, and the ends of the range that the likelihood does not reject."""
-        value = self.best.values[name]
-        width = max(value, self._scales[name]) / 10
-        nearby = [other for other in (value - width, value + width) if other >= 0]
+        value, floor = self.best.values[name], self._floors[name]
+        width = max(abs(value), self._scales[name]) / 10
+        nearby = [other for other in (value - width, value + width) if other >= floor]
         if any(self.statistic(name, other) < FLAT for other in nearby):
             return Estimate()
 
@@ -79,11 +90,30 @@ class Profile:
             return min(self.statistic(name, tried), 1e12) ** 0.5 - CUTOFF**0.5
 
         precision = {"xtol": 1e-7 * width, "rtol": 1e-7}
-        low = brentq(excess, 0, value, **precision) if excess(0) > 0 else 0.0
-        for beyond in value + width * 3.0 ** np.arange(25):
-            if excess(beyond) > 0:
-                return Estimate(value, low, brentq(excess, value, beyond, **precision))
-        return Estimate(value, low, high=None)
+
+        def end(tries: Iterable[float], otherwise: float | None) -> float | None:
+            beyond = next((tried for tried in tries if excess(tried) > 0), None)
+            if beyond is None:
+                return otherwise
+            return brentq(excess, *sorted([value, beyond]), **precision)
+
+        reaches = width * 3.0 ** np.arange(25)
+        below = np.maximum(value - reaches, floor) if floor else [0.0]
+        low = end(below, otherwise=floor if floor > -np.inf else None)
+        return Estimate(value, low, end(value + reaches, otherwise=None))
+
+    def _made_sound(self, start: Values, free: Sequence[str]) -> Values:
+        """A ``start`` at which no rate is negative, if the ``free`` names can make up for one.
+
+        In beta + a·age, a lower a is still possible with a higher beta.
+        """
+        if min(self._floors.values()) > -np.inf:
+            return start
+        for factor in 2.0 ** np.arange(20):
+            moved = {x: start[x] / factor if self._floors[x] else start[x] * factor for x in free}
+            if not np.isnan(self._rates({**start, **moved})).any():
+                return {**start, **moved}
+        return start
 
     def _climb(self, start: Values, free: Sequence[str]) -> Peak:
         """The maximum over the ``free`` names that Newton's method reaches from this ``start``."""
@@ -93,18 +123,21 @@ class Profile:
 
         point = np.array([start[name] for name in free], float)
         scales = np.array([self._scales[name] for name in free], float)
+        floors = np.array([self._floors[name] for name in free], float)
         height = self._likelihood.log(rates_at(point))
         if not free or height == -np.inf:
             return Peak(height, {**start, **dict(zip(free, point.tolist()))})
 
         for _ in range(MAX_STEPS):
-            units = np.where(point > 0, point, scales).clip(scales / 1000)
-            derivatives = self._derivatives(rates_at, point, units)
+            units = np.where((point > 0) & (floors == 0), point, scales).clip(scales / 1000)
+            derivatives = self._derivatives(rates_at, point, units, floors)
             if derivatives is None:
                 promise = np.inf
                 break
             gradient, curvature = derivatives
-            move = _newton_target(point / units, gradient, curvature) * units - point
+            lowest = np.maximum(floors, point - LONGEST_FALL * units)
+            target = _newton_target((point - lowest) / units, gradient, curvature)
+            move = lowest + target * units - point
             # The gain that the slope promises. A move is halved until it keeps a tenth of that.
             promise = gradient @ (move / units)
             for share in 0.5 ** np.arange(MAX_HALVINGS):
@@ -122,14 +155,18 @@ class Profile:
         return Peak(height, {**start, **dict(zip(free, point.tolist()))})
 
     def _derivatives(
-        self, rates_at: Callable[[np.ndarray], np.ndarray], point: np.ndarray, units: np.ndarray
+        self,
+        rates_at: Callable[[np.ndarray], np.ndarray],
+        point: np.ndarray,
+        units: np.ndarray,
+        floors: np.ndarray,
     ) -> tuple[np.ndarray, np.ndarray] | None:
         """The log-likelihood's gradient and curvature at a ``point``, with each name in its unit.
 
         None means that some rate is unsound close by.
         """
         nudges = np.diag(DIFFERENCE * units)
-        above, below = point + nudges, (point - nudges).clip(0)
+        above, below = point + nudges, (point - nudges).clip(floors)
         # Given a column of values for each name, one call has a row of rates for each point.
         rates = rates_at(np.vstack([point, above, below]).T[:, :, None])
         if rates.ndim == 1:

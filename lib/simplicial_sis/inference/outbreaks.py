@@ -33,6 +33,9 @@ class Outbreak(NamedTuple):
     times: np.ndarray
     #: Among events at one time, each sees the states that those of the lower turns left.
     turns: np.ndarray
+    #: When each node of ``first`` entered its state, and since when the others have been in theirs.
+    since: dict[int, float]
+    opened: float
 
 
 def split_outbreaks(
@@ -55,7 +58,9 @@ def split_outbreaks(
         if are_moved[is_event].any() and ROUNDED not in seen.notes:
             seen.notes.append(ROUNDED)
         turns = np.zeros(is_event.sum(), int)
-        outbreaks.append(Outbreak(start, end, begin, first, part[is_event], when[is_event], turns))
+        since = dict(zip(seen.nodes[part[when <= start]].tolist(), when[when <= start].tolist()))
+        later, opened = (part[is_event], when[is_event], turns), when.min(initial=start)
+        outbreaks.append(Outbreak(start, end, begin, first, *later, since, opened))
 
     if (spans.ends <= spans.starts).all():
         raise InputError("No time passes between the start and the end. See `t_min` and `t_max`.")

@@ -2,8 +2,9 @@
 
 An *item* is one reaction at one site, as in ``simulation/events/items.py``. A *cell* is one
 reaction at sites of one size, with one count of the states around the node. All nodes in a cell
-have the same rate. So the likelihood needs only the *exposure*, which is the time that nodes spent
-in each cell, and the cells that a node was in when it changed:
+have the same rate, once ``personal.py`` has split those with attributes. So the likelihood needs
+only the *exposure*, which is the time that nodes spent in each cell, and the cells that a node was
+in when it changed:
 
     log L = Σ over events of log(the rate of that change) − Σ over cells of rate × exposure
 
@@ -18,12 +19,20 @@ from scipy.sparse import csr_array
 from ..common.compiling import Compiled
 from ..reading.events.observations import Observations
 from ..simulation.events.activity import item_spans
-from ..simulation.events.counting import Part, change_state, count_all, item_at, places_of
-from ..simulation.events.items import Items, Wiring
+from ..simulation.events.counting import (
+    Part,
+    change_state,
+    count_all,
+    item_at,
+    places_of,
+    site_of,
+)
+from ..simulation.events.items import Cells, Items, Wiring
 from ..structure.groups import offsets_of
 from ..structure.shutdowns import NO_SHUTDOWN
 from ..structure.timeline import Timeline
 from .outbreaks import Outbreak
+from .personal import WHOLE, Split, cells_in_use, split_by_type
 
 #: Times count as equal if they differ by this share of the length of the record of contacts.
 SLACK = 1e-12
@@ -31,11 +40,10 @@ SLACK = 1e-12
 ITEM = np.dtype(
     [
         ("weight", np.float64),
-        ("row", np.int32),  # its cell at a score of 0
         ("sources", np.int32),
-        ("score", np.int32),
-        # Its present spell:
         ("cell", np.uint32),
+        # Its present spell:
+        ("spell_cell", np.uint32),
         ("at_risk", np.float64),  # its sources, times its weight
         ("since", np.float64),  # its total active time when the spell began
     ],
@@ -52,6 +60,8 @@ class Exposure(NamedTuple):
     at_events: csr_array
     #: For each event, the state that the node left.
     left: np.ndarray
+    #: For each reaction, its cells.
+    cells: list[Cells]
 
 
 class ActiveSpans(NamedTuple):
@@ -91,6 +101,7 @@ class RunningExposure(NamedTuple):
 
     items: np.ndarray
     record: ActiveSpans
+    split: Split
     total: np.ndarray
 
 
@@ -119,13 +130,13 @@ def replay(
     """
     wiring = items.wiring
     uncounted = np.zeros(len(wiring.rows), ITEM)
-    uncounted["weight"], uncounted["row"] = items.weights(), wiring.rows
+    uncounted["weight"], split = items.weights(), split_by_type(items)
     record = _timed_record(items, timeline, unit, repeats) if timeline else _fixed_record(items)
-    total = np.zeros(items.table_size)
+    total = np.zeros(split.size)
     acts = np.zeros(items.table_size, bool)
     for of_reaction in items.cells:
         acts[of_reaction.cells] = True
-    items_at_node = np.diff(wiring.starts)[wiring.layer].sum(axis=0)
+    items_at_node = np.diff(wiring.starts)[wiring.layer].sum(axis=0, dtype=int)
     most_cells = np.minimum(items_at_node, acts.sum())
 
     by_outbreak = []
@@ -133,7 +144,7 @@ def replay(
         states = np.zeros(items.structure.n, int)
         states[list(outbreak.first)] = list(outbreak.first.values())
         events = _events_of(outbreak, seen, step)
-        tally = RunningExposure(uncounted.copy(), record, total)
+        tally = RunningExposure(uncounted.copy(), record, split, total)
         found = _room_for(len(events.nodes), most_cells[events.nodes].sum())
         _replay(wiring, acts, states, events, tally, found)
         # Copies, so that the room that was not needed is given back.
@@ -141,7 +152,14 @@ def replay(
         cells, their_weights = found.cells[:used].copy(), found.weights[:used].copy()
         by_outbreak.append(EventCells(cells, their_weights, found.ends, found.left))
     left = np.concatenate([found.left for found in by_outbreak])
-    return Exposure(total * acts, _as_matrix(by_outbreak, items.table_size), left)
+    total[: items.table_size] *= acts & (split.first == WHOLE)
+    at_events = _as_matrix(by_outbreak, split.size)
+    if not items.process.attributes:
+        return Exposure(total, at_events, left, items.cells)
+    is_used = total > 0
+    is_used[at_events.indices] = True
+    by_reaction, kept = cells_in_use(items, split, is_used)
+    return Exposure(total[kept], at_events[:, kept], left, by_reaction)
 
 
 def _fixed_record(items: Items) -> ActiveSpans:
@@ -228,10 +246,43 @@ def _replay(
         if _is_last_of_its_turn(events, event):
             for due in range(applied, event + 1):
                 node, new = events.nodes[due], events.entered[due]
+                old = states[node]
                 count = change_state(wiring, states, tally.items, node, new, changed)
+                if len(tally.split.types):
+                    _expose_people(
+                        wiring, states, node, old, tally, changed[:count], events.times[event]
+                    )
                 _renew_spells(tally, changed[:count], events.times[event])
             applied = event + 1
+    _expose_people(wiring, states, 0, states[0], tally, every_item, events.end)
     _renew_spells(tally, every_item, events.end)
+
+
+@Part
+def _expose_people(
+    wiring: Wiring,
+    states: np.ndarray,
+    moved: int,
+    old: int,
+    tally: RunningExposure,
+    numbers: np.ndarray,
+    time: float,
+) -> None:
+    """Add these items' spells to the exposure of each of their sources, if their cells are split.
+
+    During those spells, the node that has just ``moved`` was still in its ``old`` state.
+    """
+    for number in numbers:
+        item, reaction = tally.items[number], wiring.reaction_of[number]
+        first = tally.split.first[item.spell_cell] if item.at_risk else WHOLE
+        if first == WHOLE:
+            continue
+        acted = time if tally.record.always[number] else _acted(tally.record, number, time)
+        site = site_of(wiring, reaction, number)
+        for node in wiring.members[wiring.offsets[site] : wiring.offsets[site + 1]]:
+            if (old if node == moved else states[node]) == wiring.source[reaction]:
+                part = first + tally.split.types[reaction, node]
+                tally.total[part] += item.weight * (acted - item.since)
 
 
 @Part
@@ -240,8 +291,8 @@ def _renew_spells(tally: RunningExposure, numbers: np.ndarray, time: float) -> N
     for number in numbers:
         item = tally.items[number]
         acted = time if tally.record.always[number] else _acted(tally.record, number, time)
-        tally.total[item.cell] += item.at_risk * (acted - item.since)
-        item.cell = item.row + item.score
+        tally.total[item.spell_cell] += item.at_risk * (acted - item.since)
+        item.spell_cell = item.cell
         item.at_risk = item.weight * item.sources
         item.since = acted
 
@@ -273,11 +324,17 @@ def _note_cells(
             if weight > 0:
                 if entry_of[cell] < first:
                     entry_of[cell] = end
-                    found.cells[end] = cell
+                    found.cells[end] = _cell_of(tally.split, cell, reaction, events.nodes[event])
                     found.weights[end] = 0
                     end += 1
                 found.weights[entry_of[cell]] += weight
     found.ends[event + 1] = end
+
+
+@Part
+def _cell_of(split: Split, cell: int, reaction: int, node: int) -> int:
+    """The number of a ``cell``, or of this ``node``'s part of it."""
+    return cell if split.first[cell] == WHOLE else split.first[cell] + split.types[reaction, node]
 
 
 @Part

@@ -29,7 +29,7 @@ class Fit(Tabular):
 
     ``estimates`` has each fitted name's ``value``, and the ``low`` and ``high`` ends of its 95%
     profile interval. It also has ``lam`` and ``lam_delta``, where they are defined. ``tests`` has
-    the ``statistic`` and ``p`` of each rate that could be zero. ``routes`` has a row for each
+    the ``statistic`` and ``p`` of each name that could be zero. ``routes`` has a row for each
     case, with the chance that each reaction caused it. ``log_likelihood`` is that of the best
     values, and ``fixed`` has the values that were not fitted. ``about`` says in words what the fit
     understood of the events, and ``notes`` has its doubts and caveats.
@@ -89,7 +89,8 @@ class Fit(Tabular):
         if estimate.value is None:
             return "cannot be determined from these data."
         high = "no upper limit" if estimate.high is None else f"{estimate.high:.3g}"
-        words = f"is about {estimate.value:.3g}. The data allow {estimate.low:.3g} to {high}."
+        low = "no lower limit" if estimate.low is None else f"{estimate.low:.3g}"
+        words = f"is about {estimate.value:.3g}. The data allow {low} to {high}."
         if name not in self.tests:
             return words
         p = self.tests[name].p

@@ -63,5 +63,7 @@ def is_sis(process: Process) -> bool:
 
 
 def _meaning(process: Process) -> tuple:
-    changes = [(r.source, r.target, r.site, r.drivers, str(r.rate)) for r in process.reactions]
+    changes = [
+        (r.source, r.target, r.site, r.drivers, str(r.rate), r.stages) for r in process.reactions
+    ]
     return process.states, process.infected, sorted(changes)

@@ -9,7 +9,6 @@ from ..common.files import load_toml
 from ..common.units import RATE, Unit
 from .built_in import BUILT_IN
 from .limits import check_size, check_usable
-from .rates import KNOWN
 from .reaction import Reaction
 from .reactions import Process
 
@@ -88,15 +87,12 @@ def _from_table(table: dict[str, Any], unit: Unit) -> Process:
         )
 
     parameters = {name: in_units(name, value) for name, value in parameters.items()}
-    reactions = [Reaction(text, in_units(text, rate)) for text, rate in table["reactions"].items()]
-    known = [*KNOWN, *parameters]
+    reactions = []
+    for text, given in table["reactions"].items():
+        rate, stages = _rate_and_stages(text, given)
+        reactions.append(Reaction(text, in_units(text, rate), stages))
     seen: dict[tuple, str] = {}
     for reaction in reactions:
-        if unknown := reaction.names - set(known):
-            raise InputError(
-                f"The rate of {reaction.text!r} names {min(unknown)}, but the parameters are "
-                f"{', '.join(known)}. Give it a value under [parameters]."
-            )
         change = (
             reaction.source,
             reaction.target,
@@ -107,3 +103,15 @@ def _from_table(table: dict[str, Any], unit: Unit) -> Process:
         if seen.setdefault(change, reaction.text) != reaction.text:
             raise InputError(f"{seen[change]!r} and {reaction.text!r} are one reaction. Keep one.")
     return check_usable(Process(table["states"], reactions, table.get("infected"), parameters))
+
+
+def _rate_and_stages(text: str, given: Any) -> tuple[Any, Any]:
+    """A reaction's value in a file is its rate, or a table that has its stages too."""
+    if not isinstance(given, dict):
+        return given, 1
+    if "rate" not in given or given.keys() - {"rate", "stages"}:
+        raise InputError(
+            f"The reaction {text!r} has the keys {', '.join(given) or 'none'}. Give it a rate, or "
+            '{ rate = "mu", stages = 4 }.'
+        )
+    return given["rate"], given.get("stages", 1)

@@ -4,7 +4,7 @@ import ast
 import math
 import operator
 import re
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Collection, Iterator, Mapping
 from dataclasses import dataclass
 from functools import cache, partial, reduce
 from itertools import accumulate
@@ -66,6 +66,12 @@ class Formula:
         jumps = (x for x in ast.walk(_tree(self.text)) if _operation(x)[0] in JUMPING)
         return {name for jump in jumps for name in _names(jump)}
 
+    def part_with(self, names: Collection[str]) -> "Formula":
+        """The product of those of its factors that hold one of these ``names``."""
+        factors = _factors(_tree(self.text))
+        kept = (f"{sign} ({ast.unparse(x)})" for sign, x in factors if _names(x) & set(names))
+        return Formula(" ".join(["1", *kept]))
+
     def evaluate(self, values: Mapping[str, Any]) -> Any:
         """Its value, given a number or an array for each name."""
         return _interpret(_tree(self.text), values.__getitem__, _in_numpy)
@@ -93,7 +99,22 @@ def read_formula(text: str) -> Formula:
 
 @cache
 def _tree(text: str) -> ast.expr:
-    return ast.parse(text, mode="eval").body
+    # A roster often has the column "class", which Python would not take for a name.
+    tree = ast.parse(re.sub(r"\bclass\b", "CLASS", text), mode="eval").body
+    for node in ast.walk(tree):
+        if isinstance(node, ast.Name):
+            node.id = text[node.col_offset : node.end_col_offset]
+    return tree
+
+
+def _factors(node: ast.expr, divides: bool = False) -> Iterator[tuple[str, ast.expr]]:
+    """The factors of a product, each with the sign * or / that joins it to the others."""
+    match node:
+        case ast.BinOp(left, ast.Mult() | ast.Div() as op, right):
+            yield from _factors(left, divides)
+            yield from _factors(right, divides != isinstance(op, ast.Div))
+        case _:
+            yield "/" if divides else "*", node
 
 
 def _operation(node: ast.AST) -> tuple[Any, list[ast.expr]]:

@@ -2,7 +2,9 @@
 
 from ..common.errors import InputError
 from .rates import KNOWN
+from .reaction import MAX_STAGES
 from .reactions import RESERVED, Process
+from .stages import count_stages
 
 #: The pair equations grow with the square of the states, and a triangle's with their cube.
 MAX_STATES, MAX_REACTIONS = 8, 32
@@ -17,6 +19,15 @@ def check_size(states: int, reactions: int) -> None:
             raise InputError(
                 f"The process is too large: it has {count} {kind}, and the limit is {limit}."
             )
+
+
+def check_stages(process: Process, who: str, limit: int = MAX_STATES) -> None:
+    """Refuse stages that pass the ``limit`` on states of ``who``, which has a state for each."""
+    if process.has_stages and (count := count_stages(process)) > limit:
+        raise InputError(
+            f"{who} needs a state for each stage. That makes {count:,} states, and the limit is "
+            f"{limit}. Use fewer stages, or simulate, which takes up to {MAX_STAGES:,}."
+        )
 
 
 def check_usable(process: Process) -> Process:

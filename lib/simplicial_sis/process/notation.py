@@ -17,6 +17,15 @@ ARROW = re.compile("->|→")
 MAX_NODES = 3
 
 
+class Stage(str):
+    """The name of one stage of a state, such as I_2. No state of a user's has such a name."""
+
+
+def state_of(stage: str) -> str:
+    """The state to which a stage belongs. Any other state belongs to itself."""
+    return stage.partition("_")[0]
+
+
 class Change(NamedTuple):
     """One node goes from ``source`` to ``target``, while its ``partners`` stay as they are.
 

@@ -5,7 +5,7 @@ import re
 from collections import Counter
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
-from functools import cache
+from functools import cache, lru_cache
 from numbers import Real
 from typing import TYPE_CHECKING, Any, TypeAlias
 
@@ -121,6 +121,27 @@ def names_in(rate: Rate) -> set[str]:
     if isinstance(rate, Formula):
         return rate.names
     return set(map(_name_of, getattr(rate, "free_symbols", ())))
+
+
+@lru_cache
+def part_with(rate: Rate, names: frozenset[str]) -> Rate:
+    """The product of those factors of a rate that hold one of these ``names``."""
+    if isinstance(rate, Product):
+        return Product(1, tuple((name, power) for name, power in rate.powers if name in names))
+    if isinstance(rate, Formula):
+        return rate.part_with(names)
+    if isinstance(rate, int | float):
+        return 1
+
+    import sympy as sp
+
+    return sp.Mul(*(factor for factor in sp.Mul.make_args(rate) if names & names_in(factor)))
+
+
+def multiplied(rate: Rate, factor: int) -> Rate:
+    if isinstance(rate, Product):
+        return Product(factor * rate.factor, rate.powers)
+    return Formula(f"{factor} * ({rate})") if isinstance(rate, Formula) else factor * rate
 
 
 def as_expression(rate: Rate) -> "sp.Expr":

@@ -1,28 +1,34 @@
 """One reaction: who changes, with whose help, and at what rate."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping
+from copy import copy
 from dataclasses import dataclass
+from numbers import Integral
 from typing import TYPE_CHECKING, Any
 
 from ..common.errors import InputError
 from .notation import Change, parse
-from .rates import Rate, as_expression, check_rate, evaluate, names_in
+from .rates import KNOWN, Rate, as_expression, check_rate, evaluate, names_in, part_with
 
 if TYPE_CHECKING:
     import numpy as np
     import sympy as sp
 
+    from .people import People
+
 #: In the rate of a reaction in groups: its size, and its other members in the states after "by".
 OF_THE_GROUP = {"n", "i"}
+MAX_STAGES = 1000
 
 
 @dataclass(frozen=True, init=False)
 class Reaction:
     """One node changes its state: alone, along a link, inside a triangle, or in a group.
 
-    A *site* is a node, link, triangle or group at which a reaction can happen. The waiting time is
-    exponential, and the rates at all of a node's sites add up. So in SIS, a node with m infected
-    neighbours, and t triangles whose other two nodes are infected, is infected at mβ + tβΔ.
+    A *site* is a node, link, triangle or group at which a reaction can happen. Without stages the
+    wait is exponential, and the rates at all of a node's sites add up. So in SIS, a node with m
+    infected neighbours, and t triangles whose other two nodes are infected, is infected at
+    mβ + tβΔ.
 
     Parameters
     ----------
@@ -33,7 +39,11 @@ class Reaction:
     rate
         A number of at least 0, a SymPy expression, or text such as ``"0.1 * beta"``. It is the rate
         of one node at one link, triangle or group. In a group it may use ``n``, the group's size,
-        and ``i``, the number of fellow members in the counted states.
+        and ``i``, the number of fellow members in the counted states. A name that is no parameter,
+        but a column of the table of people, is that attribute of the node that changes.
+    stages
+        A spontaneous reaction with m stages fires m times, at m times its rate, before the node
+        changes. The wait keeps its mean, and is gamma distributed with the shape m.
 
     References
     ----------
@@ -44,21 +54,28 @@ class Reaction:
     >>> infection = sis.Reaction("S + 2I -> 3I", "beta_delta")
     >>> infection.source, infection.target, infection.partners
     ('S', 'I', ('I', 'I'))
+    >>> sis.Reaction("I -> R", "mu", stages=4)
+    Reaction('I -> R', mu, stages=4)
     """
 
     text: str
     _change: Change
     _rate: Rate
+    stages: int = 1
+    #: The values of the attributes in its rate, once it has been put on a structure.
+    people: "People | None" = None
 
-    def __init__(self, text: str, rate: "Rate | str") -> None:
+    def __init__(self, text: str, rate: "Rate | str", stages: int = 1) -> None:
         # This is how a frozen dataclass sets its fields. Frozen, a reaction can key a cache.
         object.__setattr__(self, "text", text)
         object.__setattr__(self, "_change", parse(text))
         object.__setattr__(self, "_rate", check_rate(rate, text))
+        object.__setattr__(self, "stages", _check_stages(stages, self))
         refuse_states_in_rate(self, [self.source, self.target, *self.drivers])
 
     def __repr__(self) -> str:
-        return f"Reaction({self.text!r}, {self._rate})"
+        stages = f", stages={self.stages}" if self.stages > 1 else ""
+        return f"Reaction({self.text!r}, {self._rate}{stages})"
 
     @property
     def rate(self) -> "sp.Expr":
@@ -68,7 +85,17 @@ class Reaction:
     @property
     def names(self) -> set[str]:
         """The parameters in the rate."""
-        return names_in(self._rate) - (OF_THE_GROUP if self.counted else set())
+        return names_in(self._rate) - (OF_THE_GROUP if self.counted else set()) - self.attributes
+
+    @property
+    def attributes(self) -> set[str]:
+        """The names in the rate that have been found among the columns of a table of people."""
+        return set(self.people.values) if self.people else set()
+
+    def coefficients(self, attributes: Collection[str]) -> set[str]:
+        """The parameters that share a factor with one of these ``attributes``, as in exp(a·age)."""
+        beside = names_in(part_with(self._rate, frozenset(attributes)))
+        return (self.names & beside) - {*KNOWN, *attributes}
 
     @property
     def stepwise_names(self) -> set[str]:
@@ -110,14 +137,25 @@ class Reaction:
         """Where it acts, which is at ``"nodes"``, ``"links"``, ``"triangles"`` or ``"groups"``."""
         return "groups" if self.counted else ("nodes", "links", "triangles")[len(self.partners)]
 
-    def rate_at(self, values: Mapping[str, Any], n: Any = None, i: Any = None) -> "np.ndarray":
-        """The rate, from a number or an array for each name in ``values``, and ``n`` and ``i``."""
+    def among(self, people: "People | None") -> "Reaction":
+        """The same reaction, with the attributes of these ``people`` in its rate."""
+        return self._with(people=people)
+
+    def rate_at(
+        self, values: Mapping[str, Any], n: Any = None, i: Any = None, types: Any = None
+    ) -> "np.ndarray":
+        """The rate, from a number or an array for each name in ``values``, and ``n`` and ``i``.
+
+        With attributes, it is the rate of these ``types`` of people, or else the highest of any.
+        """
         import numpy as np  # here, because `--help` should not wait for it
 
-        given = {**values, "n": n, "i": i} if self.counted and n is not None else values
-        if missing := sorted(names_in(self._rate) - set(given)):
-            raise InputError(f"No value is given for the parameter {', '.join(missing)}.")
-        arrays = {name: np.asarray(given[name], float) for name in sorted(names_in(self._rate))}
+        if self.people and types is None:
+            factors = self.people.factors(self._rate, self._arguments(values, n, i))
+            # The lowest is computed too, so that one which is negative is refused.
+            lowest, highest = factors.argmin(axis=-1), factors.argmax(axis=-1)
+            return np.maximum(*(self.rate_at(values, n, i, each) for each in (lowest, highest)))
+        arrays = self._arguments(values, n, i, types)
         with np.errstate(all="ignore"):
             rate = np.asarray(evaluate(self._rate, arrays), float)
         sound = (rate >= 0) & (rate < np.inf)
@@ -131,6 +169,56 @@ class Reaction:
                 f"{', '.join(place)}. It must be finite, and at least 0."
             )
         return rate
+
+    def relative_rates(
+        self, values: Mapping[str, Any], n: Any = None, i: Any = None
+    ) -> "np.ndarray":
+        """The rate of each type of people, over the highest. The types are the last axis.
+
+        It has the axis of ``n`` and ``i`` only if those change the ratios.
+        """
+        import numpy as np  # here, because `--help` should not wait for it
+
+        if not self.people:
+            return np.ones(1)
+        factors = np.abs(self.people.factors(self._rate, self._arguments(values, n, i)))
+        highest = factors.max(axis=-1, keepdims=True)
+        return np.divide(factors, highest, out=np.zeros_like(factors), where=highest > 0)
+
+    def _arguments(
+        self, values: Mapping[str, Any], n: Any, i: Any, types: Any = ...
+    ) -> "dict[str, np.ndarray]":
+        """An array for each name in the rate."""
+        import numpy as np  # here, because `--help` should not wait for it
+
+        given = {**values, "n": n, "i": i} if self.counted and n is not None else dict(values)
+        if self.people:
+            given |= {name: of_type[types] for name, of_type in self.people.values.items()}
+        if missing := sorted(names_in(self._rate) - set(given)):
+            raise InputError(f"No value is given for the parameter {', '.join(missing)}.")
+        return {name: np.asarray(given[name], float) for name in sorted(names_in(self._rate))}
+
+    def _between(self, **states: Any) -> "Reaction":
+        """The same reaction, with another source, target, partners or counted states."""
+        return self._with(_change=self._change._replace(**states))
+
+    def _with(self, **fields: Any) -> "Reaction":
+        changed = copy(self)
+        vars(changed).update(fields)
+        return changed
+
+
+def _check_stages(stages: Any, reaction: Reaction) -> int:
+    about = f"The stages of {reaction.text!r}"
+    count = int(stages) if isinstance(stages, Integral) and not isinstance(stages, bool) else 0
+    if not 1 <= count <= MAX_STAGES:
+        raise InputError(f"{about} must be a whole number from 1 to {MAX_STAGES}, not {stages!r}.")
+    if count > 1 and reaction.drivers:
+        raise InputError(
+            f"{about} would time a change that others cause. Only a spontaneous reaction, such as "
+            "'I -> R', can have stages. For a delay after infection, add a latent state."
+        )
+    return count
 
 
 def refuse_states_in_rate(reaction: Reaction, states: Iterable[str]) -> None:

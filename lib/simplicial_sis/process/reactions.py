@@ -1,16 +1,17 @@
 """A contagion process, as a list of states and reactions."""
 
+import math
 import warnings
 from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
-from copy import copy
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
 from ..common.checks import check_kind, check_number
 from ..common.errors import InputError, ModelWarning
 from ..common.tables import Tabular
-from .notation import STATE
+from .formulas import Formula
+from .notation import STATE, Stage
 from .rates import BETA, BETA_DELTA, KNOWN, MU
 from .reaction import OF_THE_GROUP, Reaction
 
@@ -48,7 +49,8 @@ class Process(Tabular):
         nodes in the first of ``states``. The default is ``["I"]``.
     parameters
         A value for each name in the rates besides ``mu``, ``beta`` and ``beta_delta``. Those that
-        are rates are in units of μ.
+        are rates are in units of μ. A name without one may be an attribute of people, and a
+        coefficient of that may be negative.
 
     References
     ----------
@@ -82,12 +84,16 @@ class Process(Tabular):
         for reaction in self.reactions:
             _check_reaction(reaction, self.states)
         _warn_of_repeats(self.reactions)
+        _check_one_clock_each(self.reactions)
         if self.in_groups and (taken := self.names & OF_THE_GROUP):
             raise InputError(
                 f"{min(taken)} belongs to the reactions in groups, so no other can use it."
             )
         object.__setattr__(self, "infected", _check_infected(infected, self.states))
-        values = [(name, self._check_value(name, x)) for name, x in (parameters or {}).items()]
+        given = parameters or {}
+        # Until it is on a structure, any name that has no value may be an attribute.
+        signed = self.coefficients(self.attributes | self.names - {*KNOWN, *given})
+        values = [(name, self._check_value(name, x, name in signed)) for name, x in given.items()]
         object.__setattr__(self, "_parameters", tuple(sorted(values)))
 
     def __repr__(self) -> str:
@@ -103,6 +109,21 @@ class Process(Tabular):
     def names(self) -> set[str]:
         """The names in the rates."""
         return {name for reaction in self.reactions for name in reaction.names}
+
+    @property
+    def attributes(self) -> set[str]:
+        """The names in the rates that have been found among the columns of a table of people."""
+        return {name for reaction in self.reactions for name in reaction.attributes}
+
+    def coefficients(self, attributes: set[str]) -> set[str]:
+        """The parameters that share a factor with one of these ``attributes``, as in exp(a·age)."""
+        reactions = self.reactions if attributes else ()
+        return {name for reaction in reactions for name in reaction.coefficients(attributes)}
+
+    @property
+    def has_stages(self) -> bool:
+        """Whether some duration is not exponential."""
+        return any(reaction.stages > 1 for reaction in self.reactions)
 
     @property
     def sites(self) -> set[str]:
@@ -157,12 +178,15 @@ class Process(Tabular):
 
     def peak_rates(self, values: Mapping[str, Any], sizes: GroupSizes) -> list[float]:
         """Each reaction's highest rate at these ``values``, in groups of these ``sizes``."""
+        import numpy as np  # here, because `--help` should not wait for it
+
         self.check_kinds(sizes)
         peaks = []
         for reaction in self.reactions:
             present = sizes[reaction.kind] if reaction.counted else [1]
-            rates = (reaction.rate_at(values, n, range(1, n)) for n in present)
-            peaks.append(max((float(rate.max()) for rate in rates), default=0))
+            n = np.repeat(present, [size - 1 for size in present])
+            i = [count for size in present for count in range(1, size)]
+            peaks.append(float(reaction.rate_at(values, n, i).max(initial=0)) if present else 0)
         return peaks
 
     def acting(self, beta: float, beta_delta: float, sizes: GroupSizes | None = None) -> "Process":
@@ -180,6 +204,14 @@ class Process(Tabular):
             raise InputError(
                 f"{who} knows links and triangles, but no reaction in groups of any size. Use the "
                 "degree or the group model, or simulate."
+            )
+
+    def refuse_attributes(self, who: str) -> None:
+        """Raise an error if a rate has an attribute of people, whom ``who`` cannot tell apart."""
+        if self.attributes:
+            raise InputError(
+                f"{who} treats all people alike, but the rates depend on their "
+                f"{' and '.join(sorted(self.attributes))}. Use the group model, or simulate."
             )
 
     def only(self, states: Iterable[str], reactions: Iterable[Reaction]) -> "Process":
@@ -204,7 +236,7 @@ class Process(Tabular):
                     reached.add(reaction.target)
         return self.only(reached, self.reactions)
 
-    def _check_value(self, name: str, value: object) -> float:
+    def _check_value(self, name: str, value: object, is_signed: bool) -> float:
         if name in KNOWN:
             raise InputError(
                 f"{name} is no parameter to set: time is in units of 1/mu, and beta and beta_delta "
@@ -217,17 +249,23 @@ class Process(Tabular):
             raise InputError(f"No rate has the parameter {name!r}. The process has {own}.")
         if isinstance(value, str | bool):
             raise InputError(f"The parameter {name} must be a number, without quotes: {value!r}.")
-        return check_number(f"The parameter {name}", value)
+        return check_number(f"The parameter {name}", value, low=-math.inf if is_signed else 0)
 
     def _headline(self) -> str:
         values = "".join(f"; {name} = {value:g}" for name, value in self._parameters)
         return f"A process with the states {', '.join(self.states)}{values}"
 
     def _columns(self) -> dict[str, list]:
-        return {
-            "reaction": [reaction.text for reaction in self.reactions],
-            "rate": [reaction.rate for reaction in self.reactions],
-        }
+        reactions, known = self.reactions, {*KNOWN, *self.parameters}
+        # SymPy takes every name for positive, and so would drop a factor such as (age > 0).
+        rates = [
+            str(r._rate)
+            if isinstance(r._rate, Formula) and (r.people or r.names - known)
+            else r.rate
+            for r in reactions
+        ]
+        stages = {"stages": [reaction.stages for reaction in reactions]} if self.has_stages else {}
+        return {"reaction": [reaction.text for reaction in reactions], "rate": rates} | stages
 
 
 def downstream(state: str, reactions: Iterable[Reaction]) -> set[str]:
@@ -243,8 +281,7 @@ def _within(states: set[str], reaction: Reaction) -> Reaction | None:
     """What is left of a reaction among these states. One in groups may count fewer of them."""
     counted = tuple(state for state in reaction.counted if state in states)
     if counted and counted != reaction.counted:
-        reaction, change = copy(reaction), reaction._change._replace(counted=counted)
-        object.__setattr__(reaction, "_change", change)
+        reaction = reaction._between(counted=counted)
     return reaction if _states_of(reaction) <= states else None
 
 
@@ -253,7 +290,8 @@ def _states_of(reaction: Reaction) -> set[str]:
 
 
 def _check_states(states: tuple[str, ...]) -> None:
-    named = all(isinstance(state, str) and STATE.fullmatch(state) for state in states)
+    written = [state for state in states if not isinstance(state, Stage)]
+    named = all(isinstance(state, str) and STATE.fullmatch(state) for state in written)
     if not (states and named and len(set(states)) == len(states)):
         raise InputError(
             f"States must be distinct names of letters and digits, not {list(states)}."
@@ -275,6 +313,19 @@ def _warn_of_repeats(reactions: tuple[Reaction, ...]) -> None:
     for text in {r._change: r.text for r in reactions if counts[r._change] > 1}.values():
         message = f"The reaction {text!r} is listed more than once, so its rates add up."
         warnings.warn(message, ModelWarning, stacklevel=1)  # one place, so that it shows once
+
+
+def _check_one_clock_each(reactions: tuple[Reaction, ...]) -> None:
+    """A node has one count of stages, so only one way out of its state can use it."""
+    staged: dict[str, Reaction] = {}
+    for reaction in (reaction for reaction in reactions if reaction.stages > 1):
+        if reaction.source in staged:
+            raise InputError(
+                f"{staged[reaction.source].text!r} and {reaction.text!r} both have stages, but "
+                f"only one reaction out of {reaction.source} can. Let it lead to a brief state of "
+                "its own, from which the two ways part."
+            )
+        staged[reaction.source] = reaction
 
 
 def _check_reaction(reaction: Reaction, states: tuple[str, ...]) -> None:

@@ -11,6 +11,7 @@ from ..common.checks import check_numbers
 from ..common.errors import InputError, ModelWarning
 from ..common.questions import in_code
 from ..common.units import Unit
+from .attributes import attribute_ranges
 from .fate import after_infection
 from .files import ProcessLike, read_process
 from .reactions import Process
@@ -74,7 +75,8 @@ class Setup:
         process, varied = read_process(process, unit.text), {}
         for name, given in (parameters or {}).items():
             about = f"The parameter {name}"
-            values = check_numbers(about, unit.rate(about, given))
+            values = check_numbers(about, unit.rate(about, given), low=-np.inf)
+            process.with_parameters(**{name: values.min()})  # refuses one that cannot be negative
             process = process.with_parameters(**{name: values[0]})
             if np.ndim(given):
                 varied[name] = values
@@ -89,7 +91,7 @@ class Setup:
             "shares": self.shares,
             "start": named_states(self.process, labels, self.chosen),
             "unit": self.unit.text,
-        }
+        } | ({"attributes": attribute_ranges(self.process)} if self.process.attributes else {})
 
     def fingerprint(self) -> list[str]:
         """The strings that these settings add to the hash by which a checkpoint is known.
@@ -97,7 +99,10 @@ class Setup:
         A setting that is not given must add none, or older checkpoints would no longer match. The
         process, the start and the weights are not here, since a simulation's plan adds them.
         """
-        return [repr(self.shares)] if self.shares else []
+        people = [
+            reaction.people.digest() for reaction in self.process.reactions if reaction.people
+        ]
+        return [repr(self.shares), *people] if self.shares else people
 
     @property
     def has_start(self) -> bool:

@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 
 from ..common.errors import InputError
+from ..common.tables import natural_order
 from ..common.times.calendar import Calendar
 from ..structure.complex import Complex, from_listing
 from ..structure.evidence import Evidence
@@ -18,7 +19,7 @@ from ..structure.keys import MAX_NODES
 from ..structure.listing import Listing, filled
 from .coded import BLANK, Cells
 from .group_codes import codes_among_people
-from .labels import natural_order, remarks_on
+from .labels import remarks_on
 from .listed_groups import ListedGroups, Queue, without_repeats
 from .weights import Weights
 

@@ -54,12 +54,6 @@ def plain_value(value: Any) -> Any:
     return int(value) if isinstance(value, float) and value.is_integer() else value
 
 
-def natural_order(label: Hashable) -> tuple[str, str, str]:
-    """A key that sorts p2 before p10."""
-    text = str(label)
-    return re.sub(r"\d+", lambda digits: digits[0].zfill(20), text), text, type(label).__name__
-
-
 def look_alikes(labels: Iterable[Hashable]) -> list[str]:
     """A note on the first two labels that differ only in their spelling, if any do."""
     first_spelling: dict[str, Hashable] = {}

@@ -19,11 +19,12 @@ from ..structure.protocol import Structure
 from ..structure.sites import betas
 from ..structure.timeline import timeline_for
 from .limits import check_sites
+from .partition import Partition
 from .plan import Plan
 from .schedule import ScheduleLike, read_schedule
 from .stops import REVIVE_EVERY
 
-IN_GROUPS = "a reaction in groups"
+IN_GROUPS, STAGES, ATTRIBUTES = "a reaction in groups", "stages", "attributes in rates"
 
 
 def make_plan(
@@ -41,6 +42,7 @@ def make_plan(
     schedule: ScheduleLike | None = None,
     logged: bool = False,
     simulator: str | None = None,
+    by: str | None = None,
     **as_given: Any,
 ) -> Plan:
     """Check the arguments of :func:`simulate` that are no part of the ``setup``.
@@ -52,6 +54,8 @@ def make_plan(
     check_columns(process, setup.varied, simulated=True)
     needs = {
         IN_GROUPS: process.in_groups,
+        STAGES: process.has_stages,
+        ATTRIBUTES: bool(process.attributes),
         "`timed`": timed,
         "a schedule": schedule is not None,
         "a log of events": logged,
@@ -87,6 +91,7 @@ def make_plan(
         timeline=timeline,
         begin=place,
         schedule=() if schedule is None else read_schedule(schedule, structure, setup, place),
+        by=None if by is None else Partition(structure, by),
         **as_given,
     )
     if plan.quasi_stationary:
@@ -107,7 +112,7 @@ def _goes_by_events(asked: str | None, needs: list[str], options: Mapping[str, A
     if options.get("step") and (needs or asked == "events"):
         what = needs[0] if needs else '`simulator="events"`'
         raise InputError(f"Discrete time (`discrete`) does not go with {what}. Drop one of them.")
-    in_time = [what for what in needs if what != IN_GROUPS]
+    in_time = [what for what in needs if what not in (IN_GROUPS, STAGES, ATTRIBUTES)]
     if options.get("quasi_stationary") and in_time:
         raise InputError(
             f"Quasi-stationary sampling jumps back in time, so it cannot have {in_time[0]}."

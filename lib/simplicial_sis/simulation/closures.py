@@ -222,7 +222,8 @@ def _doubt(effects: dict[str, Effect | None], reactions: Sequence[Reaction]) -> 
                 f"That is almost nothing of the {reaction.site}. The closed groups hold "
                 f"{_percent(aimed_at)} of them, but contacts or groups that stay open hold the "
                 f"same {reaction.site}, and those go on. To stop people's contacts too, close "
-                "their nodes."
+                "their nodes, or all that lies within a column of theirs, as in "
+                'close = { within = "class" }.'
             )
     if max(lost, default=0) < ALMOST_NOTHING:
         return (
@@ -237,6 +238,7 @@ def _named(shutdown: Shutdown) -> str:
     parts = [f"the kind {kind!r}" for kind in shutdown.kinds]
     if shutdown.larger_than < math.inf:
         parts.append(f"groups larger than {shutdown.larger_than}")
+    parts += [f"all contact within each {column!r}" for column in shutdown.within]
     if count := len(shutdown.nodes):
         parts.append("one node" if count == 1 else f"{count:,} nodes")
     return _listed(parts)

@@ -60,6 +60,7 @@ def simulate(
     schedule: ScheduleLike | None = None,
     events: bool | str | Path = False,
     nodes: bool = False,
+    by: str | None = None,
     quasi_stationary: bool = False,
     discrete: bool = False,
     mu: float = MU,
@@ -116,6 +117,9 @@ def simulate(
         True keeps a log of every change in ``Ensemble.events``. A path writes it there as CSV.
     nodes
         Whether to keep each node's state at the end, for :meth:`Ensemble.node_table`.
+    by
+        A column of the table of people. Each run's results are then kept for each of its values,
+        in ``Ensemble.by``, :meth:`Ensemble.run_table` and :meth:`Ensemble.to_xarray`.
     quasi_stationary
         If true, a run that dies out goes on from one of its earlier states, and ρ* is the mean
         over its second half. This gives ``Ensemble.susceptibility``.
@@ -128,7 +132,8 @@ def simulate(
         If false, β and βΔ follow from the recipe's mean degrees, not each drawn complex's own.
     simulator
         ``"grid"`` for the bit kernel, or ``"events"``. By default the bit kernel runs all that it
-        can: all but reactions in groups, ``timed``, a ``schedule`` and ``events``.
+        can: all but reactions in groups, stages, attributes in rates, ``timed``, a ``schedule``
+        and ``events``.
     seed
         Decides the result, wherever the runs are done.
     jobs
@@ -178,6 +183,7 @@ def simulate(
         schedule=schedule,
         logged=bool(events),
         simulator=simulator,
+        by=by,
         step=mu if discrete else None,
         nodes=bool(nodes),
         quasi_stationary=bool(quasi_stationary),

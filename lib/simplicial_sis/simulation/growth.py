@@ -11,6 +11,7 @@ from ..common.checks import check_count, check_number
 from ..common.errors import ConvergenceError, InputError
 from ..common.tables import Tabular
 from ..process import read_process
+from ..structure.attributes import attributes_of
 from ..structure.protocol import Structure
 from .ensemble import simulate
 from .grid.kernel import BLOCK, WORD_BITS
@@ -93,12 +94,14 @@ def estimate_threshold(
         raise InputError(
             f"The threshold comes from seeds of its own. Drop the start in {min(seeded)}."
         )
-    for name in "nodes", "quasi_stationary", "events", "schedule":
+    for name in "nodes", "quasi_stationary", "events", "schedule", "by":
         if options.get(name):
             raise InputError(f"The threshold comes from the free growth of seeds. Drop `{name}`.")
     axes: tuple = lam, lam_delta, *(options.get("parameters") or {}).values()
     points = math.prod(max(np.size(axis), 1) for axis in axes)
-    by_events = process.in_groups or options.get("timed") or options.get("simulator") == "events"
+    by_events = process.in_groups or process.has_stages or bool(options.get("timed"))
+    by_events |= options.get("simulator") == "events"
+    by_events |= not process.names.isdisjoint(attributes_of(structure))
     count = MIN_SEEDS if by_events else max(MIN_SEEDS, BITS_TO_FILL // points)
     seeds = [rho0] * count
     ensemble = simulate(

@@ -43,11 +43,13 @@ def check_size(plan: Plan, runs: int, jobs: int) -> None:
     kept = runs * (3 * result + BYTES_PER_RUN)  # summaries take copies
     states, n = len(plan.process.states), plan.structure.n
     of_nodes = BYTES_PER_STATE * states * n if plan.nodes else 0
-    table = plan.points * (BYTES_PER_POINT + of_nodes)
+    classes = len(plan.by.values) if plan.by else 0
+    table = plan.points * (BYTES_PER_POINT * (1 + classes) + of_nodes)
     advice = "Lower `n`, `runs`, `jobs` or the number of grid points."
     require_memory(kept + table, "This simulation", advice)
     check_events(plan)
-    require_memory(kept + table + jobs * _while_running(plan, result), "This simulation", advice)
+    running = _while_running(plan, result) + _counting_by_class(plan)
+    require_memory(kept + table + jobs * running, "This simulation", advice)
     if result > MAX_RESULT:
         raise InputError(f"A run's result would pass {MAX_RESULT:g} bytes. Use fewer grid points.")
 
@@ -56,6 +58,7 @@ def check_events(plan: Plan) -> None:
     """Refuse runs of too many events, and a rate that is negative or infinite at some point."""
     structure, process = plan.structure, plan.process
     places = _sites_at_a_node(plan)
+    firings = np.multiply(places, [reaction.stages for reaction in process.reactions])
     sizes = structure.group_sizes() if process.in_groups else {}
     # Rates in groups have an axis of their own, so those are taken at one point after another.
     batches: Any = range(plan.points) if plan.by_events else [slice(None)]
@@ -63,7 +66,7 @@ def check_events(plan: Plan) -> None:
         values = plan.values(structure, points)
         for in_force in Intervention(), *plan.schedule:
             peaks = process.peak_rates(in_force.scaled(values), sizes)
-            if structure.n * plan.t_max * np.dot(places, peaks) > MAX_EVENTS:
+            if structure.n * plan.t_max * np.dot(firings, peaks) > MAX_EVENTS:
                 raise InputError(
                     f"One run could pass the limit of {MAX_EVENTS:g} events. Lower `t_max`, `n` "
                     f"or the rates."
@@ -83,6 +86,15 @@ def _sites_at_a_node(plan: Plan) -> list[float]:
     """For each reaction, the mean number of sites at which it can change one node."""
     sites = (reaction.site for reaction in plan.process.reactions)
     return [sites_at_a_node(plan.structure, site) if site in plan.sites else 0 for site in sites]
+
+
+def _counting_by_class(plan: Plan) -> float:
+    """The bytes that one run takes to count each class of people at each of its stops."""
+    if not plan.by:
+        return 0
+    records = RECORDS + len(plan.times) + plan.quasi_stationary * plan.t_max / REVIVE_EVERY
+    of_a_point = plan.structure.n + records * len(plan.by.values) * len(plan.process.states)
+    return 2 * WORD_BYTES * of_a_point * (1 if plan.by_events else min(plan.points, TILE))
 
 
 def _while_running(plan: Plan, result: int) -> float:

@@ -12,11 +12,13 @@ import numpy as np
 from ..common.units import Unit
 from ..process import SIS, Process
 from ..process.setup import Setup
+from ..structure.attributes import classes_by
 from ..structure.complex import Complex
 from ..structure.protocol import Structure
 from ..structure.shutdowns import follows_from_listed_groups, open_sites
 from ..structure.sites import betas, site_weights, sites_of
 from ..structure.timeline import Timeline
+from .partition import Partition
 from .schedule import Intervention
 
 #: Results are little-endian doubles, since checkpoints hold their bytes.
@@ -53,6 +55,8 @@ class Plan:
     #: Whether each node's last state is kept.
     nodes: bool = False
     quasi_stationary: bool = False
+    #: The classes of people for which the results are kept apart too.
+    by: Partition | None = None
 
     @property
     def process(self) -> Process:
@@ -120,6 +124,7 @@ class Plan:
         """
         states = len(self.process.states)
         digits = (states - 1).bit_length() if self.nodes else 0
+        classes = len(self.by.values) if self.by else 0
         return [
             # The mean of ρ over the window.
             ("stationary", FLOAT, (self.points,)),
@@ -131,6 +136,10 @@ class Plan:
             ("nodes", np.dtype("u1"), (digits, math.ceil(self.structure.n / 8), self.points)),
             # The share of the nodes that were ever infected.
             ("cases", FLOAT, (self.points if self.by_events else 0,)),
+            # The same for each class of people, as shares of that class.
+            ("stationary_by", FLOAT, (classes, self.points)),
+            ("shares_by", FLOAT, (classes, states - 1, 1 + len(self.times), self.points)),
+            ("cases_by", FLOAT, (classes, self.points)),
         ]
 
     @cached_property
@@ -159,6 +168,8 @@ class Plan:
             words.append("nodes")
         if self.quasi_stationary:
             words.append("quasi-stationary")
+        if self.by:
+            words += ["by", _digest(self.by.of_node)]
         words += setup.fingerprint()
         # Two classes of recipe may be defined by the same numbers.
         if not FIRST_STRUCTURES & {kind.__name__ for kind in type(structure).__mro__}:
@@ -184,7 +195,8 @@ class Plan:
             # Saved runs in which a shutdown passed over such sites must not be mixed with ours.
             if closing and not follows_from_listed_groups(structure, site):
                 arrays += [open_sites(structure, site, shutdown) for shutdown in closing]
-        return arrays
+        columns = sorted({name for change in self.schedule for name in change.shutdown.within})
+        return arrays + [classes_by(structure, column).of_node for column in columns]
 
     def description(self) -> dict[str, Any]:
         """What a result must hold to explain itself, in the plain types of JSON."""
@@ -197,6 +209,8 @@ class Plan:
             "begin": "random" if self.begin is None else self.begin,
             "schedule": [repr(change) for change in self.schedule],
         }
+        if self.by:
+            settings["by"] = self.by.column
         return {
             "seed": self.seed,
             "simulator": "events" if self.by_events else "grid",

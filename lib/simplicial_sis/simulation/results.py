@@ -11,8 +11,10 @@ import numpy as np
 from ..common.errors import InputError
 from ..common.tables import Tabular, as_plain_html, node_table
 from ..common.units import Unit
+from ..process.attributes import attributes_in_words
 from ..process.infectivity import RATE_OF
 from .binomial_interval import binomial_interval
+from .breakdown import Breakdown
 from .closures import in_words
 
 if TYPE_CHECKING:
@@ -32,6 +34,8 @@ class Ensemble(Tabular):
     each state's mean share at ``t_max``, ``course`` the same at ``times``, and ``nodes`` for each
     node. ``stationary``, ``final`` and ``trajectories`` have the run as a first axis, and hold ρ*,
     the prevalence at ``t_max``, and the prevalence at ``times``.
+
+    If the runs were counted ``by`` an attribute, that :class:`Breakdown` has each class's results.
 
     ``shutdowns`` has a dictionary for each shutdown of a schedule. It holds from ``time`` to
     ``until``, which is None if it outlasts the runs, and ``close`` names it. Each of ``links``,
@@ -68,6 +72,8 @@ class Ensemble(Tabular):
     description: dict[str, Any] = field(default_factory=dict)
     #: What each shutdown closed.
     shutdowns: list[dict[str, Any]] = field(default_factory=list)
+    #: The results for each value of an attribute.
+    by: Breakdown | None = None
 
     @property
     def axes(self) -> dict[str, np.ndarray]:
@@ -164,7 +170,10 @@ class Ensemble(Tabular):
 
         ``shares`` has each state's share at the end of each run, and ``stationary`` its ρ*. Where
         there are any, ``final_size`` has each outbreak's size, ``course`` the shares over ``time``,
-        and ``nodes`` each node's chance to end in each state.
+        and ``nodes`` each node's chance to end in each state, with its attributes as coordinates.
+
+        With ``by``, the results of the runs have that column as a further dimension, and are shares
+        of each class. The coordinate ``people`` has the sizes of the classes.
         """
         from .dataset import to_dataset  # here, because xarray is slow to load
 
@@ -174,10 +183,12 @@ class Ensemble(Tabular):
         """A table with a row for each run at each point of the grid.
 
         It has the run's stationary prevalence ρ*, or in an outbreak its final size, and each
-        state's share at ``t_max``.
+        state's share at ``t_max``. With ``by``, it has such a row for each class of people.
         """
         import pandas as pd
 
+        if self.by:
+            return self.by.run_table()
         runs, points = len(self.final), self.final[0].size
         columns = {"run": np.arange(runs).repeat(points)}
         columns |= {name: np.tile(values, runs) for name, values in self._grid().items()}
@@ -207,15 +218,18 @@ class Ensemble(Tabular):
         return node_table(self.labels, self.attributes, self._grid(), self.nodes)
 
     def __repr__(self) -> str:
-        return "\n".join([super().__repr__(), *self._shutdowns_in_words()])
+        return "\n".join([super().__repr__(), *self._remarks()])
 
     def _repr_html_(self) -> str:
-        paragraphs = (f"<p>{escape(text)}</p>" for text in self._shutdowns_in_words())
-        closed = as_plain_html("".join(paragraphs)) if self.shutdowns else ""
-        return f"{super()._repr_html_()}{closed}"
+        paragraphs = (f"<p>{escape(text)}</p>" for text in self._remarks())
+        remarks = as_plain_html("".join(paragraphs)) if self._remarks() else ""
+        return f"{super()._repr_html_()}{remarks}"
 
-    def _shutdowns_in_words(self) -> list[str]:
-        return [closure["warning"] or in_words(closure) for closure in self.shutdowns]
+    def _remarks(self) -> list[str]:
+        """What was understood of any attributes in the rates, and of any shutdowns."""
+        ranges = self.description.get("settings", {}).get("attributes", {})
+        closed = [closure["warning"] or in_words(closure) for closure in self.shutdowns]
+        return [*attributes_in_words(ranges), *closed]
 
     def _headline(self) -> str:
         return self.summary

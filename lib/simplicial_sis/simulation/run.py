@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from ..process.fate import after_infection
 from .events.population import EventPopulation
 from .events.simulator import EventSimulator
 from .grid.simulator import GridSimulator
@@ -52,7 +53,11 @@ class Runner:
                 population.log_to(partial(log.write, number, points.start, population.begin))
             if plan.nodes:
                 population.nodes()  # from now on, it keeps the nodes of the points that it drops
+            first = self._stops.counts(population) if plan.by else None
             counts = self._stops.follow(population, rng, cancelled)
+            if plan.by:
+                self._record_classes(result, points, counts, population, first)
+                counts = counts.sum(axis=1)
             self._record(result, points, counts, population)
         return result
 
@@ -61,16 +66,42 @@ class Runner:
     ) -> None:
         """Fill in the ``result`` at one ``tile`` of points, from the ``counts`` at the stops."""
         plan, n = self._plan, self._plan.structure.n
-        # Counts leave out the first state.
-        infected = [number - 1 for number in plan.process.infected_numbers]
-        window = counts.take(self._stops.window, axis=0).take(infected, axis=1).sum(axis=1)
+        window = self._infected_in_window(counts)
         result["stationary"][tile] = window.sum(axis=0) / len(window) / n
         result["shares"][..., tile] = counts.take(self._stops.kept, axis=0).swapaxes(0, 1) / n
         if plan.quasi_stationary:
             result["square"][tile] = np.mean((window / n) ** 2, axis=0)
         if isinstance(population, EventPopulation):
-            result["cases"][tile] = population.cases() / n
+            result["cases"][tile] = np.count_nonzero(population.cases()) / n
         if plan.nodes:
             final = population.nodes()
             for digit, packed in enumerate(result["nodes"]):
                 packed[:, tile] = np.packbits((final >> digit) & 1, axis=0)
+
+    def _record_classes(
+        self,
+        result: np.ndarray,
+        tile: slice,
+        counts: np.ndarray,
+        population: Population,
+        first: Any,
+    ) -> None:
+        """The same for each class of people. Their counts were ``first`` at the start."""
+        by: Any = self._plan.by
+        sizes, kept = by.sizes[:, None], counts.take(self._stops.kept, axis=0)
+        result["stationary_by"][:, tile] = self._infected_in_window(counts).mean(axis=0) / sizes
+        result["shares_by"][..., tile] = np.moveaxis(kept / sizes[:, None], 0, 2)
+        if isinstance(population, EventPopulation):
+            cases = by.sum(population.cases()[:, None])
+        else:  # the bit kernel keeps no past, so the last states must show who was infected
+            process = self._plan.process
+            is_after = np.isin(process.states[1:], list(after_infection(process)))
+            is_immune = is_after & ~np.isin(process.states[1:], process.infected)
+            cases = kept[0][:, is_after].sum(axis=1) - first[:, is_immune].sum(axis=1)
+        result["cases_by"][:, tile] = cases / sizes
+
+    def _infected_in_window(self, counts: np.ndarray) -> np.ndarray:
+        """The number of infected nodes at each of the stops over which ρ* is the mean."""
+        # Counts leave out the first state.
+        infected = [number - 1 for number in self._plan.process.infected_numbers]
+        return counts.take(self._stops.window, axis=0).take(infected, axis=-2).sum(axis=-2)

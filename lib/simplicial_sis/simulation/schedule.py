@@ -6,6 +6,7 @@ import re
 import warnings
 from collections.abc import Mapping, Sequence
 from datetime import date, timedelta
+from functools import reduce
 from itertools import groupby
 from operator import itemgetter
 from pathlib import Path
@@ -28,6 +29,7 @@ from ..common.units import DURATION, Unit
 from ..process import Process
 from ..process.setup import Setup
 from ..process.start import state_number
+from ..structure.attributes import column_named, nodes_where
 from ..structure.protocol import Structure
 from ..structure.shutdowns import NO_SHUTDOWN, Shutdown
 
@@ -36,13 +38,23 @@ MAY_BE_A_DATE = re.compile(r"\d{4}|\d\D+\d+\D+\d|\d\W?[A-Za-z]{3,}\W?\d")
 
 
 class Move(NamedTuple):
-    """Of those in the ``source`` state, a ``share`` or the named ``nodes`` go to the ``target``."""
+    """Of those in the ``source`` state, a ``share`` go to the ``target``, but ``at_most`` so many.
+
+    If it has ``nodes``, it chooses among those alone.
+    """
 
     source: int
     target: int
     share: float
     by_degree: bool
     nodes: tuple[int, ...] | None
+    at_most: int | None = None
+
+    def __repr__(self) -> str:
+        """Checkpoints hold this text, and the older ones have no word of ``at_most``."""
+        source, target, share, by_degree, nodes, at_most = self
+        limit = "" if at_most is None else f", {at_most=}"
+        return f"Move({source=}, {target=}, {share=}, {by_degree=}, {nodes=}{limit})"
 
 
 class Intervention(NamedTuple):
@@ -159,29 +171,65 @@ def _intervention(
 
 
 def _shutdown(close: Any, structure: Structure) -> Shutdown:
-    given = dict(_table("close", close, ["larger_than", "kind", "nodes"]))
-    if "larger_than" in given:
-        check_count("close.larger_than", given["larger_than"])
-    if "kind" in given:
-        check_kind("close.kind", given["kind"], structure.group_sizes())
-    if "nodes" in given:
-        given["nodes"] = _nodes("close.nodes", given["nodes"], structure)
-    return Shutdown(**given)
+    """What a ``close`` names. It closes all that any one of its keys does."""
+    _table("close", close, ["larger_than", "kind", "within", "nodes", "where"])
+    parts = []
+    if "larger_than" in close:
+        check_count("close.larger_than", close["larger_than"])
+        parts.append(Shutdown(larger_than=close["larger_than"]))
+    for kind in _one_or_more(close, "kind"):
+        check_kind("close.kind", kind, structure.group_sizes())
+        parts.append(Shutdown(kind=kind))
+    for name in _one_or_more(close, "within"):
+        parts.append(Shutdown(within=(column_named(structure, name, "close.within"),)))
+    for key in close.keys() & {"nodes", "where"}:
+        parts.append(Shutdown(nodes=_people("close", key, close[key], structure)))
+    return reduce(Shutdown.together_with, parts, NO_SHUTDOWN)
+
+
+def _one_or_more(close: Mapping, key: str) -> list:
+    """The name or the list of names under a ``key``, or none if it is left out."""
+    if key not in close:
+        return []
+    names = list(close[key]) if isinstance(close[key], list | tuple) else [close[key]]
+    if not names:
+        raise InputError(f"close.{key} is an empty list. To open everything, write close = {{}}.")
+    return names
 
 
 def _move(move: Any, structure: Structure, process: Process) -> Move:
-    _table("move", move, ["from", "to", "share", "choose", "nodes"], needs=2)
+    keys = ["from", "to", "share", "count", "choose", "nodes", "where"]
+    _table("move", move, keys, needs=2)
     source, target = (state_number(process, move[key], f"move.{key}") for key in ("from", "to"))
     if source == target:
         raise InputError("move.from and move.to are the same state.")
     if "nodes" in move:
-        _table("A move of nodes", move, ["from", "to", "nodes"])
-        return Move(source, target, 1, False, _nodes("move.nodes", move["nodes"], structure))
-    if "share" not in move:
-        raise InputError("move needs a share, or nodes.")
+        _table("A move of nodes", move, ["from", "to", "nodes", "count", "choose"])
+    if "share" in move and "count" in move:
+        raise InputError("move takes a share or a count, but not both.")
+    among = [_people("move", key, move[key], structure) for key in move.keys() & {"nodes", "where"}]
+    if not move.keys() & {"share", "count"}:
+        if not among:
+            raise InputError("move needs a share, a count, nodes or where.")
+        if "choose" in move:
+            raise InputError("move.choose needs a share or a count. Without one, all are moved.")
     choice = check_choice("move.choose", move.get("choose", "random"), ["random", "degree"])
-    share = check_share("move.share", _number("move.share", move["share"]))
-    return Move(source, target, share, choice == "degree", None)
+    share: float = 1
+    count = None
+    if "share" in move:
+        share = check_share("move.share", _number("move.share", move["share"]))
+    if "count" in move:
+        count = _count(move["count"], len(among[0]) if among else structure.n)
+    return Move(source, target, share, choice == "degree", among[0] if among else None, count)
+
+
+def _count(given: Any, people: int) -> int:
+    """A move's count, with a warning if there are not so many ``people`` to choose from."""
+    count = check_count("move.count", str(given) if isinstance(given, bool) else given, low=0)
+    if count > people:
+        message = f"move.count is {count:,}, but there are only {people:,} people to choose from."
+        warnings.warn(message, ModelWarning, stacklevel=2)
+    return count
 
 
 def _table(name: str, table: Any, keys: Sequence[str], needs: int = 0) -> Mapping:
@@ -201,8 +249,11 @@ def _number(key: str, value: Any) -> float:
     return check_number(key, str(value) if isinstance(value, bool) else value)
 
 
-def _nodes(key: str, labels: Any, structure: Structure) -> tuple[int, ...]:
+def _people(change: str, key: str, given: Any, structure: Structure) -> tuple[int, ...]:
+    """The nodes that a ``change`` names, under the ``key`` "nodes" or "where"."""
+    if key == "where":
+        return tuple(nodes_where(structure, given, f"{change}.where").tolist())
     try:
-        return tuple(sorted(set(positions_of(labels, structure.labels))))
+        return tuple(sorted(set(positions_of(given, structure.labels))))
     except InputError as error:
-        raise InputError(f"{key}: {error}") from None
+        raise InputError(f"{change}.nodes: {error}") from None

@@ -63,7 +63,10 @@ class Stops:
     def follow(
         self, population: Population, rng: np.random.Generator, cancelled: Event | None
     ) -> np.ndarray:
-        """Run a ``population`` to the end, and give a row of its counts for each counted stop."""
+        """Run a ``population`` to the end, and give a row of its counts for each counted stop.
+
+        If the plan sorts the nodes into classes, those are the first axis of a row.
+        """
         if self._plan.quasi_stationary:
             history = History(population, int(self._is_checked.sum()), rng)
             stretches = self._with_revival(population, history)
@@ -76,21 +79,40 @@ class Stops:
                 raise InterruptedError
         return np.concatenate(found)
 
+    def counts(self, population: Population) -> np.ndarray:
+        """The row of a ``population``'s counts as it is now."""
+        if by := self._plan.by:
+            return by.counts(population.nodes(), len(self._plan.process.states))
+        return population.counts()
+
+    def _advance(self, population: Population, stops: slice) -> np.ndarray:
+        """Go on through some ``stops``, and give a row for each of them that is counted."""
+        lengths, is_counted = self._lengths[stops], self._is_counted[stops]
+        if not (by := self._plan.by):
+            return population.advance(lengths, is_counted)
+        # The compiled loops count all nodes together, so they must come back at every stop.
+        shape = len(by.values), len(self._plan.process.states) - 1, population.size
+        rows = [np.empty((0, *shape), np.int32)]
+        for length, counted in zip(lengths, is_counted):
+            population.advance([length], counted=[False])
+            if counted:
+                rows.append(self.counts(population)[None])
+        return np.concatenate(rows)
+
     def _until_absorbed(self, population: Population) -> Iterator[np.ndarray]:
         """The counts from one check to the next. Once nothing can happen, the last ones repeat."""
         for first, end in pairwise(self._bounds):
-            yield population.advance(self._lengths[first:end], self._is_counted[first:end])
+            yield self._advance(population, slice(first, end))
             if self._is_checked[end - 1] and not population.drop_absorbed_points():
-                yield population.counts()[None].repeat(self._is_counted[end:].sum(), axis=0)
+                yield self.counts(population)[None].repeat(self._is_counted[end:].sum(), axis=0)
                 return
 
     def _with_revival(self, population: Population, history: History) -> Iterator[np.ndarray]:
         """The counts from stop to stop, where a point that has died out goes on from its past."""
-        stops = zip(self._lengths, self._is_counted, self._is_checked)
-        for length, is_counted, is_checked in stops:
-            counts = population.advance([length], counted=[is_counted])
+        for stop, (is_counted, is_checked) in enumerate(zip(self._is_counted, self._is_checked)):
+            counts = self._advance(population, slice(stop, stop + 1))
             if history.revive() and is_counted:
-                counts = population.counts()[None]
+                counts = self.counts(population)[None]
             yield counts
             if is_checked:
                 history.store()

@@ -1,10 +1,13 @@
 """From the runs' packed results to an ensemble, with the axes of its grid."""
 
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from ..process.fate import after_infection
+from .breakdown import Breakdown
+from .partition import Partition
 from .plan import Plan
 from .results import Ensemble
 from .seeding import first_states
@@ -20,7 +23,7 @@ def summarise(plan: Plan, results: np.ndarray, events: Any) -> Ensemble:
     prevalence = counts[process.infected_numbers].sum(axis=0) / n
     means = dict(zip(process.states, counts.mean(axis=1) / n))
     lam, lam_delta, rho0, *_ = plan.axes.values()
-    return Ensemble(
+    ensemble = Ensemble(
         lam=lam,
         lam_delta=lam_delta,
         rho0=rho0,
@@ -41,6 +44,29 @@ def summarise(plan: Plan, results: np.ndarray, events: Any) -> Ensemble:
         betas=plan.given_betas,
         unit=plan.unit,
         description=plan.description(),
+    )
+    if plan.by:
+        return replace(ensemble, by=_breakdown(plan, plan.by, results, ensemble))
+    return ensemble
+
+
+def _breakdown(plan: Plan, by: Partition, results: np.ndarray, whole: Ensemble) -> Breakdown:
+    """The results of each class of people, beside those of the ``whole`` population."""
+    shape, sizes = (len(results), *plan.shape, len(by.values)), by.sizes[:, None]
+    # Axes: state, run, those of the grid, class, and last the end and the times.
+    others = results["shares_by"].transpose(2, 0, 4, 1, 3)
+    others = np.rint(others.reshape(len(others), *shape, 1 + len(plan.times)) * sizes)
+    counts = np.concatenate([sizes - others.sum(axis=0, keepdims=True), others])
+    cases = results["cases_by"].swapaxes(1, 2).reshape(shape)
+    return Breakdown(
+        column=by.column,
+        values=by.values,
+        people=by.sizes,
+        stationary=results["stationary_by"].swapaxes(1, 2).reshape(shape),
+        run_shares=dict(zip(plan.process.states, counts / sizes)),
+        final_sizes=None if whole.final_sizes is None else cases,
+        grid=whole._grid(),
+        survives=whole.final > 0,
     )
 
 

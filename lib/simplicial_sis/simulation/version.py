@@ -8,7 +8,7 @@ import numpy as np
 #: Raise this with any change that makes a seed give other runs.
 KERNEL_VERSION = 1
 #: Raise this when a plan gains a field or a meaning, which a worker with the old code would miss.
-PLAN_VERSION = 5
+PLAN_VERSION = 6
 
 
 @cache

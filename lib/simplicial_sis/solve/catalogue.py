@@ -110,5 +110,7 @@ def _check_follows(name: str, asked: list[str], process: "Process") -> None:
         if ignored[0] in model_class("group").options:
             refusal += ", since it does not tell nodes apart. The group model can"
         raise InputError(f"{refusal}.")
+    if not kind.takes_attributes:
+        process.refuse_attributes(f"The {name} model")
     if not kind.takes_groups:  # before it asks the structure for its triangles
         process.refuse_groups(f"The {name} model")

@@ -40,6 +40,8 @@ def census(structure: Complex, states: ArrayLike, process: Process = SIS) -> dic
     states = np.asarray(states)
     if check_complex(structure, "census").hypergraph:
         raise InputError("census needs a Complex in which the sides of triangles are links.")
+    if process.has_stages:
+        raise InputError("census cannot see stages. Give it the process without them.")
     if states.shape != (structure.n,) or not np.isin(states, process.states).all():
         raise InputError(
             f"states must name one of {', '.join(process.states)} for each of the "

@@ -6,7 +6,7 @@ things that each kind of model supplies, such as the growth rate of a seed.
 
 import warnings
 from abc import ABC
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from functools import cache, cached_property, partial
 from typing import Any, ClassVar, Self, overload
 
@@ -17,11 +17,15 @@ from scipy.optimize import brentq
 from ..common.checks import check_number, check_share, check_times
 from ..common.errors import ConvergenceError, InputError, ModelWarning
 from ..process import SIS, Process
+from ..process.attributes import require_values
 from ..process.fate import check_outbreak, lineages, spreading, starts_by_itself
 from ..process.infectivity import infectivities, rescale
+from ..process.limits import check_stages
+from ..process.notation import state_of
 from ..process.rates import BETA
 from ..process.reactions import GroupSizes
 from ..process.setup import Setup
+from ..process.stages import in_stages, over_stages
 from ..process.start import RHO0
 from .long_run import Equilibrium, TrajectorySolver, long_run
 from .strains import Fold, Invaders, residents
@@ -67,6 +71,8 @@ class Model(ABC):  # noqa: B024
     needs_complex: ClassVar[bool] = False
     #: Whether it takes reactions in groups of any size.
     takes_groups: ClassVar[bool] = False
+    #: Whether it tells people apart, and so takes their attributes in its rates.
+    takes_attributes: ClassVar[bool] = False
     #: A sentence that says which number :meth:`reproduction_number` gives, if the model has one.
     reproduction_meaning: str | None = None
     #: The mean numbers of links and of triangles at a node.
@@ -81,6 +87,11 @@ class Model(ABC):  # noqa: B024
         """The process with the default settings, unless ``_set_up`` has put others here."""
         return Setup(self.process)
 
+    @property
+    def _staged(self) -> Process:
+        """The process that the equations follow, which has a state for each stage."""
+        return in_stages(self.process)
+
     def __setstate__(self, state: dict[str, Any]) -> None:
         """Unpickle a model. One from an earlier release holds its settings one by one."""
         vars(self).update(state)
@@ -92,6 +103,10 @@ class Model(ABC):  # noqa: B024
         """Take over the process and the settings, which all models share."""
         for name, values in setup.varied.items():
             check_number(f"In a model, the parameter {name}", values.tolist())
+        require_values(setup.process)
+        if not self.takes_attributes:
+            setup.process.refuse_attributes("This model")
+        check_stages(setup.process, "A model")
         self._setup, self.process = setup, setup.process
 
     @classmethod
@@ -508,7 +523,7 @@ class Model(ABC):  # noqa: B024
                 "This model has no reproduction number. The individual and degree models do."
             )
             return None
-        process = self.process.acting(*self._betas(lam, lam_delta), self._sizes)
+        process = self._staged.acting(*self._betas(lam, lam_delta), self._sizes)
         if starts_by_itself(process):
             self._warn("There is no reproduction number, since the infection can start by itself.")
             return None
@@ -564,7 +579,7 @@ class Model(ABC):  # noqa: B024
         """The part that makes the endemic branch, with a warning if it leaves a strain out."""
         self._warn_of_shares("branch")
         part = self._residents(process, lam, lam_delta)[0]
-        if others := [state for state in _infected(process) if state not in part.states]:
+        if others := [state for state in _infected(process) if state not in _infected(part)]:
             self._warn(
                 f"This is the branch of {_cases(part)} without {' or '.join(others)}. It is stable "
                 "only where no other state can invade it. Other steady states are not on it."
@@ -573,7 +588,7 @@ class Model(ABC):  # noqa: B024
 
     def _invaders(self, lam_delta: float) -> Invaders:
         """What could grow in an equilibrium at this λΔ, among all the states that it lacks."""
-        process = self.process.acting(*self._betas(1, lam_delta), self._sizes)
+        process = self._staged.acting(*self._betas(1, lam_delta), self._sizes)
 
         def invaders(lam: float, equilibrium: Equilibrium) -> list[str]:
             absent = set(process.states) - set(equilibrium.shares)
@@ -582,13 +597,13 @@ class Model(ABC):  # noqa: B024
                     continue
                 try:
                     if self._invades(part, seeds, equilibrium, lam, lam_delta):
-                        return seeds
+                        return _as_written(seeds)
                 except ConvergenceError as error:
                     self._warn(
-                        f"Where it is not known whether {' or '.join(seeds)} can invade a steady "
-                        f"state, that state counts as unstable. {error}"
+                        f"Where it is not known whether {' or '.join(_as_written(seeds))} can "
+                        f"invade a steady state, that state counts as unstable. {error}"
                     )
-                    return seeds
+                    return _as_written(seeds)
             return []
 
         return invaders
@@ -600,7 +615,7 @@ class Model(ABC):  # noqa: B024
     def _final(self, lam: float, lam_delta: float, rho0: float) -> dict[str, float]:
         """The share of every state in the long run, at one point."""
         shares = self._equilibrium(lam, lam_delta, self._start(rho0)).shares
-        return {state: shares.get(state, 0.0) for state in self.process.states}
+        return over_stages(self.process, shares)
 
     # A model of a user's own may answer the public questions directly, and so do without these.
 
@@ -701,7 +716,7 @@ class Model(ABC):  # noqa: B024
         """The part of the process that a seed can set going, or None if λ plays no part in it."""
         if not self._degrees[0]:
             return None
-        process = self.process.acting(*self._betas(1, lam_delta), self._sizes)
+        process = self._staged.acting(*self._betas(1, lam_delta), self._sizes)
         process = process.reachable_from([process.states[0], *process.infected])
         return process if BETA in process.names else None
 
@@ -714,7 +729,12 @@ class Model(ABC):  # noqa: B024
 
 def _infected(process: Process) -> list[str]:
     """The infected states, in the order of all states."""
-    return [state for state in process.states if state in process.infected]
+    return _as_written([state for state in process.states if state in process.infected])
+
+
+def _as_written(stages: Iterable[str]) -> list[str]:
+    """The user's own states, to which these belong."""
+    return list(dict.fromkeys(map(state_of, stages)))
 
 
 def _cases(process: Process) -> str:

@@ -98,6 +98,12 @@ def joined(parts: Sequence[Groups]) -> Groups:
     return from_sizes(members, np.concatenate([part.sizes for part in parts]), **extras)
 
 
+def is_alike(groups: Groups, by_node: np.ndarray) -> np.ndarray:
+    """For each group, whether all its members have the same one of these values."""
+    values, firsts = by_node[groups.members], groups.offsets[:-1]
+    return np.minimum.reduceat(values, firsts) == np.maximum.reduceat(values, firsts)
+
+
 def renumbered(groups: Groups, numbers: np.ndarray) -> Groups:
     """Node i becomes ``numbers[i]``, or leaves if that is negative. A group of one is dropped."""
     members = numbers.astype(np.int32).take(groups.members)

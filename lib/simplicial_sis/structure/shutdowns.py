@@ -4,19 +4,30 @@ from typing import NamedTuple
 
 import numpy as np
 
+from .attributes import BLANK, classes_by
 from .complex import Complex
-from .groups import Groups, incidence
+from .groups import Groups, incidence, is_alike
 from .holding import held_by, holders, holders_in, stopped
 from .sites import sites_of
 
 
 class Shutdown(NamedTuple):
-    """It closes the groups that are too large, are of this kind, or hold one of these nodes."""
+    """It closes the groups that are too large, are of this kind, or hold one of these nodes.
+
+    It also closes every link, triangle and group whose members share a value of one of the columns
+    that are named ``within``.
+    """
 
     larger_than: float = np.inf
     #: One kind, or several. Checkpoints hold this as text, so a single one stays a string.
     kind: str | tuple[str, ...] | None = None
     nodes: tuple[int, ...] = ()
+    within: tuple[str, ...] = ()
+
+    def __repr__(self) -> str:
+        """Checkpoints hold this text, and the older ones have no word of ``within``."""
+        larger_than, kind, nodes, within = self
+        return f"Shutdown({larger_than=}, {kind=}, {nodes=}{f', {within=}' if within else ''})"
 
     @property
     def kinds(self) -> tuple[str, ...]:
@@ -30,6 +41,7 @@ class Shutdown(NamedTuple):
             larger_than=min(self.larger_than, other.larger_than),
             kind=kinds[0] if len(kinds) == 1 else kinds or None,
             nodes=tuple(sorted({*self.nodes, *other.nodes})),
+            within=tuple(sorted({*self.within, *other.within})),
         )
 
     def closes(self, groups: Groups) -> np.ndarray:
@@ -39,11 +51,16 @@ class Shutdown(NamedTuple):
             return is_too_large
         return is_too_large | np.isin(groups.kinds, self.kinds)
 
-    def isolates(self, groups: Groups, n: int) -> np.ndarray:
-        """Which groups hold one of its nodes."""
-        if not self.nodes:
-            return np.zeros(len(groups), bool)
-        return incidence(groups, n) @ np.isin(np.arange(n), self.nodes) > 0
+    def stops(self, sites: Groups, structure: Complex) -> np.ndarray:
+        """Which of a structure's ``sites`` it stops for who their members are."""
+        is_stopped, n = np.zeros(len(sites), bool), structure.n
+        if self.nodes:
+            is_stopped |= incidence(sites, n) @ np.isin(np.arange(n), self.nodes) > 0
+        for column in self.within:
+            classes = classes_by(structure, column).of_node
+            has_class = classes[sites.members[sites.offsets[:-1]]] != BLANK
+            is_stopped |= is_alike(sites, classes) & has_class
+        return is_stopped
 
 
 NO_SHUTDOWN = Shutdown()
@@ -54,8 +71,8 @@ def open_sites(structure: Complex, site: str, shutdown: Shutdown) -> np.ndarray:
     sites = sites_of(structure, site)
     if site == "nodes" or shutdown == NO_SHUTDOWN or not len(sites):
         return np.ones(len(sites), bool)
-    is_open = ~shutdown.isolates(sites, structure.n)
-    if shutdown._replace(nodes=()) == NO_SHUTDOWN:
+    is_open = ~shutdown.stops(sites, structure)
+    if shutdown._replace(nodes=(), within=()) == NO_SHUTDOWN:
         return is_open
     if site == "groups":
         return is_open & ~shutdown.closes(sites)

@@ -11,8 +11,11 @@ import numpy as np
 from ..common.errors import InputError, ModelWarning
 from ..common.machine import require_memory
 from ..common.questions import verbatim
+from ..process import Process
+from ..process.attributes import require_values, with_people
 from ..process.infectivity import rescale
 from ..process.setup import Setup
+from .attributes import attributes_of
 from .complex import WEIGHTS_OF, Complex, scaled
 from .groups import Groups, from_rows, kind_of_each, weight_of_each
 from .protocol import Structure, check_structure
@@ -21,15 +24,26 @@ from .protocol import Structure, check_structure
 BYTES_PER_LABEL = 200
 
 
-def setup_on(structure: Structure, process: Any, **settings: Any) -> Setup:
-    """The :meth:`Setup.of` a ``process`` and its ``settings``, checked against a ``structure``."""
+def setup_on(
+    structure: Structure, process: Any, held: Collection[str] | None = None, **settings: Any
+) -> Setup:
+    """The :meth:`Setup.of` a ``process`` and its ``settings``, checked against a ``structure``.
+
+    A fit gives the names that are ``held`` fixed. It estimates the others, so those need no value.
+    """
     check_structure(structure)
     if settings.get("start"):
         require_memory(BYTES_PER_LABEL * structure.n, "This start", "Lower `n`, or use `shares`.")
     setup = Setup.of(process, labels=structure.labels, **settings)
     if setup is process:  # it has been checked already
         return setup
-    return replace(setup, weights=check_weights(structure, setup.weights, setup.process.sites))
+    columns = attributes_of(structure)
+    placed = with_people(setup.process, columns, structure.labels, held or ())
+    # In a file, a name without a value is likelier a slip than something to estimate.
+    if held is None or not isinstance(process, Process):
+        require_values(placed, columns, held or ())
+    weights = check_weights(structure, setup.weights, placed.sites)
+    return replace(setup, process=placed, weights=weights)
 
 
 def sites_of(structure: Complex, site: str) -> Groups:

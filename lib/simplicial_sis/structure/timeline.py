@@ -90,7 +90,7 @@ class Timeline:
                 faces = self._of_faces(rows.shape[1], shutdown, self._structure.hypergraph)
                 keys, starts, ends = self._union(faces)
                 numbers = keys_of(rows).searchsorted(keys)
-            kept = ~shutdown.isolates(sites, self._structure.n)[numbers]
+            kept = ~shutdown.stops(sites, self._structure)[numbers]
             numbers = numbers.astype(np.int32)
             self._known[site, shutdown] = Spans(numbers[kept], starts[kept], ends[kept])
         return self._known[site, shutdown]

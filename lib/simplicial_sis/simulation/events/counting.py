@@ -2,10 +2,10 @@
 
 An *item* is one reaction at one site. Its *sources* are the members that could change, and its
 *score* counts the members that drive the change. So S + 2I → 3I, at a triangle of S, I and I, has
-one source and a score of 2.
+one source and a score of 2. Added to the item's row, the score gives its *cell* in the table.
 
 The simulator and the fit both count with the parts here. ``items`` is an array with a record for
-each item. It has the fields ``sources`` and ``score``, and any others that its loop needs.
+each item. It has the fields ``sources`` and ``cell``, and any others that its loop needs.
 """
 
 import numpy as np
@@ -15,6 +15,8 @@ from .items import Wiring
 
 #: A decorator for a part of a compiled loop. Numba inlines it, which spares the cost of a call.
 Part = njit(error_model="numpy", forceinline=True)
+#: Unsigned, an index spares Numba the check for a negative one.
+U = np.uint32
 
 
 @Part
@@ -29,7 +31,7 @@ def count_all(wiring: Wiring, states: np.ndarray, items: np.ndarray) -> None:
                 sources += state == wiring.source[reaction]
                 score += wiring.points[reaction, state]
             items[number].sources = sources
-            items[number].score = score
+            items[number].cell = wiring.rows[number] + score
 
 
 @Part
@@ -50,27 +52,26 @@ def change_state(
             for place in places_of(wiring, reaction, node):
                 number = item_at(wiring, reaction, place)
                 items[number].sources += sources_gained
-                items[number].score += score_gained
-                changed[count] = number
+                items[number].cell += score_gained
+                changed[U(count)] = number
                 count += 1
     return count
 
 
 @Part
-def site_of(wiring: Wiring, reaction: int, number: int) -> int:
+def site_of(wiring: Wiring, reaction: int, number: int) -> np.uint32:
     """The site of the item with this ``number``, which is one of this ``reaction``."""
-    return wiring.first_site[reaction] + number - wiring.first_item[reaction]
+    return U(wiring.first_site[reaction] + number - wiring.first_item[reaction])
 
 
 @Part
 def places_of(wiring: Wiring, reaction: int, node: int) -> range:
     """Where ``wiring.places`` lists those sites of a ``reaction`` that hold a ``node``."""
-    layer = wiring.layer[reaction]
-    return range(wiring.starts[layer, node], wiring.starts[layer, node + 1])
+    layer = U(wiring.layer[reaction])
+    return range(wiring.starts[layer, U(node)], wiring.starts[layer, U(node + 1)])
 
 
 @Part
 def item_at(wiring: Wiring, reaction: int, place: int) -> np.uint32:
     """The number of a ``reaction``'s item at the site that ``wiring.places`` lists at ``place``."""
-    # Unsigned, an index spares Numba the check for a negative one.
-    return np.uint32(wiring.first_item[reaction] + wiring.places[np.uint64(place)])
+    return U(wiring.first_item[reaction] + wiring.places[U(place)])

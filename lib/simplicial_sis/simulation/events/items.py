@@ -6,12 +6,13 @@ state. The rate for one source then follows from the site's size and its score, 
 entry of that table is a *cell*.
 """
 
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Mapping, Sequence
 from itertools import pairwise
 from typing import Any, NamedTuple
 
 import numpy as np
 
+from ...common.errors import InputError
 from ...process import Process, Reaction
 from ...structure.complex import Complex
 from ...structure.groups import NO_GROUPS, Groups, incidence, joined, offsets_of
@@ -20,6 +21,8 @@ from ...structure.sites import site_weights, sites_of
 
 #: With these points for two unlike partners, only one of each gives the sum of both.
 PARTNER_POINTS = 1, 3
+#: The loops number the sites' members and the items with 32 bits, so that more fit the cache.
+MAX_NUMBER = 2**31 - 1
 
 
 class Wiring(NamedTuple):
@@ -40,8 +43,11 @@ class Wiring(NamedTuple):
     source: np.ndarray
     target: np.ndarray
     points: np.ndarray
+    is_spontaneous: np.ndarray
     #: For each item, where its rates begin in the table. Its score is added to that.
     rows: np.ndarray
+    #: Each item's reaction.
+    reaction_of: np.ndarray
 
 
 class Cells(NamedTuple):
@@ -51,6 +57,8 @@ class Cells(NamedTuple):
     #: For each of them: the site's size, and the count of members that drive the reaction.
     n: np.ndarray
     i: np.ndarray
+    #: If each cell is for one type of people, as in a fit with attributes: those types.
+    types: np.ndarray | None = None
 
 
 class Items:
@@ -79,10 +87,15 @@ class Items:
         holding = [incidence(sites, structure.n).tocsc() for sites in layers]
         first_place = offsets_of([matrix.nnz for matrix in holding])
         every_site = joined([Groups(sites.members, sites.offsets) for sites in layers])
+        if max(first_place[-1], first_item[-1]) > MAX_NUMBER:
+            raise InputError(f"These sites have over {MAX_NUMBER:,} members or reactions in all.")
+        #: The most members that a site has.
+        self.largest = int(every_site.sizes.max(initial=1))
+        starts = [matrix.indptr + first for matrix, first in zip(holding, first_place)]
         self.wiring = Wiring(
-            members=every_site.members,
-            offsets=every_site.offsets,
-            starts=np.array([matrix.indptr + first for matrix, first in zip(holding, first_place)]),
+            members=every_site.members.astype(np.uint32),
+            offsets=every_site.offsets.astype(np.uint32),
+            starts=np.array(starts, np.uint32),
             places=np.concatenate([matrix.indices for matrix in holding], dtype=np.int32),
             layer=layer,
             first_site=offsets_of([len(sites) for sites in layers])[layer],
@@ -90,7 +103,9 @@ class Items:
             source=np.array([number(reaction.source) for reaction in reactions]),
             target=np.array([number(reaction.target) for reaction in reactions]),
             points=points,
+            is_spontaneous=np.array([not reaction.drivers for reaction in reactions]),
             rows=np.concatenate(rows, dtype=np.int32),
+            reaction_of=np.arange(len(reactions), dtype=np.uint8).repeat(np.diff(first_item)),
         )
 
     def _add_rows(self, reaction: Reaction, sites: Groups, points: np.ndarray) -> np.ndarray:
@@ -114,14 +129,9 @@ class Items:
     def table(self, values: Mapping[str, Any]) -> np.ndarray:
         """The rate for one source in each cell, at these ``values`` of the names in the rates.
 
-        Values that are columns give a row for each of their entries.
+        Where a rate has attributes, it is the highest of any person.
         """
-        shape = np.broadcast(0, *values.values()).shape
-        table = np.zeros((*shape[:-1], self.table_size))
-        for reaction, (cells, n, i) in zip(self.process.reactions, self.cells):
-            if len(cells):
-                table[..., cells] = reaction.rate_at(values, n, i)
-        return table
+        return rate_table(self.process, self.cells, self.table_size, values)
 
     def weights(self, shutdown: Shutdown = NO_SHUTDOWN) -> np.ndarray:
         """Each item's weight. It is 0 if its site is closed, or is of another kind."""
@@ -133,6 +143,18 @@ class Items:
                 if self._weighted:
                     weights[part] *= site_weights(self.structure, reaction.site)
         return weights
+
+
+def rate_table(
+    process: Process, by_reaction: Sequence[Cells], size: int, values: Mapping[str, Any]
+) -> np.ndarray:
+    """The rates in a table of this ``size``. ``values`` that are columns give a row for each."""
+    shape = np.broadcast(0, *values.values()).shape
+    table = np.zeros((*shape[:-1], size))
+    for reaction, (cells, n, i, types) in zip(process.reactions, by_reaction):
+        if len(cells):
+            table[..., cells] = reaction.rate_at(values, n, i, types)
+    return table
 
 
 def _points(reaction: Reaction, states: tuple[str, ...]) -> list[int]:

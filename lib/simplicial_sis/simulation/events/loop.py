@@ -13,22 +13,12 @@ from numba import njit
 
 from ...common.compiling import Compiled
 from .activity import Activity
-from .counting import Part, change_state, count_all, site_of
+from .counting import Part, U, change_state, count_all, site_of
 from .items import Wiring
+from .rules import ALWAYS, Rules
 
-#: One record, so that an item takes half a cache line.
-ITEM = np.dtype(
-    [
-        ("weight", np.float64),
-        ("sources", np.int32),
-        ("score", np.int32),
-        ("row", np.int32),  # where its rates begin in the table
-        ("reaction", np.int32),
-        ("bag", np.int32),
-        ("place", np.int32),  # in its bag
-    ],
-    align=True,
-)
+#: The loop mostly waits for memory, so this has only what a rate needs, in 16 bytes.
+ITEM = np.dtype([("weight", np.float64), ("sources", np.int32), ("cell", np.uint32)], align=True)
 #: The places in a run's ``clock``: the time, the rate still to be summed until the next try, and
 #: the time at which the record of contacts last began.
 NOW, WAIT, LAP = range(3)
@@ -40,6 +30,8 @@ class Run(NamedTuple):
     """All that changes in a run."""
 
     states: np.ndarray
+    #: How many stages of its state each node has passed. It is empty if no reaction has any.
+    stages: np.ndarray
     #: The number of nodes in each state, and for each node a bit for each state that it has had.
     counts: np.ndarray
     visited: np.ndarray
@@ -54,6 +46,9 @@ class Bags(NamedTuple):
     bounds: np.ndarray
     sizes: np.ndarray
     contents: np.ndarray
+    #: Each item's bag, and its place in that.
+    bag_of: np.ndarray
+    place_of: np.ndarray
 
 
 class Log(NamedTuple):
@@ -71,18 +66,12 @@ def set_up(wiring: Wiring, run: Run, bags: Bags, table: np.ndarray, weights: np.
     """Count each item's sources and score from the nodes' states, and put it in its bag."""
     items = run.items
     bags.sizes[:] = 0
-    for reaction in range(len(wiring.source)):
-        for number in range(wiring.first_item[reaction], wiring.first_item[reaction + 1]):
-            item = items[number]
-            item.weight = weights[number]
-            item.row = wiring.rows[number]
-            item.reaction = reaction
-            item.bag = 0
+    bags.bag_of[:] = 0
     count_all(wiring, run.states, items)
-    bounds, sizes, contents = bags
     for number in range(len(items)):
+        items[number].weight = weights[number]
         if _rate(items[number], table) > 0:
-            _rebag(items, bounds, sizes, contents, number, _rate(items[number], table))
+            _rebag(bags, U(number), _rate(items[number], table))
 
 
 @Compiled
@@ -90,7 +79,7 @@ def advance(
     wiring: Wiring,
     run: Run,
     bags: Bags,
-    table: np.ndarray,
+    rules: Rules,
     activity: Activity,
     stops: np.ndarray,
     counts_at_stops: np.ndarray,
@@ -102,9 +91,9 @@ def advance(
     Returns the number of stops that were passed, which is less than all if the log is full.
     """
     # Taken out of their tuples here, the arrays need no counting of references in the loop.
-    members, offsets, source, target = wiring.members, wiring.offsets, wiring.source, wiring.target
-    states, counts, visited, items, clock, cursors = run
-    bounds, sizes, contents = bags
+    source, target, table = wiring.source, wiring.target, rules.table
+    states, stages, counts, visited, items, clock, cursors = run
+    bounds, sizes, contents, bag_of, _ = bags
     switch_times, switches, period = activity.times, activity.switches, activity.period
     changed = np.empty(len(items), np.uint32)  # memory that is not written to is not taken
     is_logged = len(log.times) > 0
@@ -117,10 +106,10 @@ def advance(
         then, is_raised = min(try_time, stops[stop]), False
         while len(switches) and lap + switch_times[switch] <= then and not is_raised:
             is_on = switches[switch] >= 0
-            number = switches[switch] if is_on else ~switches[switch]
+            number = U(switches[switch] if is_on else ~switches[switch])
             items[number].weight = is_on
-            if _rate(items[number], table) > bounds[items[number].bag]:
-                _rebag(items, bounds, sizes, contents, number, _rate(items[number], table))
+            if _rate(items[number], table) > bounds[bag_of[number]]:
+                _rebag(bags, number, _rate(items[number], table))
                 then, is_raised = max(lap + switch_times[switch], now), True
             switch += 1
             if switch == len(switches):
@@ -138,39 +127,40 @@ def advance(
 
         # 2. Try an item.
         wait = -np.log(1 - rng.random())
-        bag, left = len(bounds) - 1, rng.random() * total
+        bag, left = U(len(bounds) - 1), rng.random() * total
         while bag > 0 and left >= bounds[bag] * sizes[bag]:
             left -= bounds[bag] * sizes[bag]
-            bag -= 1
+            bag = U(bag - 1)
         if bag == 0:  # only by rounding
             continue
-        number = contents[bag, int(left / bounds[bag])]
-        rate = _rate(items[number], table)
+        number = contents[bag, U(left / bounds[bag])]
+        rate, reaction = _rate(items[number], table), wiring.reaction_of[number]
         if rng.random() * bounds[bag] >= rate:
-            if rate <= bounds[bag - 1]:
-                _rebag(items, bounds, sizes, contents, number, rate)
+            if rate <= bounds[U(bag - 1)]:
+                _rebag(bags, number, rate)
                 total = _total(bounds, sizes)
             continue
 
-        # 3. Draw one of its sources.
-        reaction = items[number].reaction
+        # 3. Draw one of its sources. Its attributes or its stages may keep it as it is.
         site = site_of(wiring, reaction, number)
-        first, size = offsets[site], offsets[site + 1] - offsets[site]
-        node = members[first]
-        while size > 1:
-            node = members[first + int(rng.random() * size)]
-            if states[node] == source[reaction]:
-                break
+        node = _draw_source(wiring, states, reaction, number, site, rng)
+        if len(rules.chances) and not _accepts(rules, reaction, items[number].cell, node, rng):
+            continue
+        if len(stages):
+            if stages[node] + 1 < rules.stages[reaction]:
+                stages[node] += 1
+                continue
+            stages[node] = 0
 
         # 4. It changes, and the items at its sites follow.
-        old, new = source[reaction], target[reaction]
+        old, new = U(source[reaction]), U(target[reaction])
         visited[node] |= 1 << new
         counts[old] -= 1
         counts[new] += 1
         for place in range(change_state(wiring, states, items, node, new, changed)):
             rate = _rate(items[changed[place]], table)
-            if rate > bounds[items[changed[place]].bag]:
-                _rebag(items, bounds, sizes, contents, changed[place], rate)
+            if rate > bounds[bag_of[changed[place]]]:
+                _rebag(bags, changed[place], rate)
         total = _total(bounds, sizes)
         if is_logged and not _note(wiring, run, log, now, node, reaction, site):
             break
@@ -181,7 +171,7 @@ def advance(
 @Part
 def _rate(item: np.record, table: np.ndarray) -> float:
     """The rate at which an item changes one of its sources."""
-    return item.weight * item.sources * table[item.row + item.score]
+    return item.weight * item.sources * table[item.cell]
 
 
 @Part
@@ -194,32 +184,54 @@ def _total(bounds: np.ndarray, sizes: np.ndarray) -> float:
 
 
 @Part
-def _rebag(
-    items: np.ndarray,
-    bounds: np.ndarray,
-    sizes: np.ndarray,
-    contents: np.ndarray,
-    number: int,
-    rate: float,
-) -> None:
+def _rebag(bags: Bags, number: np.uint32, rate: float) -> None:
     """Move an item to the lowest bag whose bound holds its rate."""
-    old, place, new = items[number].bag, items[number].place, 0
+    bounds, sizes, contents, bag_of, place_of = bags
+    old, new = bag_of[number], U(0)
     if old:  # the last item of its old bag takes its place
         sizes[old] -= 1
-        last = contents[old, sizes[old]]
-        contents[old, place], items[last].place = last, place
+        place, last = place_of[number], contents[old, U(sizes[old])]
+        contents[old, place], place_of[last] = last, place
     while bounds[new] < rate:
-        new += 1
-    contents[new, sizes[new]], items[number].place = number, sizes[new]
-    items[number].bag = new
+        new = U(new + 1)
+    contents[new, U(sizes[new])], place_of[number] = number, sizes[new]
+    bag_of[number] = new
     sizes[new] += new > 0  # bag 0 keeps no list
+
+
+@Part
+def _draw_source(
+    wiring: Wiring,
+    states: np.ndarray,
+    reaction: int,
+    number: np.uint32,
+    site: np.uint32,
+    rng: np.random.Generator,
+) -> np.uint32:
+    """One of the sources of the item with this ``number``, each as likely as any other."""
+    if wiring.is_spontaneous[reaction]:  # its items are the nodes, which spares two look-ups
+        return U(number - wiring.first_item[reaction])
+    first, end = wiring.offsets[site], wiring.offsets[U(site + 1)]
+    while True:
+        node = wiring.members[U(first + U(rng.random() * (end - first)))]
+        if states[node] == wiring.source[reaction]:
+            return node
+
+
+@Part
+def _accepts(
+    rules: Rules, reaction: int, cell: int, node: np.uint32, rng: np.random.Generator
+) -> bool:
+    """Whether a ``node`` follows a try that was made at the highest rate of any person."""
+    first = rules.first_chance[cell]
+    return first == ALWAYS or rng.random() < rules.chances[first + rules.types[reaction, node]]
 
 
 @Part
 def _can_act(items: np.ndarray, table: np.ndarray) -> bool:
     """Whether any item would have a rate if it were switched on. If not, the switches can end."""
     for item in items:  # noqa: SIM110, since Numba has no generators
-        if item.sources and table[item.row + item.score]:
+        if item.sources and table[item.cell]:
             return True
     return False
 

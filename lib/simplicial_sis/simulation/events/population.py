@@ -16,6 +16,7 @@ from . import loop
 from .activity import Activity
 from .items import Items
 from .loop import LAP, LOGGED, NOW, SWITCH
+from .rules import Rules
 
 #: Rates below the largest by more than so many powers of two share the lowest bag.
 MAX_BAGS = 64
@@ -43,6 +44,8 @@ class Setting(NamedTuple):
     activities: Mapping[Shutdown, Activity]
     #: Each node's number of neighbours, if a move needs it.
     degrees: np.ndarray | None
+    #: The rates and stages, from the values of the names.
+    rules: Callable[..., Rules]
 
 
 class EventPopulation:
@@ -62,11 +65,12 @@ class EventPopulation:
         begin: float,
         rng: np.random.Generator,
     ) -> None:
-        self.process, self.state, self.begin = setting.items.process, state, begin
+        self.process, self._states, self.begin = setting.items.process, state, begin
         self._setting, self._values, self._rng = setting, values, rng
         self._ahead, self._in_force = list(schedule), Intervention()
         self._run = loop.Run(
             states=state,
+            stages=np.zeros(len(state) if self.process.has_stages else 0, np.int16),
             counts=np.zeros(len(self.process.states), np.int32),
             visited=np.zeros(len(state), np.uint8),
             items=np.empty(len(setting.items.wiring.rows), loop.ITEM),
@@ -77,10 +81,16 @@ class EventPopulation:
         self._write: Callable[[Rows], None] = lambda rows: None
         self._set_up()
 
+    @property
+    def state(self) -> np.ndarray:
+        """All on which its future depends: each node's state, and then any counts of stages."""
+        stages = self._run.stages
+        return np.append(self._states, stages) if len(stages) else self._states
+
     def log_to(self, write: Callable[[Rows], None]) -> None:
         """From now on hand every change to ``write``, and first the nodes' present states."""
-        self._write, self._log = write, _empty_log(LOG_ROWS, len(self.state))
-        self._log_states(np.flatnonzero(self.state), "start")
+        self._write, self._log = write, _empty_log(LOG_ROWS, len(self._states))
+        self._log_states(np.flatnonzero(self._states), "start")
 
     def advance(self, lengths: Any, counted: Any = False) -> np.ndarray:
         """Let these times pass in turn, and give the :meth:`counts` after the counted ones."""
@@ -103,12 +113,12 @@ class EventPopulation:
 
     def nodes(self) -> np.ndarray:
         """Each node's state as a number, as a column."""
-        return self.state[:, None]
+        return self._states[:, None]
 
-    def cases(self) -> int:
-        """The number of nodes that have ever been infected."""
+    def cases(self) -> np.ndarray:
+        """For each node, whether it has ever been infected."""
         infected = sum(1 << number for number in self.process.infected_numbers)
-        return int(np.count_nonzero(self._run.visited & infected))
+        return self._run.visited & infected > 0
 
     def drop_absorbed_points(self) -> bool:
         """Returns whether anything can still happen. With only one point, nothing is dropped."""
@@ -119,29 +129,30 @@ class EventPopulation:
         """Go on from an ``earlier`` state if the contagion has died out, and say if it had."""
         if self._run.counts[self.process.infected_numbers].any():
             return False
-        self.state[:] = earlier
+        self._states[:], self._run.stages[:] = np.split(earlier, [len(self._states)])
         self._set_up()
         return True
 
     def _set_up(self) -> None:
         """Make all else follow from the states and from the interventions that are in force."""
         items, run = self._setting.items, self._run
-        self._table = items.table(self._in_force.scaled(self._values))
+        values = self._in_force.scaled(self._values)
+        self._rules = self._setting.rules(**{name: float(x) for name, x in values.items()})
         self._activity = activity = self._setting.activities[self._in_force.shutdown]
-        self._bags = _empty_bags(self._table, activity.weights, len(self.state))
-        run.counts[:] = np.bincount(self.state, minlength=len(run.counts))
-        run.visited[:] |= 1 << self.state
+        self._bags = _empty_bags(self._rules.table, activity.weights, items.largest)
+        run.counts[:] = np.bincount(self._states, minlength=len(run.counts))
+        run.visited[:] |= 1 << self._states
         # The loop first catches up on the switches since the record's start.
         run.clock[LAP] = run.clock[NOW] - (run.clock[NOW] + self.begin) % activity.period
         run.cursors[SWITCH] = 0
-        loop.set_up(items.wiring, run, self._bags, self._table, activity.weights)
+        loop.set_up(items.wiring, run, self._bags, self._rules.table, activity.weights)
 
     def _pass(self, stops: np.ndarray, counts: np.ndarray) -> None:
         """Go on through the times in ``stops``, and fill a row of ``counts`` at each."""
         wiring, run, log = self._setting.items.wiring, self._run, self._log
         while len(stops):
             done = loop.advance(
-                wiring, run, self._bags, self._table, self._activity, stops, counts, log, self._rng
+                wiring, run, self._bags, self._rules, self._activity, stops, counts, log, self._rng
             )
             stops, counts = stops[done:], counts[done:]
             if run.cursors[LOGGED]:
@@ -168,19 +179,23 @@ class EventPopulation:
             self._write(Rows(times=[time], nodes=[-1], states=[-1], reactions=[cause], by=[[]]))
         if move := intervention.move:
             nodes = self._chosen_by(move)
-            self.state[nodes] = move.target
+            self._states[nodes] = move.target
+            if self.process.has_stages:
+                self._run.stages[nodes] = 0
             self._log_states(nodes, "schedule")
         self._set_up()
 
     def _chosen_by(self, move: Move) -> np.ndarray:
         """The nodes that a schedule's ``move`` takes to another state."""
-        nodes = np.flatnonzero(self.state == move.source)
+        nodes = np.flatnonzero(self._states == move.source)
         if move.nodes is not None:
-            return np.intersect1d(nodes, np.array(move.nodes, int))
+            nodes = np.intersect1d(nodes, np.array(move.nodes, int))
+            if move.share == 1 and move.at_most is None:
+                return nodes
         nodes = self._rng.permutation(nodes)  # which also draws lots among equal degrees
         if move.by_degree and self._setting.degrees is not None:
             nodes = nodes[np.argsort(-self._setting.degrees[nodes], kind="stable")]
-        return nodes[: round(move.share * len(nodes))]
+        return nodes[: round(move.share * len(nodes))][: move.at_most]
 
     def _log_states(self, nodes: np.ndarray, cause: str) -> None:
         """Log that these ``nodes`` are in their states now, for a ``cause`` that is no reaction."""
@@ -188,16 +203,19 @@ class EventPopulation:
         rows = Rows(
             times=[now] * count,
             nodes=nodes.tolist(),
-            states=self.state[nodes].tolist(),
+            states=self._states[nodes].tolist(),
             reactions=[cause] * count,
             by=[[]] * count,
         )
         self._write(rows)
 
 
-def _empty_bags(table: np.ndarray, weights: np.ndarray, n: int) -> loop.Bags:
-    """Bags for any rate that an item can have. Memory that is never written to is never taken."""
-    highest = table.max(initial=0) * weights.max(initial=1) * min(n, len(table))
+def _empty_bags(table: np.ndarray, weights: np.ndarray, largest: int) -> loop.Bags:
+    """Bags for any rate that an item can have, at sites of up to so many members.
+
+    Memory that is never written to is never taken.
+    """
+    highest = table.max(initial=0) * weights.max(initial=1) * largest
     if not highest < 1e290:
         raise InputError("The rates are too large to simulate.")
     lowest = table.min(where=table > 0, initial=highest) * weights.min(where=weights > 0, initial=1)
@@ -206,7 +224,9 @@ def _empty_bags(table: np.ndarray, weights: np.ndarray, n: int) -> loop.Bags:
     return loop.Bags(
         bounds=bounds,
         sizes=np.zeros(len(bounds), int),
-        contents=np.empty((len(bounds), len(weights)), np.int32),
+        contents=np.empty((len(bounds), len(weights)), np.uint32),
+        bag_of=np.empty(len(weights), np.uint8),
+        place_of=np.empty(len(weights), np.uint32),
     )
 
 

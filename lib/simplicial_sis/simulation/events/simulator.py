@@ -13,6 +13,7 @@ from ..seeding import first_states
 from .activity import fixed_activity, timed_activity
 from .items import Items
 from .population import EventPopulation, Setting
+from .rules import rule_book
 
 
 class EventSimulator:
@@ -33,7 +34,8 @@ class EventSimulator:
                 activity = fixed_activity(items, shutdown)
             activities[shutdown] = activity
         by_degree = any(change.move and change.move.by_degree for change in plan.schedule)
-        return Setting(items, activities, _neighbours(structure) if by_degree else None)
+        degrees = _neighbours(structure) if by_degree else None
+        return Setting(items, activities, degrees, rule_book(items))
 
     def populations(
         self, setting: Setting, order: np.ndarray, rng: np.random.Generator

@@ -17,6 +17,7 @@ from ...process import Process
 from ...process.fate import among_lone_cases, lineages
 from ...process.rates import symbol
 from ...process.setup import Setup
+from ...process.stages import in_first_stages
 from ..branch import Branch
 from ..long_run import Equilibrium
 from ..model import LAM_MAX, TOP_LAM, Model, NoGrowthRate, OneRate
@@ -74,7 +75,8 @@ class ClosedModel(Model):
 
     def _solver(self, lam: float, lam_delta: float, start: Mapping[str, float]) -> ClosedSolver:
         values = self._values(lam, lam_delta)
-        return ClosedSolver(self.process, values, start, self._closure, self._pairs)
+        start = in_first_stages(self.process, start)
+        return ClosedSolver(self._staged, values, start, self._closure, self._pairs)
 
     def _growth(
         self,
@@ -84,7 +86,7 @@ class ClosedModel(Model):
         rate_of: Callable[..., float] = seed.growth,
     ) -> float:
         """The growth rate of a vanishing seed of all infected states, or of those of a ``part``."""
-        part = part or self.process
+        part = part or self._staged
         present, background = self._background(lam, lam_delta)
         acting, values = part.acting(*self._betas(lam, lam_delta)), self._values(lam, lam_delta)
         rates = []
@@ -123,7 +125,7 @@ class ClosedModel(Model):
         """The branch of this part, from high on it at ``lam`` or above. None if no λ gives one."""
 
         def prevalence(shares: Mapping[str, float]) -> float:
-            return sum(shares.get(state, 0) for state in self.process.infected)
+            return sum(shares.get(state, 0) for state in self._staged.infected)
 
         def flow_of(process: Process) -> Flow:
             return Flow(process, self._closure, self._pairs, self._values(1, lam_delta))
@@ -139,7 +141,7 @@ class ClosedModel(Model):
             except ConvergenceError:  # it may oscillate here, and not at a larger λ
                 shares = {}
             if prevalence(shares):
-                process = self.process.only(shares, self.process.reactions)
+                process = self._staged.only(shares, self._staged.reactions)
                 found = SteadyStates(flow_of, process, top, lam, highest, self._invaders(lam_delta))
                 has_all = set(part.infected) <= set(shares)
                 if below and not has_all:  # from here, the way down would miss the lost strain
@@ -195,7 +197,7 @@ class ClosedModel(Model):
         lam = max(check_number("lam_max", lam_max), 1)
         rho_min = check_number("rho_min", rho_min, low=TRACE, high=1)
         _, lam_delta = self.infectivities(0, lam_delta, beta_delta=beta_delta)
-        part = self._prevailing(self._acting(lam_delta) or self.process, lam, lam_delta)
+        part = self._prevailing(self._acting(lam_delta) or self._staged, lam, lam_delta)
         if states := self._steady_states(part, lam, lam_delta):
             return states.branch(rho_min)
         raise ConvergenceError(f"No λ up to {LAM_MAX:g} gives an endemic state to start from.")

@@ -12,9 +12,11 @@ from ...common.errors import InputError
 from ...derivation import symbols
 from ...derivation.closure import pair_closure
 from ...derivation.motifs import Closure
-from ...derivation.symbols import RESCALE, density
+from ...derivation.patterns import as_process
+from ...derivation.symbols import RESCALE, density, parts_of
 from ...process import Process
 from ...process.rates import symbol
+from ...process.stages import in_first_stages
 from ..trajectory import Trajectory
 from .closed_solver import ClosedSolver, groups_of
 
@@ -78,13 +80,17 @@ def integrate(
     defaults = {symbol(name): value for name, value in process.parameters.items()}
     values = _check_values({**defaults, **values})
     shares = _check_start(start, process)
-    solver = ClosedSolver(process, values, shares, closure or pair_closure(), pairs)
+    staged, first = as_process(process), in_first_stages(process, shares)
+    solver = ClosedSolver(staged, values, first, closure or pair_closure(), pairs)
     path = [solver.logs(time) for time in times]
     result = {}
     for group in groups_of(process, pairs):
-        logs = [logs.get(density(*group), -np.inf) for logs in path]
+        parts = parts_of(density(*group), staged.states)
+        logs = [[logs.get(part, -np.inf) for logs in path] for part in parts]
         at_start = math.prod(shares[state] for state in group)
-        result[density(*group)] = np.where(times > 0, np.exp(np.minimum(logs, 0)), at_start)
+        result[density(*group)] = np.where(
+            times > 0, np.exp(logs).sum(axis=0).clip(max=1), at_start
+        )
     return Trajectory(times, result)
 
 

@@ -15,6 +15,7 @@ from ...process import SIS, Process, ProcessLike
 from ...process.built_in import is_sis
 from ...process.fate import starts_by_itself
 from ...process.setup import Setup
+from ...process.stages import over_stages
 from ...process.start import Shares, seeds_in_words
 from ..branch import Branch
 from ..model import FOLD_MIN_RHO, TOP_LAM
@@ -270,7 +271,7 @@ class PairModel(ClosedModel):
 
     def _end_of_branch(self, threshold: float, lam_delta: float) -> str | None:
         """In words, how the branch ends, if it runs off below the threshold and not up to it."""
-        process = self._acting(lam_delta) or self.process
+        process = self._acting(lam_delta) or self._staged
         part = self._residents(process, TOP_LAM, lam_delta)[0]
         if not (states := self._steady_states(part, max(TOP_LAM, 2 * threshold), lam_delta)):
             return None
@@ -287,10 +288,8 @@ class PairModel(ClosedModel):
         first, infected = self.process.states[0], self.process.infected
         start = {first: 1 - SMALL_SEED} | dict.fromkeys(infected, SMALL_SEED / len(infected))
         for lam in (1 - 2 * AT_ODDS) * threshold, (1 + 2 * AT_ODDS) * threshold:
-            own, other = (
-                1 - model._equilibrium(lam, lam_delta, start).shares.get(first, 0)
-                for model in (self, truncated)
-            )
+            ends = (model._equilibrium(lam, lam_delta, start) for model in (self, truncated))
+            own, other = (1 - over_stages(self.process, end.shares)[first] for end in ends)
             if max(own, other) > UNLIKE * min(own, other):
                 return (
                     f"At λ = {lam:.3g}, a seed of {SMALL_SEED:g} reaches {own:.2g} of the nodes "

@@ -6,7 +6,7 @@ structure of blocks, a group is a block and a kind is a role.
 """
 
 from collections.abc import Collection
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from scipy.sparse import issparse
@@ -24,6 +24,10 @@ class Rates(NamedTuple):
 
     alone: np.ndarray
     own: np.ndarray
+    #: The same two for the reactions with attributes: a row of rates for each node, and terms that
+    #: each have a factor for each node and a rate for each move.
+    alone_by_node: np.ndarray | None = None
+    personal: tuple[tuple[np.ndarray, np.ndarray], ...] = ()
 
 
 class Parts(NamedTuple):
@@ -65,7 +69,15 @@ class Classes(Coupled):
             0 if reaction.drivers else reaction.rate_at(values)
             for reaction in self.process.reactions
         ]
-        return Rates(self.scheme.alone(np.array(alone, float)), self._groups.own_rates(values))
+        rates = Rates(self.scheme.alone(np.array(alone, float)), self._groups.own_rates(values))
+        if not (self.process.attributes and isinstance(self._groups, GroupMoves)):
+            return rates
+        by_node = np.zeros((len(self._shares), len(self.scheme.arrows)))
+        for reaction, arrow, rate in zip(self.process.reactions, self.scheme.arrow_of, alone):
+            if reaction.people and not reaction.drivers:
+                by_node[:, arrow] += rate * reaction.relative_rates(values)[reaction.people.types]
+        personal = tuple(self._groups.personal_rates(values))
+        return rates._replace(alone_by_node=by_node, personal=personal)
 
     def independent(self, chances: Chances) -> np.ndarray:
         nodes = np.empty((self.scheme.states, len(self._shares)))
@@ -108,6 +120,8 @@ class Classes(Coupled):
     def equilibrium_prevalence(self, exposure: np.ndarray, betas: Betas) -> float:
         tables = self.tables(betas)
         rates = tables.alone + self._by_class @ self._groups.mean_forces(exposure, tables.own)
+        if tables.alone_by_node is not None:
+            rates += self._personal_forces(exposure, tables)[0]
         nodes = self._nodes.relaxed(rates.ravel(), self._parts(self.all_at_home).nodes, FOREVER)
         return self.mean(self.risk(nodes))
 
@@ -119,11 +133,29 @@ class Classes(Coupled):
         # A group meets a class in proportion to its memberships, and to its nodes in the source.
         movers = np.maximum(nodes.reshape(-1, self.scheme.states).take(self._sources, axis=1), 0)
         movers *= self._shares[:, None]
+        own = tables.own
+        if tables.alone_by_node is not None and isinstance(self._groups, GroupMoves):
+            movers += 1e30 * TINY  # so that a group has a mean factor even if nobody can move yet
+            on_nodes, forces = self._personal_forces(groups, tables)
+            on_class += on_nodes
+            # A group does not tell its members apart, so it moves them at their mean factor.
+            for (factors, rates), force in zip(tables.personal, forces):
+                mean = self._counts @ (movers * factors[:, None]) / (self._counts @ movers)
+                from_one_group += mean * force
+                own = own + self._groups.for_each_move(mean) * rates
         on_member = self._counts @ (movers * on_class) / (self._counts @ movers + TINY)
         if self._bias is not None:
             on_member -= self._bias.T @ from_one_group
         from_outside = tables.alone + np.maximum(on_member - from_one_group, 0)
         return Parts(
             nodes=(tables.alone + on_class).ravel(),
-            groups=self._groups.rates(tables.own, from_outside),
+            groups=self._groups.rates(own, from_outside),
         )
+
+    def _personal_forces(self, groups: np.ndarray, tables: Rates) -> tuple[Any, list[np.ndarray]]:
+        """What the rates with attributes add at each node, and each term's force in each group."""
+        forces = [self._groups.mean_forces(groups, rates) for _, rates in tables.personal]
+        on_nodes = tables.alone_by_node
+        for (factors, _), force in zip(tables.personal, forces):
+            on_nodes = on_nodes + factors[:, None] * (self._by_class @ force)
+        return on_nodes, forces

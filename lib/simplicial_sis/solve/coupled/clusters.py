@@ -5,6 +5,7 @@ Arrows and moves are defined in ``master.py``.
 """
 
 from itertools import pairwise
+from typing import NamedTuple
 
 import numpy as np
 
@@ -16,6 +17,22 @@ from .master import Scheme, Tables
 
 #: The solvers hold about this many copies of the distributions.
 COPIES = 20
+
+
+class Personal(NamedTuple):
+    """A reaction whose rate has attributes: its ``tables`` at the highest rate, and its arrow."""
+
+    tables: Tables
+    arrow: int
+    #: Each node's rate, over the highest.
+    factors: np.ndarray
+
+
+class Rates(NamedTuple):
+    """The rates that are the same for all nodes, and those that are not."""
+
+    common: Tables
+    personal: list[Personal]
 
 
 def bytes_needed(process: Process, counts: tuple[float, float, float]) -> float:
@@ -63,8 +80,21 @@ class Clusters(Coupled):
         ends = pairwise(self._bounds)
         return [flat[first:end].reshape(shape) for (first, end), shape in zip(ends, self._shapes)]
 
-    def tables(self, betas: Betas) -> Tables:
-        return self.scheme.tables(self.process.rates(*betas))
+    def tables(self, betas: Betas) -> Rates:
+        rates, personal = self.process.rates(*betas), []
+        for number, factors in self._factors(betas).items():
+            tables = self.scheme.tables(np.where(np.arange(len(rates)) == number, rates, 0))
+            personal.append(Personal(tables, self.scheme.arrow_of[number], factors))
+            rates[number] = 0
+        return Rates(self.scheme.tables(rates), personal)
+
+    def _factors(self, betas: Betas) -> dict[int, np.ndarray]:
+        """For each reaction with attributes, by its number: each node's rate over the highest."""
+        return {
+            number: reaction.relative_rates(self.process.values(*betas))[reaction.people.types]
+            for number, reaction in enumerate(self.process.reactions)
+            if reaction.people
+        }
 
     def independent(self, chances: Chances) -> np.ndarray:
         nodes = np.zeros(self._shapes[0])
@@ -93,22 +123,22 @@ class Clusters(Coupled):
     def mean(self, by_node: np.ndarray) -> float:
         return float(by_node.mean())
 
-    def derivative(self, flat: np.ndarray, tables: Tables) -> np.ndarray:
+    def derivative(self, flat: np.ndarray, tables: Rates) -> np.ndarray:
         self._drive(flat, tables)
         change = np.empty_like(flat)
         parts = zip(self._parts(flat), self._moves, self._driven, self._parts(change))
         for now, moves, driven, out in parts:
-            loops.master_equation(now, moves, tables.alone, driven, out)
+            loops.master_equation(now, moves, tables.common.alone, driven, out)
         return change
 
     def relaxed(
-        self, flat: np.ndarray, tables: Tables, start: np.ndarray, time: float
+        self, flat: np.ndarray, tables: Rates, start: np.ndarray, time: float
     ) -> np.ndarray:
         self._drive(flat, tables)
         end = np.empty_like(flat)
         parts = zip(self._parts(start), self._moves, self._driven, self._parts(end))
         for before, moves, driven, out in parts:
-            loops.relax(before, moves, tables.alone, driven, time, out)
+            loops.relax(before, moves, tables.common.alone, driven, time, out)
         return end
 
     def exposure(self, flat: np.ndarray) -> np.ndarray:
@@ -118,10 +148,14 @@ class Clusters(Coupled):
         for index, (unit, arrow) in enumerate(zip(self.scheme.units, self.scheme.arrow_of)):
             if reactions[index].partners:
                 forces[index] = self._gather(flat, unit, arrow).force
+            elif reactions[index].people:
+                forces[index] = 1
         return forces
 
     def equilibrium_prevalence(self, exposure: np.ndarray, betas: Betas) -> float:
         rates = self.process.rates(*betas)
+        if by_reaction := self._factors(betas):
+            exposure = np.array([row * by_reaction.get(i, 1) for i, row in enumerate(exposure)])
         forces = (self.scheme.of_arrow[: self.scheme.driven] * rates) @ exposure
         home, _, _ = self._parts(self.all_at_home)
         nodes = np.empty(home.shape)
@@ -146,8 +180,21 @@ class Clusters(Coupled):
             drive.triangles[:] = 0
         return drive
 
-    def _drive(self, flat: np.ndarray, tables: Tables) -> None:
+    def _drive(self, flat: np.ndarray, tables: Rates) -> None:
         """Set the rate of every move that neighbours cause, from the distributions in ``flat``."""
         for arrow in range(self.scheme.driven):
-            drive = self._gather(flat, tables, arrow)
-            loops.spread(self._layout, tuple(tables.by_link[arrow].tolist()), drive)
+            personal = [self._weigh(flat, term) for term in tables.personal if term.arrow == arrow]
+            drive = self._gather(flat, tables.common, arrow)
+            for added in personal:
+                for total, part in zip(drive, added):
+                    total += part
+            loops.spread(self._layout, tuple(tables.common.by_link[arrow].tolist()), drive)
+
+    def _weigh(self, flat: np.ndarray, term: Personal) -> Drive:
+        """What one reaction adds to a drive. Each entry gets the factor of the node that moves."""
+        drive, factors = self._gather(flat, term.tables, term.arrow), term.factors
+        return Drive(
+            force=(drive.force + term.tables.alone[term.arrow]) * factors,
+            links=drive.links * factors[self._layout.ends][:, None],
+            triangles=drive.triangles * factors[self._layout.corners][:, None, None],
+        )

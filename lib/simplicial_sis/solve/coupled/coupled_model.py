@@ -13,6 +13,7 @@ from ...derivation.symbols import density
 from ...process import Process
 from ...process.fate import pile_up, spreading, why_no_generations
 from ...process.reactions import GroupSizes
+from ...process.stages import in_first_stages, over_stages
 from ...structure.protocol import Structure
 from ...structure.sites import betas
 from ..branch import Branch
@@ -72,11 +73,11 @@ class CoupledModel(Model):
     def _solver(
         self, lam: float, lam_delta: float, start: Mapping[str, Any], rough: bool = True
     ) -> CoupledSolver:
-        rates = self._betas(lam, lam_delta)
+        rates, start = self._betas(lam, lam_delta), in_first_stages(self.process, start)
         present = {state: np.array(chance) for state, chance in start.items() if np.any(chance)}
         if rough:  # such a seed only takes longer to the same end
             present = {state: p + np.where(p > 0, SMALLEST_SEED, 0) for state, p in present.items()}
-        process = self.process.acting(*rates, self._sizes).reachable_from(present)
+        process = self._staged.acting(*rates, self._sizes).reachable_from(present)
         return CoupledSolver(self._equations(process), rates, present, rough)
 
     def _trajectory(
@@ -84,8 +85,8 @@ class CoupledModel(Model):
     ) -> Trajectory:
         solver = self._solver(lam, lam_delta, start, rough=False)
         by_time = np.array([solver.shares(time) for time in times])
-        shares = {state: np.zeros(len(times)) for state in self.process.states}
-        shares.update(zip(solver.process.states, by_time.T))
+        by_stage = dict(zip(solver.process.states, by_time.T))
+        shares = over_stages(self.process, by_stage, nobody=np.zeros(len(times)))
         series = {density(state): values for state, values in shares.items()}
         return Trajectory(times, series, self._setup.unit)
 

@@ -70,10 +70,10 @@ class DegreeModel(CoupledModel):
             self._groupings = by_size(of_each_group(structure, self.process, weighted=False))
         else:
             self._groupings = of_classes(structure.node_classes())
-        size = BYTES_PER_RATE * len(self._groupings.shares) * len(self.process.states) ** 2
+        size = BYTES_PER_RATE * len(self._groupings.shares) * len(self._staged.states) ** 2
         require_memory(size, "The degree model", "Use the pair model.")
         for block in self._groupings.blocks:
-            check_joint_states(block, len(self.process.states))
+            check_joint_states(block, len(self._staged.states))
         #: The share of triangles, or with reactions in groups of pairs, that another group
         #: overlaps. In a recipe that happens only by chance.
         self.overlap = _checked_overlap(structure, self.process)

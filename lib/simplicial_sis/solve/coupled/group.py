@@ -13,6 +13,8 @@ from ...common.machine import require_memory
 from ...common.tables import node_table
 from ...process import SIS, Process, ProcessLike
 from ...process.built_in import is_sis
+from ...process.limits import check_stages
+from ...process.stages import in_stages, over_stages
 from ...process.start import RHO0, Shares, Start
 from ...structure.complex import Complex
 from ...structure.protocol import Structure, check_complex
@@ -36,6 +38,8 @@ class GroupModel(CoupledModel):
 
     With a reaction in groups it has one for each node and each whole group instead. These are the
     degree model's equations, with every node a class and every group a kind.
+
+    Of the models, only this one takes attributes of people in its rates.
 
     Parameters
     ----------
@@ -65,6 +69,7 @@ class GroupModel(CoupledModel):
     structure: Complex
     options = ("start", "weights")
     needs_complex = True
+    takes_attributes = True
 
     def __init__(
         self,
@@ -112,7 +117,8 @@ class GroupModel(CoupledModel):
             return
         links, triangles = structure.n * structure.k / 2, structure.n * structure.k_delta / 3
         pairs = links + 3 * triangles if structure.hypergraph else links
-        size = bytes_needed(process, (structure.n, pairs, triangles))
+        check_stages(process, "A model")
+        size = bytes_needed(in_stages(process), (structure.n, pairs, triangles))
         require_memory(size, "The group model", "Use the pair model, or a part of the data.")
 
     def _equations(self, process: Process) -> Coupled:
@@ -146,11 +152,11 @@ class GroupModel(CoupledModel):
         lam, lam_delta = self.infectivities(lam, lam_delta, beta=beta, beta_delta=beta_delta)
         shares, (equations, flat) = self._equilibrium(lam, lam_delta, self._start(rho0))
         chances = equations.chances(flat)
-        nodes = {state: np.zeros(self.structure.n) for state in self.process.states}
+        nodes = {stage: np.zeros(self.structure.n) for stage in self._staged.states}
         # The shares may have been extrapolated a little past the last chances.
         for state, share in shares.items():
             nodes[state] = (chances[state] * share / chances[state].mean()).clip(0, 1)
-        return nodes
+        return over_stages(self.process, nodes)
 
     def node_table(
         self,

@@ -6,7 +6,7 @@ a *move*, one member follows one *arrow*, from one state to another. The other m
 """
 
 import math
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from functools import cache
 from itertools import combinations
 from typing import Any, NamedTuple
@@ -14,6 +14,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ...common.compiling import Compiled
+from ...common.errors import InputError
 from ...common.machine import require_memory
 from ...process import Process, Reaction
 from .chains import Chains
@@ -24,6 +25,8 @@ from .master import Scheme
 TINY = 1e-300
 #: What the solvers take for each composition of a kind, and for each of its moves.
 BYTES_PER_NUMBER = 200
+#: If a rate is no product of a person's factor and the group's, each type of people has a table.
+MAX_TYPES = 20
 
 
 @cache
@@ -132,12 +135,39 @@ class GroupMoves:
         return shares
 
     def own_rates(self, values: Mapping[str, Any]) -> np.ndarray:
-        """For each move, the rate at which the fellows cause it, with these ``values`` in it."""
+        """For each move, the rate at which the fellows cause it, with these ``values`` in it.
+
+        It leaves out the reactions that have attributes.
+        """
         rates = np.zeros(self._movers.shape)
         for term in self._terms:
-            by_pair = np.broadcast_to(term.reaction.rate_at(values, term.n, term.i), term.n.shape)
-            rates[term.rows, term.arrow] += term.factors * by_pair[term.pair_of_row]
+            if not term.reaction.people:
+                _add_term(rates, term, term.reaction.rate_at(values, term.n, term.i))
         return rates
+
+    def personal_rates(self, values: Mapping[str, Any]) -> Iterator[tuple[np.ndarray, np.ndarray]]:
+        """The reactions with attributes, as a sum of terms: a factor by node, and rates by move."""
+        for term in self._terms:
+            if not (people := term.reaction.people):
+                continue
+            highest = term.reaction.rate_at(values, term.n, term.i)
+            relative = term.reaction.relative_rates(values, term.n, term.i)
+            if relative.ndim == 1:
+                parts = [(relative[people.types], highest)]
+            elif people.count <= MAX_TYPES:
+                parts = [(people.types == each, highest * x) for each, x in enumerate(relative.T)]
+            else:
+                raise InputError(
+                    f"The rate of {term.reaction.text!r} has a factor with both an attribute and n "
+                    f"or i. The group model takes that for {MAX_TYPES} types of people, and there "
+                    f"are {people.count:,}. Round {' and '.join(people.values)}, or simulate."
+                )
+            for factors, by_pair in parts:
+                yield factors, _add_term(np.zeros(self._movers.shape), term, by_pair)
+
+    def for_each_move(self, by_kind: np.ndarray) -> np.ndarray:
+        """From a number for each kind and arrow, to one for each move."""
+        return by_kind.take(self._kind, axis=0)
 
     def mean_forces(self, shares: np.ndarray, own_rates: np.ndarray) -> np.ndarray:
         """For each kind and arrow, the mean rate at which one group moves a member who could move.
@@ -150,10 +180,17 @@ class GroupMoves:
 
     def rates(self, own_rates: np.ndarray, from_outside: np.ndarray) -> np.ndarray:
         """The whole rate of each move: from the fellows and from outside, for all its movers."""
-        rates = from_outside.take(self._kind, axis=0)
+        rates = self.for_each_move(from_outside)
         rates += own_rates
         rates *= self._movers
         return rates.ravel()
+
+
+def _add_term(rates: np.ndarray, term: Term, by_pair: np.ndarray) -> np.ndarray:
+    """Add a ``term`` to the ``rates`` of the moves, from its rate at each of its n and i."""
+    by_row = np.broadcast_to(by_pair, term.n.shape)[term.pair_of_row]
+    rates[term.rows, term.arrow] += term.factors * by_row
+    return rates
 
 
 def _ways(partners: tuple[str, ...], counts: list[np.ndarray]) -> np.ndarray:

@@ -14,7 +14,7 @@ from ...common.errors import ModelWarning
 from ...process import Process
 from ...structure.block import Block
 from ...structure.complex import Complex
-from ...structure.groups import incidence, kind_of_each
+from ...structure.groups import Groups, incidence, is_alike, kind_of_each
 from ...structure.holding import holders_in
 from ...structure.kinds import NodeClasses
 from ...structure.sites import site_weights, weights_within
@@ -61,6 +61,7 @@ def of_each_group(structure: Complex, process: Process, weighted: bool) -> Group
     Links and triangles act within the groups that hold them, at their right total rate.
     """
     groups, n = structure.groups, structure.n
+    _warn_of_unlike_members(groups, process)
     ones = np.ones(len(groups))
     factors = {"groups": site_weights(structure, "groups") if weighted else ones}
     for site, members in ("links", 2), ("triangles", 3):
@@ -79,6 +80,18 @@ def of_each_group(structure: Complex, process: Process, weighted: bool) -> Group
     return Groupings(
         groups.sizes, kind_of_each(groups), factors, incidence(groups, n), np.full(n, 1 / n)
     )
+
+
+def _warn_of_unlike_members(groups: Groups, process: Process) -> None:
+    """A group's master equation counts its members in each state, and so cannot tell them apart."""
+    people = [reaction.people for reaction in process.reactions if reaction.people]
+    if not all(is_alike(groups, each.types).all() for each in people):
+        message = (
+            f"Some groups mix people of unlike {' or '.join(sorted(process.attributes))}. With a "
+            "reaction in groups, the model gives each person their own rates, but takes their "
+            "fellow members for the group's average. Check its answers against a simulation."
+        )
+        warnings.warn(message, ModelWarning, stacklevel=2)
 
 
 def by_size(each: Groupings) -> Groupings:

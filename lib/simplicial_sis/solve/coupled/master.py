@@ -26,7 +26,10 @@ class Tables(NamedTuple):
 
 
 class Scheme:
-    """The ``arrows`` of a process. The first ``driven`` of them can be caused by neighbours."""
+    """The ``arrows`` of a process. The first ``driven`` of them have a rate for each node.
+
+    Neighbours cause those, or their rates depend on the node's attributes.
+    """
 
     def __init__(self, process: Process) -> None:
         number = process.states.index
@@ -36,15 +39,15 @@ class Scheme:
             tuple(number(partner) for partner in reaction.partners) for reaction in reactions
         ]
         each = [(number(reaction.source), number(reaction.target)) for reaction in reactions]
-        driven = [arrow for arrow, reaction in zip(each, reactions) if reaction.drivers]
+        is_common = [not (reaction.drivers or reaction.people) for reaction in reactions]
+        driven = [arrow for arrow, common in zip(each, is_common) if not common]
         self.driven = len(set(driven))
         self.arrows = tuple(dict.fromkeys(driven + each))
         #: For each reaction, the place of its arrow.
         self.arrow_of = [self.arrows.index(arrow) for arrow in each]
         #: A row for each arrow, with a one for each of its reactions.
         self.of_arrow = (np.arange(len(self.arrows))[:, None] == self.arrow_of).astype(float)
-        is_spontaneous = [not reaction.drivers for reaction in reactions]
-        self._alone = np.where(is_spontaneous, self.of_arrow, 0.0)
+        self._alone = np.where(is_common, self.of_arrow, 0.0)
 
     @cached_property
     def units(self) -> list[Tables]:
@@ -52,7 +55,7 @@ class Scheme:
         return [self.tables(unit) for unit in np.eye(len(self.arrow_of))]
 
     def alone(self, rates: np.ndarray) -> np.ndarray:
-        """Each arrow's spontaneous rate, from the rate of each reaction."""
+        """Each arrow's spontaneous rate that all nodes share, from the rate of each reaction."""
         return self._alone @ rates
 
     def tables(self, rates: np.ndarray) -> Tables:
