@@ -63,8 +63,15 @@ def test_rates(read, rate, value):
         ("0.1 * beta", "beta / 0", "not finite"),
         ("0.1 * beta", "1e999", "not finite"),
         ("0.1 * beta", "beta * " * 99 + "1", "longer than"),
-        ("0.1 * beta", "gamma", "names gamma"),
-        ("0.1 * beta", "lam", "names lam"),
+        ("0.1 * beta", "lam", "cannot use lam"),
+        ('"mu"', '{ rate = "mu", stages = 0 }', "stages of 'I -> S' must be a whole number"),
+        ('"mu"', '{ rate = "mu", stages = 2.5 }', "from 1 to 1000, not 2.5"),
+        ('"mu"', '{ rate = "mu", stages = 1001 }', "from 1 to 1000, not 1001"),
+        ('"mu"', '{ rate = "mu", stages = true }', "not True"),
+        ('"mu"', '{ rate = "mu", stage = 2 }', "has the keys rate, stage"),
+        ('"mu"', "{ stages = 2 }", "Give it a rate"),
+        ('"0.1 * beta"', '{ rate = "beta", stages = 2 }', "Only a spontaneous reaction"),
+        ('"mu"', '{rate = 1, stages = 2}\n"I -> V" = {rate = 1, stages = 2}', "both have stages"),
         ('"0.1 * beta"', "-1", "at least 0.*-1"),
         ('"0.1 * beta"', "nan", "nan"),
         ('"0.1 * beta"', "true", "True"),
@@ -94,6 +101,24 @@ def test_mistakes(read, old, new, cause, tmp_path):
     with pytest.raises(sis.InputError, match=f"^a.toml: .*{cause}"):
         read(old, new)
     assert [path.name for path in tmp_path.iterdir()] == ["a.toml"]
+
+
+def test_a_name_without_a_value_is_refused_once_it_is_known_to_be_no_attribute(read):
+    process, structure = read("0.1 * beta", "gamma"), sis.read([[0, 1, 2]])
+    for refused in (
+        lambda: sis.simulate(structure, 1, 1, process=process),
+        lambda: sis.IndividualModel(process),
+        lambda: sis.derive("a.toml"),
+        lambda: sis.fit(structure, [{"time": 0, "node": 0, "state": "I"}], process="a.toml"),
+    ):
+        with pytest.raises(sis.InputError, match=r"names gamma.*under \[parameters\]"):
+            refused()
+
+
+def test_only_a_coefficient_of_an_attribute_may_be_negative(read):
+    assert read('"nu"', '"exp(nu * age)"').with_parameters(nu=-1).parameters == {"nu": -1}
+    with pytest.raises(sis.InputError, match="nu must be a finite number of at least 0"):
+        read('"nu"', '"nu * age"').with_parameters(nu=-1)
 
 
 def test_what_is_no_process(read):

@@ -196,6 +196,13 @@ def test_stages_agree_with_the_non_markovian_sir_of_eon():
 
 
 @pytest.mark.slow
+@pytest.mark.parametrize(("stages", "reference"), [(1, 0.51), (5, 0.62)])
+def test_five_stages_enlarge_an_outbreak_on_the_papers_complex(stages, reference):
+    runs = sis.simulate(sis.RSC(20_000), 1.3, 3, 0.01, process=staged(stages=stages), runs=20)
+    assert runs.final_sizes.mean() == pytest.approx(reference, abs=0.015)
+
+
+@pytest.mark.slow
 def test_a_revived_run_keeps_its_stages():
     chain, everybody = StagedChain({"S": 1, "I": 4}, 3), {(node,): 1 for node in range(3)}
     links = dict.fromkeys(combinations(range(3), 2), 1)

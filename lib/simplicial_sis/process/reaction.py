@@ -173,9 +173,9 @@ class Reaction:
     def relative_rates(
         self, values: Mapping[str, Any], n: Any = None, i: Any = None
     ) -> "np.ndarray":
-        """The rate of each type of people, over the highest. The types are the last axis.
+        """The rate of each type of people, over the highest, at these ``values``.
 
-        It has the axis of ``n`` and ``i`` only if those change the ratios.
+        The types are the last axis. It has that of ``n`` and ``i`` only if those change the ratios.
         """
         import numpy as np  # here, because `--help` should not wait for it
 
