@@ -247,6 +247,15 @@ def test_a_cell_that_is_no_sound_number_is_refused(cells, words):
         outbreaks(school(age=cells), with_rate("beta * age"))
 
 
+def test_a_column_may_have_capitals_and_decimal_commas():
+    people = school(Dose=["0,5", "1,250", "2", "0", "1", "3"])
+    runs = outbreaks(people, with_rate("beta * dose"))
+    plain = outbreaks(school(dose=[0.5, 1.25, 2, 0, 1, 3]), with_rate("beta * dose"))
+    assert (runs.final_sizes == plain.final_sizes).all()
+    with pytest.raises(sis.InputError, match="'b' has '1,250'"):  # which may be over a thousand
+        outbreaks(school(dose=["5", "1,250", "2", "0", "1", "3"]), with_rate("beta * dose"))
+
+
 def test_a_code_for_a_blank_gets_a_warning():
     with pytest.warns(sis.ModelWarning, match="age of 'b' is -99"):
         outbreaks(school(age=[7, -99, 9, 30, 40, 50]), with_rate("beta * (age < 18)"))

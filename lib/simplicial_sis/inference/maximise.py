@@ -22,6 +22,7 @@ DIFFERENCE = 1e-4
 RIDGE = 1e-8
 #: In one step, a name that may be negative falls by at most so many times its scale.
 LONGEST_FALL = 10
+FAR_FROM_ZERO = " If an attribute is far from 0, subtract a typical value, as in (year - 1990)."
 
 
 class Estimate(NamedTuple):
@@ -151,6 +152,7 @@ class Profile:
             raise ConvergenceError(
                 "The likelihood's maximum was not found. A rate may turn negative or have a kink "
                 "there, as 1 - x has at 1. Write it another way, or fix a name with `parameters`."
+                + (FAR_FROM_ZERO if any(self._floors.values()) else "")
             )
         return Peak(height, {**start, **dict(zip(free, point.tolist()))})
 

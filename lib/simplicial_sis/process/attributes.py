@@ -19,6 +19,8 @@ from .reactions import Process
 #: For each column of a table of people, a value for each node.
 Columns = Mapping[str, Sequence]
 SIGNED_NUMBER = re.compile(rf"[+-]?(?:{NUMBER})")
+#: With three digits after it, a comma could also part thousands.
+DECIMAL_COMMA = re.compile(r"[+-]?[0-9]+,([0-9]{1,2}|[0-9]{4,})")
 #: Surveys write these for "not known".
 USUAL_CODES = -9, -99, -999, -9999, 999, 9999
 
@@ -32,10 +34,16 @@ def with_people(
     """
     reactions = [reaction.among(None) for reaction in process.reactions]
     # A rate that is just named after its kind of group does not mean the groups' numbers.
-    named_after_kinds = {r.kind for r in reactions if r.names == {r.kind}}
+    named_after_kinds = {
+        name
+        for r in reactions
+        for name in r.names
+        if len(r.names) == 1 and name.casefold() == (r.kind or "").casefold()
+    }
     parameters = {*KNOWN, *process.parameters, *held, *named_after_kinds}
-    attributes = {name for r in reactions for name in r.names if name in columns} - parameters
-    for name in sorted({name for r in reactions for name in names_in(r._rate)} - attributes):
+    names = {name for reaction in reactions for name in reaction.names} - parameters
+    attributes = {name: column for name in sorted(names) if (column := find_column(name, columns))}
+    for name in sorted({name for r in reactions for name in names_in(r._rate)} - set(attributes)):
         if name in columns:
             _warn(
                 f"{name} is both a parameter and a column of the table of people. The rates use "
@@ -43,11 +51,17 @@ def with_people(
             )
     if not (attributes or process.attributes):
         return process
-    numbers = {name: _as_numbers(name, columns[name], labels) for name in sorted(attributes)}
+    numbers = {name: _as_numbers(x, columns[x], labels) for name, x in attributes.items()}
     for place, reaction in enumerate(reactions):
         if own := {name: values for name, values in numbers.items() if name in reaction.names}:
             reactions[place] = reaction.among(People.of(own))
     return Process(process.states, reactions, process.infected, process.parameters)
+
+
+def find_column(name: str, columns: Columns) -> str | None:
+    """The column of this ``name``, or else the only one that differs from it in capitals alone."""
+    found = [name] if name in columns else [x for x in columns if x.casefold() == name.casefold()]
+    return found[0] if len(found) == 1 else None
 
 
 def require_values(
@@ -90,11 +104,13 @@ def attributes_in_words(ranges: Mapping[str, Sequence[float]]) -> list[str]:
 
 def _as_numbers(name: str, cells: Sequence, labels: Sequence[Hashable]) -> np.ndarray:
     """A column as numbers. A blank or a text is refused, with the person who has it."""
-    numbers = np.array([_as_number(cell) for cell in cells])
+    texts = [cell for cell in cells if isinstance(cell, str)]
+    has_commas = any(map(DECIMAL_COMMA.fullmatch, texts)) and not any("." in x for x in texts)
+    numbers = np.array([_as_number(cell, "," if has_commas else ".") for cell in cells])
     if len(wrong := np.flatnonzero(~np.isfinite(numbers))):
         cell, others = cells[wrong[0]], len(wrong) - 1
         if cell is None or cell != cell or cell == "":
-            fault = "has none. Fill in the blank, or leave that person out"
+            fault = "has none, or is not in the table of people. Fill it in, or leave them out"
         else:
             fault = f"has {str(cell)[:40]!r}. Write it as a number, with 1 and 0 for yes and no"
         more = f" {others:,} more {'has' if others == 1 else 'have'} no number there." * (
@@ -108,9 +124,11 @@ def _as_numbers(name: str, cells: Sequence, labels: Sequence[Hashable]) -> np.nd
     return numbers
 
 
-def _as_number(cell: Any) -> float:
-    is_number = isinstance(cell, Real) or SIGNED_NUMBER.fullmatch(str(cell))
-    return float(cell) if is_number else math.nan
+def _as_number(cell: Any, decimal_mark: str) -> float:
+    if isinstance(cell, Real | np.bool_):
+        return float(cell)
+    text = str(cell).replace(decimal_mark, ".")
+    return float(text) if SIGNED_NUMBER.fullmatch(text) else math.nan
 
 
 def _warn_of_codes(name: str, numbers: np.ndarray, labels: Sequence[Hashable]) -> None:

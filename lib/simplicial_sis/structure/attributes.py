@@ -12,6 +12,7 @@ import numpy as np
 from ..common.errors import InputError, ModelWarning
 from ..common.questions import verbatim
 from ..common.tables import natural_order
+from ..process.attributes import find_column
 
 #: In place of a class's number, for a person whose cell is blank.
 BLANK = -1
@@ -56,12 +57,11 @@ def column_named(structure: object, name: Any, who: str) -> str:
             f"{who} names the column {name!r}, but these nodes have no attributes. Read a table "
             "of people with `people`."
         )
-    found = [name] if name in columns else [x for x in columns if x.casefold() == name.casefold()]
-    if len(found) != 1:
+    if (found := find_column(name, columns)) is None:
         raise InputError(
             f"{who} names the column {name!r}, but the table of people has {_listed(columns)}."
         )
-    return found[0]
+    return found
 
 
 def classes_by(structure: object, column: str) -> Classes:
