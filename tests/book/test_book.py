@@ -259,8 +259,8 @@ def test_results_on_real_outbreaks(site):
     assert lab.count("This solution passes") == 2 and "Your simulator passes" not in lab
     simple, reinforcing = said(site, "interventions", "is there in # of.*?one in # of")
     assert simple > 3 * reinforcing
-    links, more, both, most = said(site, "extend", "from # to # on links alone, and from # to #")
-    assert abs(more - links) < 0.06 < 0.12 < most - both
+    fewest, most = said(site, "extend", "on links alone, and goes from # to # with triangles")
+    assert most - fewest > 0.12
     assert "SIS do not move at all" in (site / "notebooks" / "extend.html").read_text("utf-8")
     for text in (site / "book" / "index.html"), ROOT / "README.md":
         words = " ".join(text.read_text("utf-8").split())

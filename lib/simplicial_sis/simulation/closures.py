@@ -222,8 +222,7 @@ def _doubt(effects: dict[str, Effect | None], reactions: Sequence[Reaction]) -> 
                 f"That is almost nothing of the {reaction.site}. The closed groups hold "
                 f"{_percent(aimed_at)} of them, but contacts or groups that stay open hold the "
                 f"same {reaction.site}, and those go on. To stop people's contacts too, close "
-                "their nodes, or all that lies within a column of theirs, as in "
-                'close = { within = "class" }.'
+                "their nodes, or use close.within, which stops all contact among classmates."
             )
     if max(lost, default=0) < ALMOST_NOTHING:
         return (

@@ -88,8 +88,8 @@ def _warn_of_unlike_members(groups: Groups, process: Process) -> None:
     if not all(is_alike(groups, each.types).all() for each in people):
         message = (
             f"Some groups mix people of unlike {' or '.join(sorted(process.attributes))}. With a "
-            "reaction in groups, the model gives each person their own rates, but takes their "
-            "fellow members for the group's average. Check its answers against a simulation."
+            "reaction in groups, the model gives each person their own rates, but treats the "
+            "other members as average ones. Check its answers against a simulation."
         )
         warnings.warn(message, ModelWarning, stacklevel=2)
 
