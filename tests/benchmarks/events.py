@@ -2,6 +2,7 @@
 
 import os
 import tempfile
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -15,6 +16,8 @@ from simplicial_sis.structure.synthetic import synthetic_contacts
 MEANS = {size: 12 / size**2 for size in range(2, 21)}
 #: One infected member is enough, so the transition is continuous.
 THETA = 0
+#: Just above the threshold, one run has many more events than another.
+SEEDS = range(7)
 
 
 def beside_hypersis(folder):
@@ -32,10 +35,11 @@ def beside_hypersis(folder):
         assert abs(rho - (theirs := peer.prevalence(lam, 0))) < 0.02, (rho, theirs)
         times = {}
         for peer.setting in SETTINGS:
-            times[peer.setting] = peer.seconds(lam, 0, rho0)
-        best, own = min(times, key=times.get), seconds(ours)
+            times[peer.setting] = np.median([peer.seconds(lam, 0, rho0, seed=x) for x in SEEDS])
+        best = min(times, key=times.get)
+        own = np.median([seconds(partial(ours, seed=x)) for x in SEEDS])
         print(
-            f"At ρ = {rho:.3f} (hyperSIS: {theirs:.3f}): {own:.2f} s, and {times[best]:.2f} s with "
+            f"At ρ = {rho:.3f} (hyperSIS: {theirs:.3f}): {own:.3f} s, and {times[best]:.3f} s with "
             f"{best}. Ratio: {times[best] / own:.1f}"
         )
 

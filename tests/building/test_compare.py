@@ -221,3 +221,19 @@ def test_a_process_in_groups_on_a_timed_file_with_a_start(tmp_path):
     assert "as they happened" in " ".join(
         (tmp_path / "_compare/index.html").read_text("utf-8").split()
     )
+
+
+def test_a_process_with_stages_and_attributes_is_compared_with_the_group_model(tmp_path):
+    (tmp_path / "contacts.txt").write_text(synthetic_contacts(0, 30, 150))
+    rows = "".join(f"{person},{3 * person}\n" for person in range(1, 31))
+    (tmp_path / "people.csv").write_text(f"id,age\n{rows}")
+    (tmp_path / "ages.toml").write_text(
+        'states = ["S", "I", "R"]\n[reactions]\n"I -> R" = { rate = "mu", stages = 2 }\n'
+        '"S + I -> 2I" = "beta * (1 + (age < 18))"\n'
+    )
+    line = "compare contacts.txt --people people.csv --process ages.toml --quick"
+    result = run_here(*line.split(), cwd=tmp_path)
+    assert result.returncode == 0, result.stderr
+    assert "treats all people alike" in words_of(tmp_path)
+    columns = set(pd.read_csv(tmp_path / "_compare/prevalence.csv"))
+    assert "group" in columns and "pair" not in columns

@@ -159,24 +159,28 @@ def test_a_coefficient_of_either_sign_has_its_profile_interval_and_a_two_sided_t
 
 
 @pytest.mark.parametrize("factor", [0, 0.4, 3])
-def test_three_ways_to_write_one_model_give_one_fit(factor):
+def test_four_ways_to_write_one_model_give_one_fit(factor):
     structure = town(500)
     log = outbreak(structure, sir(f"beta * ((age >= 18) + {factor} * (age < 18))"))
-    plain, relative, added = (
+    plain, relative, protected, added = (
         sis.fit(structure, log, process=sir(rate), weights=False)
         for rate in (
             "beta * (age >= 18) + young * (age < 18)",
             "beta * (1 + more * (age < 18))",
+            "beta * (1 - less * (age < 18))",
             "beta * exp(a * (age < 18))",
         )
     )
     ratio = plain.estimates["young"].value / plain.estimates["beta"].value
     more = np.array(relative.estimates["more"])
     assert 1 + more[0] == pytest.approx(ratio, abs=1e-4) and more[1] <= factor - 1 <= more[2]
+    assert protected.estimates["less"] == pytest.approx(-more[[0, 2, 1]], abs=1e-4)
     if factor:
         assert np.exp(added.estimates["a"]) == pytest.approx(1 + more, rel=1e-4)
     else:
-        assert more[1] == -1 and added.estimates["a"].value is None
+        assert more[1] == -1 and "has no best value" in repr(added)
+        assert added.estimates["a"] == (None, None, pytest.approx(np.log(1 + more[2]), rel=1e-3))
+        assert added.tests["a"].statistic == pytest.approx(relative.tests["more"].statistic)
 
 
 @pytest.mark.slow
@@ -195,6 +199,18 @@ def test_intervals_hold_the_truth_with_weights_and_with_timed_contacts(contacts,
         truth = {"a": 0.02, "b": -0.01, "mu": 1, "lam": 3}
         hits += sum(found[name].low < value < found[name].high for name, value in truth.items())
     assert 68 <= hits < 80
+
+
+def test_stages_take_finely_rounded_times_with_a_note_and_refuse_coarse_ones():
+    structure, process = town(300), sir("beta", stages=4)
+    log = outbreak(structure, process)[["time", "node", "state"]]
+    exact, rounded = (
+        sis.fit(structure, log.round(digits), process=process, weights=False) for digits in (12, 2)
+    )
+    assert any("rounded to 0.01" in note for note in rounded.notes)
+    assert rounded.estimates["lam"] == pytest.approx(exact.estimates["lam"], rel=0.01)
+    with pytest.raises(sis.InputError, match="without its stages"):
+        sis.fit(structure, log.round(1), process=process, weights=False)
 
 
 def test_what_a_fit_cannot_do_is_refused():

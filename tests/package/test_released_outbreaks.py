@@ -14,13 +14,16 @@ ROSTER += ["--process", RELEASED / "process-8c5ff6d.toml", "--unit", "5d"]
 TIMED = [RELEASED / "contacts-8c5ff6d.csv", "--timed", "--unit", "2h", "--process", "sir"]
 
 
-def test_the_checkpoint_of_a_scheduled_sweep_resumes_to_its_table(tmp_path):
-    shutil.copy(RELEASED / "sweep-8c5ff6d.csv.partial", tmp_path / "a.csv.partial")
-    flags = "--lam 3 6 --rho0 0.125 --times 2 5 --t-max 20 --runs 40 --seed 7 --out a.csv"
+def test_the_checkpoint_of_a_scheduled_sweep_keeps_its_runs_and_resumes(tmp_path):
+    flags = "--lam 3 6 --rho0 0.125 --times 2 5 --t-max 20 --seed 7 --out a.csv --runs"
     schedule = "--schedule", RELEASED / "schedule-8c5ff6d.toml"
-    result = run_here("simulate", *ROSTER, *schedule, *flags.split(), cwd=tmp_path)
-    assert " 12/40" in result.stderr and "another version" not in result.stderr
-    then, now = pd.read_csv(RELEASED / "sweep-8c5ff6d.csv"), pd.read_csv(tmp_path / "a.csv")
+    for runs in 40, 12:
+        shutil.copy(RELEASED / "sweep-8c5ff6d.csv.partial", tmp_path / "a.csv.partial")
+        result = run_here("simulate", *ROSTER, *schedule, *flags.split(), runs, cwd=tmp_path)
+        assert result.returncode == 0 and f" 12/{runs}" in result.stderr
+        # The event loop of that release used its random numbers in another order.
+        assert "12 run(s) from another version of the random stream" in result.stderr
+    then, now = pd.read_csv(RELEASED / "sweep-12-8c5ff6d.csv"), pd.read_csv(tmp_path / "a.csv")
     # That release wrote ten digits.
     pd.testing.assert_frame_equal(now[then.columns], then, check_dtype=False, rtol=1e-9, atol=0)
 

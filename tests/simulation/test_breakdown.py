@@ -53,13 +53,13 @@ def test_attack_rates_are_those_of_the_log_and_have_students_interval():
 
 
 def test_attributes_are_coordinates_and_survive_netcdf(tmp_path):
-    structure = hospital(**{"state": ["NY", "CA"] * 30, "kg/m²": [None, 20.5, 31] * 20})
+    structure = hospital(**{"state": ["NY", "CA"] * 30, "kg/m": [None, 20.5, 31] * 20})
     runs = sis.simulate(structure, 2, 1, 0.1, process="sir", runs=3, nodes=True, by="state")
     runs.to_xarray().to_netcdf(tmp_path / "a.nc")
     with xr.open_dataset(tmp_path / "a.nc") as saved:
         assert saved.state_attribute.values.tolist() == ["CA", "NY"]
         assert saved.state_of_node.values.tolist() == ["NY", "CA"] * 30
-        np.testing.assert_equal(saved.kg_m_.values[:3], [np.nan, 20.5, 31])
+        np.testing.assert_equal(saved.kg_m.values[:3], [np.nan, 20.5, 31])
         by_ward = saved.nodes.sel(state="R").groupby("ward").mean().squeeze()
         expected = runs.node_table().query("ward == 'w2'").R.mean()
         assert by_ward.sel(ward="w2") == pytest.approx(expected)
@@ -77,8 +77,24 @@ def test_the_command_gives_each_class_its_rows(tmp_path):
     assert means[10] == 1
     assert "final_size_low" in run_here(*line.split(), "run", cwd=tmp_path).stdout
     assert set(pd.read_csv(tmp_path / "runs.csv")["run (attribute)"]) == {1, 2}
+    assert (
+        "takes one column" in run_here(*line.split(), "run", "--by", "class", cwd=tmp_path).stderr
+    )
     refused = run_here(*line.split(), "age", cwd=tmp_path)
     assert refused.returncode == 2 and "--by names the column 'age'" in refused.stderr
+
+
+def test_codes_that_are_equal_as_numbers_stay_apart():
+    rooms = hospital(room=["1.1", "1.10", "01.1"] * 20)
+
+    def shut(room):
+        schedule = [{"time": 0, "close": {"where": {"room": room}}}]
+        return sis.simulate(rooms, 1, 1, by="room", runs=1, t_max=1, schedule=schedule)
+
+    assert shut("1.10").by.people.tolist() == [20] * 3
+    assert shut("1.10").shutdowns[0]["close"] == "20 nodes"
+    with pytest.raises(sis.InputError, match="Put it in quotes"):
+        shut(1.10)
 
 
 def test_a_random_structure_has_no_classes():

@@ -261,6 +261,17 @@ def test_a_code_for_a_blank_gets_a_warning():
         outbreaks(school(age=[7, -99, 9, 30, 40, 50]), with_rate("beta * (age < 18)"))
 
 
+def test_rates_too_uneven_to_try_are_refused_at_once():
+    with pytest.raises(sis.InputError, match=r"times as high for some people .* by their age"):
+        outbreaks(school(), with_rate("beta * exp(a * age)", a=0.5))
+
+
+def test_keys_that_look_like_a_narrowing_get_a_warning():
+    close = {"within": "class", "where": {"class": 1}}
+    with pytest.warns(sis.ModelWarning, match="closes every 'class'"):
+        outbreaks(school(), "sir", schedule=[{"time": 0, "close": close}])
+
+
 def test_a_parameter_goes_before_a_column_of_its_name():
     with pytest.warns(sis.ModelWarning, match="age is both a parameter and a column"):
         shadowed = outbreaks(school(), with_rate("beta * age", age=2))

@@ -41,7 +41,10 @@ def add_flags(parser: ArgumentParser) -> None:
     parser.add_argument("--schedule", metavar="FILE", help="a TOML file of changes at set times")
     parser.add_argument("--each-run", metavar="CSV", help="write a row for each run and point here")
     parser.add_argument(
-        "--by", metavar="COLUMN", help="also give the results for each value of this attribute"
+        "--by",
+        action="append",
+        metavar="COLUMN",
+        help="also give the results for each value of this attribute",
     )
     parser.add_argument("--course", metavar="CSV", help="write a row for each point and time here")
     parser.add_argument("--events", metavar="CSV", help="write the log of every change here")
@@ -168,6 +171,10 @@ def _ensemble(described: "Structure", arguments: Namespace, options: dict[str, A
     if arguments.course and not arguments.times:
         raise InputError("--course writes the shares at some --times. Give those too.")
     options |= flags.given(arguments, *OF_THE_RUNS, "t_max")
+    if arguments.by:
+        options["by"], *more = arguments.by
+        if more:
+            raise InputError("--by takes one column. To cross two, add a column that joins them.")
     ensemble = simulate(described, nodes=bool(arguments.nodes), **options)
     tell(f"Simulated {ensemble.summary}")
     ranges = ensemble.description["settings"].get("attributes", {})

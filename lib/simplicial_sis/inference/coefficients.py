@@ -3,20 +3,24 @@
 import numpy as np
 
 from .likelihood import Likelihood, Values
+from .maximise import Bounds
 
-#: The sizes among which we look for a name's floor, and for its scale.
+#: The distances at which we look for a name's bounds, and for its scale.
 SIZES = 2.0 ** np.arange(-60, 61)
 HALVINGS = 60
 
 
-def floor_of(likelihood: Likelihood, guess: Values, name: str) -> float:
-    """The least value of a name at which no rate is negative, as −1 for a in 1 + a·(age < 18).
+def bounds_of(likelihood: Likelihood, guess: Values, name: str) -> Bounds:
+    """The values of a name between which no rate is negative, as up to 1 for v in 1 − v·dose.
 
-    It is −∞ if there is none, or if it moves with the other names.
+    A bound is infinite if there is none, or if it moves with the other names.
     """
     others = {other: 2 * value for other, value in guess.items() if other != name}
-    floor, moved = (_edge(likelihood, values, name) for values in (guess, {**guess, **others}))
-    return floor if np.isclose(floor, moved, rtol=1e-12, atol=0) else -np.inf
+    bounds = []
+    for sign in -1, 1:
+        edge, moved = (_edge(likelihood, x, name, sign) for x in (guess, {**guess, **others}))
+        bounds.append(edge if np.isclose(edge, moved, rtol=1e-12, atol=0) else sign * np.inf)
+    return Bounds(*bounds)
 
 
 def scale_of(likelihood: Likelihood, guess: Values, name: str) -> float:
@@ -29,16 +33,18 @@ def scale_of(likelihood: Likelihood, guess: Values, name: str) -> float:
     return 1.0
 
 
-def _edge(likelihood: Likelihood, values: Values, name: str) -> float:
-    """The value of at most 0 below which some rate is unsound, with the others as they are."""
+def _edge(likelihood: Likelihood, values: Values, name: str, sign: int) -> float:
+    """The last value at which all rates are sound, going from ``values`` in this direction."""
 
     def is_sound(value: float) -> bool:
         return not np.isnan(likelihood.rates({**values, name: value})).any()
 
-    unsound = next((-size for size in SIZES if not is_sound(-size)), -np.inf)
-    if unsound in (-SIZES[0], -np.inf):
-        return 0.0 if unsound > -np.inf else unsound
-    sound = unsound / 2
+    sound = values[name]
+    unsound = next((x for x in sound + sign * SIZES if not is_sound(x)), None)
+    if unsound is None:
+        return sign * np.inf
+    if sound * unsound <= 0 and not is_sound(sign * SIZES[0]) and is_sound(-sign * SIZES[0]):
+        return 0.0  # exactly, which halving would not give
     for _ in range(HALVINGS):
         middle = (sound + unsound) / 2
         sound, unsound = (middle, unsound) if is_sound(middle) else (sound, middle)

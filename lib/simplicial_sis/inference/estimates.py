@@ -15,7 +15,7 @@ from ..common.errors import InputError
 from ..process.attributes import attribute_ranges
 from ..process.infectivity import RATE_OF
 from ..process.rates import MU
-from .coefficients import floor_of, scale_of
+from .coefficients import bounds_of, scale_of
 from .likelihood import Likelihood, Values
 from .maximise import CUTOFF, FLAT, Estimate, Profile
 
@@ -86,10 +86,10 @@ class Estimator:
         self._plateaus = [plateau for plateau in self._plateaus if self._explains(plateau.guess)]
         smooth = [name for name in self._free if name != self._stepwise]
         guess = self._plateaus[0].guess
-        floors = {x: floor_of(likelihood, guess, x) for x in smooth if x in self._coefficients}
-        #: The names that may be negative, each with its least value.
-        self._floors = {name: floor for name, floor in floors.items() if floor < 0}
-        positive = [name for name in smooth if name not in self._floors]
+        coefficients = (name for name in smooth if name in self._coefficients)
+        self._bounds = {name: bounds_of(likelihood, guess, name) for name in coefficients}
+        self._signed = [name for name, bounds in self._bounds.items() if bounds.floor < 0]
+        positive = [name for name in smooth if name not in self._signed]
         self._rate_names = [name for name in positive if self._can_stop_a_reaction(name)]
         starts = [self._in_scale(plateau.guess) for plateau in self._plateaus]
         # A guess of 0 says nothing of a name's typical size.
@@ -97,8 +97,8 @@ class Estimator:
             name: starts[0][name] if self._given[name] or name in self._rate_names else 1.0
             for name in smooth
         }
-        self._scales |= {name: scale_of(likelihood, starts[0], name) for name in self._floors}
-        self._profile = Profile(likelihood, likelihood.rates, self._scales, starts, self._floors)
+        self._scales |= {name: scale_of(likelihood, starts[0], name) for name in self._signed}
+        self._profile = Profile(likelihood, likelihood.rates, self._scales, starts, self._bounds)
         self.best = self._profile.best
 
     def estimates(self) -> dict[str, Estimate]:
@@ -111,14 +111,14 @@ class Estimator:
     def tests(self) -> dict[str, ZeroTest]:
         """The test that a name is zero, for each without which the events could still happen."""
         tests = {}
-        for name in *self._rate_names, *self._floors:
+        for name in *self._rate_names, *self._signed:
             statistic = self._profile.statistic(name, 0)
             if statistic == np.inf:
                 continue
             if self.best.values[name] == 0:  # anything else is rounding
                 statistic = 0.0
             tail = math.erfc((statistic / 2) ** 0.5)
-            tests[name] = ZeroTest(statistic, p=tail if name in self._floors else tail / 2)
+            tests[name] = ZeroTest(statistic, p=tail if name in self._signed else tail / 2)
         return tests
 
     def infectivity(self, rate: str, degree: float) -> Estimate:
@@ -134,7 +134,7 @@ class Estimator:
             return {**values, rate: values[rate] * degree / self.best.values[MU]}
 
         starts = [rescaled(peak.values) for peak in self._profile.peaks]
-        profile = Profile(self._likelihood, rates, rescaled(self._scales), starts, self._floors)
+        profile = Profile(self._likelihood, rates, rescaled(self._scales), starts, self._bounds)
         return profile.estimate(rate)
 
     def _first_guess(self, fixed: Values) -> Values:

@@ -31,6 +31,7 @@ from .clock import Clock, in_calendar_days, steps_are_days
 from .durations import StagedLikelihood, find_stays
 from .estimates import Estimator
 from .likelihood import Likelihood
+from .maximise import Estimate
 from .outbreaks import split_outbreaks
 from .record import is_matched, place_in_record
 from .replay import replay
@@ -133,8 +134,8 @@ def fit(
     process, units = setup.process, setup.unit
     if process.has_stages and step is not None:
         raise InputError(
-            "A fit with stages needs exact times, so it cannot have `step`. If the times are known "
-            "only to steps, fit the process without its stages."
+            "A fit with stages needs exact times, so it cannot have `step`. Drop that if the steps "
+            "are very short. If not, fit the process without its stages."
         )
     fixed = _fixed_values(parameters or {}, setup)
     if process.in_groups:
@@ -183,7 +184,7 @@ def fit(
     warnings += doubts.on_unseen_changes(likelihood, best.values, fixed, exposure.left)
     warnings += doubts.on_coarse_steps(likelihood, best.values, exposure.left, step)
     estimates = estimator.estimates()
-    unknown = [name for name, estimate in estimates.items() if estimate.value is None]
+    unknown = [name for name, estimate in estimates.items() if estimate == Estimate()]
     if best.values.get(MU) and MU not in unknown:
         for name, rate in RATE_OF.items():
             is_known = rate in estimates and rate not in unknown
@@ -192,6 +193,11 @@ def fit(
 
     undetermined = [f"The data cannot determine {name}." for name in unknown]
     about = in_words(seen, outbreaks, clock, spans, step, process.states, structure.n)
+    if process.has_stages:
+        warnings.append(
+            f"The log-likelihood is {best.log_likelihood:.2f}. To choose the number of stages, "
+            "compare it with those of other numbers, in the same unit of time."
+        )
     return Fit(
         estimates=estimates,
         tests={name: test for name, test in estimator.tests().items() if name not in unknown},

@@ -70,8 +70,17 @@ def split_outbreaks(
         seen.notes.extend(on_coarser_grid(times_of_events, steps.length, clock))
     else:
         events = np.concatenate([outbreak.events for outbreak in outbreaks])
-        refuse_rounded_times(times_of_events, seen.local[events], clock)
+        stay = _typical_stay(seen, times) if process.has_stages else None
+        seen.notes.extend(refuse_rounded_times(times_of_events, seen.local[events], clock, stay))
     return outbreaks
+
+
+def _typical_stay(seen: Observations, times: np.ndarray) -> float:
+    """The median time between a person's rows, in the state that is left soonest."""
+    order = np.lexsort((times, seen.nodes, seen.outbreaks))
+    is_ended = (np.diff(seen.nodes[order]) == 0) & (np.diff(seen.outbreaks[order]) == 0)
+    stays, states = np.diff(times[order])[is_ended], seen.states[order][:-1][is_ended]
+    return min((float(np.median(stays[states == state])) for state in set(states)), default=0)
 
 
 def _refuse_schedules(seen: Observations, clock: Clock, spans: Spans) -> None:

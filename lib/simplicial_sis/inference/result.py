@@ -86,11 +86,12 @@ class Fit(Tabular):
         return "\n".join(textwrap.fill(line, WIDTH, subsequent_indent="  ") for line in lines)
 
     def _in_words(self, name: str, estimate: Estimate) -> str:
-        if estimate.value is None:
+        if estimate == Estimate():
             return "cannot be determined from these data."
         high = "no upper limit" if estimate.high is None else f"{estimate.high:.3g}"
         low = "no lower limit" if estimate.low is None else f"{estimate.low:.3g}"
-        words = f"is about {estimate.value:.3g}. The data allow {low} to {high}."
+        best = "has no best value" if estimate.value is None else f"is about {estimate.value:.3g}"
+        words = f"{best}. The data allow {low} to {high}."
         if name not in self.tests:
             return words
         p = self.tests[name].p

@@ -12,28 +12,43 @@ from .clock import Clock
 MANY_TIES = 0.05
 #: Events lie on a coarser grid if luck would put them there less often than this.
 BY_LUCK = 1e-4
+#: With stages, times count as exact if they are rounded to at most this share of a typical stay.
+FINE = 0.02
 #: What numbers are rounded to.
 DECIMALS = 1, 0.1, 0.01, 0.001, 0.0001
 
 
-def refuse_rounded_times(times: list[np.ndarray], local: np.ndarray, clock: Clock) -> None:
+def refuse_rounded_times(
+    times: list[np.ndarray], local: np.ndarray, clock: Clock, stay: float | None = None
+) -> list[str]:
     """Refuse these ``times`` of each outbreak's events if they seem rounded, and suggest a step.
 
-    ``local`` has all of them as the local clock shows them, if they are dates.
+    ``local`` has all of them as the local clock shows them, if they are dates. A process with
+    stages takes no step. Given its typical ``stay``, a far finer rounding gets only a note.
     """
     gaps = _gaps(times)
     are_days = clock.calendar.kind == DATES and 2 * np.count_nonzero(local % DAY) < len(local)
     if not are_days and np.count_nonzero(gaps == 0) <= max(MANY_TIES * len(local), 1):
-        return
+        return []
     doubt = "The times seem to be rounded, since most are whole days or many are equal."
     if are_days:
         base = DAY / clock.scale
         gaps = np.diff(np.unique(local // DAY)) * DAY / clock.scale
     else:
         base = _base_of(gaps, clock)
-    if not base:
+    step = base and max(base * _factor(gaps / base), clock.calendar.date_lasts / clock.scale)
+    if stay is not None:
+        if not 0 < step <= FINE * stay:
+            raise InputError(
+                f"{doubt} A fit with stages needs times that are good to {FINE:.0%} of a typical "
+                "stay in a state. Fit the process without its stages, and give a `step`."
+            )
+        return [
+            f"The times seem to be rounded to {_as_step(step, clock)}. They were taken as exact, "
+            f"since that is {step / stay:.1%} of a typical stay in a state."
+        ]
+    if not step:
         raise InputError(f"{doubt} Say to what with `step`.")
-    step = max(base * _factor(gaps / base), clock.calendar.date_lasts / clock.scale)
     raise Question(doubt, [Choice({"step": _as_step(step, clock)}, "they are known only to that")])
 
 

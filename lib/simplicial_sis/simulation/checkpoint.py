@@ -17,7 +17,7 @@ import numpy as np
 
 from ..common.errors import InputError, ModelWarning, SweepError
 from .plan import Plan
-from .version import stream_version
+from .version import EVENTS_VERSION, stream_version
 
 FORMAT_VERSION = 2
 #: Format 1 recorded no stream. This is the one of the release that wrote it.
@@ -36,6 +36,8 @@ class Checkpoint:
         self.path = path
         self._plan = plan
         self._runs = runs
+        of_events = f"-events-{EVENTS_VERSION}" if plan.by_events else ""
+        self._stream = f"{stream_version()}{of_events}".encode()
         try:
             if _is_damaged(path):
                 _set_aside(path)
@@ -53,7 +55,7 @@ class Checkpoint:
         rows = self._file.execute(f"{SELECT} WHERE number BETWEEN 0 AND ?", [self._runs - 1])
         for number, blob, stream, checksum in rows:
             if checksum == _checksum(number, blob, stream) and self._is_result(blob):
-                if stream != stream_version().encode():
+                if stream != self._stream:
                     foreign += 1
                 yield number, np.frombuffer(blob, self._plan.result_type)[0]
             else:
@@ -76,7 +78,7 @@ class Checkpoint:
 
     def save(self, number: int, result: np.ndarray) -> None:
         """Write the ``result`` of run ``number`` to the file at once."""
-        row = number, result.tobytes(), stream_version().encode()
+        row = number, result.tobytes(), self._stream
         try:
             with self._file:
                 self._file.execute(INSERT, [*row, _checksum(*row)])

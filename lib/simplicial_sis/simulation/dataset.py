@@ -68,7 +68,7 @@ def to_dataset(ensemble: Any) -> xr.Dataset:
 
 def _title(column: str, taken: Collection[str], suffix: str) -> str:
     """A name for an attribute that netCDF takes, and that nothing else in the dataset has."""
-    name = re.sub(r"^\W|[^\w .+-]| $|^$", "_", column, flags=re.ASCII)
+    name = re.sub(r"\W|^$", "_", column)
     return unused_title(name, {*taken, *OWN_NAMES, "course", "time", "node"}, suffix)
 
 

@@ -1,12 +1,15 @@
 """Refusing at once a simulation that could not end, or would not fit in memory."""
 
 import math
+from itertools import compress
 from typing import Any
 
 import numpy as np
 
 from ..common.errors import InputError
 from ..common.machine import require_memory
+from ..process import Reaction
+from ..process.reactions import GroupSizes
 from ..structure.protocol import Structure
 from ..structure.recipe import BYTES_PER_MEMBERSHIP, total_memberships
 from ..structure.sites import sites_at_a_node
@@ -18,6 +21,9 @@ from .schedule import Intervention
 from .stops import CHECK_EVERY, RECORDS, REVIVE_EVERY
 
 MAX_EVENTS = 1e14
+#: A rate with attributes is tried at its highest. If that is so many times the median person's,
+#: nearly all tries fail, and a run may have only so many.
+VERY_UNEVEN, MAX_UNEVEN_TRIES = 1e4, 1e11
 #: How often a record of contacts may repeat in a run, and how many contacts that may come to.
 MAX_REPEATS, MAX_PLAYED = 1_000_000, 1e11
 #: The kernel numbers the sites with 32 bits, and NumPy the bytes of a run's result.
@@ -66,7 +72,10 @@ def check_events(plan: Plan) -> None:
         values = plan.values(structure, points)
         for in_force in Intervention(), *plan.schedule:
             peaks = process.peak_rates(in_force.scaled(values), sizes)
-            if structure.n * plan.t_max * np.dot(firings, peaks) > MAX_EVENTS:
+            tries = structure.n * plan.t_max * firings * peaks
+            for reaction in compress(process.reactions, tries > MAX_UNEVEN_TRIES):
+                _refuse_uneven(reaction, in_force.scaled(values), sizes)
+            if tries.sum() > MAX_EVENTS:
                 raise InputError(
                     f"One run could pass the limit of {MAX_EVENTS:g} events. Lower `t_max`, `n` "
                     f"or the rates."
@@ -80,6 +89,21 @@ def check_events(plan: Plan) -> None:
                 f"{MAX_REPEATS:,} repeats and {MAX_PLAYED:g} contacts in all. Lower `t_max` or "
                 "`unit`. So long a run is close to one on the merged contacts with `weights=True`."
             )
+
+
+def _refuse_uneven(reaction: Reaction, values: dict[str, Any], sizes: GroupSizes) -> None:
+    """Refuse a rate that is far higher for some people than for most."""
+    if not reaction.people:
+        return
+    largest = max(sizes[reaction.kind]) if reaction.counted else 2
+    relative = reaction.relative_rates(values, largest, largest - 1)[reaction.people.types]
+    if relative.any() and (ratio := 1 / np.median(relative[relative > 0])) > VERY_UNEVEN:
+        raise InputError(
+            f"The rate of {reaction.text!r} is {ratio:.2g} times as high for some people as for "
+            f"the median person, by their {' and '.join(sorted(reaction.attributes))}. Every "
+            f"change is tried at the highest rate, so a run could pass {MAX_UNEVEN_TRIES:g} tries. "
+            "Check the coefficients, cap the rate with min(), or lower `t_max`."
+        )
 
 
 def _sites_at_a_node(plan: Plan) -> list[float]:

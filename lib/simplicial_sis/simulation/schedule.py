@@ -184,6 +184,13 @@ def _shutdown(close: Any, structure: Structure) -> Shutdown:
         parts.append(Shutdown(within=(column_named(structure, name, "close.within"),)))
     for key in close.keys() & {"nodes", "where"}:
         parts.append(Shutdown(nodes=_people("close", key, close[key], structure)))
+    named = {str(x).casefold() for key in ("kind", "within") for x in _one_or_more(close, key)}
+    if both := named.intersection(map(str.casefold, close.get("where", ()))):
+        message = (
+            f"The keys of a close add up, so this one closes every {min(both)!r}, and not only "
+            "those that where names. To close just those, give where alone."
+        )
+        warnings.warn(message, ModelWarning, stacklevel=2)
     return reduce(Shutdown.together_with, parts, NO_SHUTDOWN)
 
 

@@ -7,6 +7,8 @@ import numpy as np
 
 #: Raise this with any change that makes a seed give other runs.
 KERNEL_VERSION = 1
+#: Raise this instead, and PLAN_VERSION, if only the runs that go event by event change.
+EVENTS_VERSION = 2
 #: Raise this when a plan gains a field or a meaning, which a worker with the old code would miss.
 PLAN_VERSION = 6
 

@@ -16,8 +16,8 @@ from ..process.attributes import find_column
 
 #: In place of a class's number, for a person whose cell is blank.
 BLANK = -1
-#: A number as Python writes it. So 007 is a name, and not the same as 7.
-PLAIN_NUMBER = re.compile(r"-?(0|[1-9][0-9]{0,14})(?P<decimals>\.[0-9]*[1-9])?")
+#: A number as Python writes it. So 007 and 1.10 are names, and not the same as 7 and 1.1.
+PLAIN_NUMBER = re.compile(r"-?(0|[1-9][0-9]{0,14})(\.[0-9]*[1-9])?")
 #: A message lists so many columns or values.
 MAX_LISTED = 20
 
@@ -87,7 +87,13 @@ def _places(classes: Classes, wanted: Any, who: str) -> list[int]:
     """The classes that have the ``wanted`` value or values."""
     is_list = isinstance(wanted, Iterable) and not isinstance(wanted, str | Mapping)
     places = {_as_text(value): place for place, value in enumerate(classes.values)}
-    texts = [_as_text(value) for value in (wanted if is_list else [wanted])]
+    values = list(wanted) if is_list else [wanted]
+    texts = [_as_text(value) for value in values]
+    for text in (text for text, value in zip(texts, values) if isinstance(value, float)):
+        if alike := [
+            other for other in places if "." in text and other.rstrip("0") == text != other
+        ]:
+            raise InputError(f"{who}: the number {text} may mean {alike[0]!r}. Put it in quotes.")
     found = [places[text] for text in texts if text in places]
     if absent := [text for text in texts if text not in places]:
         message = f"{who}: nobody has the value {_listed(absent)}. There are {_listed(places)}."
@@ -102,8 +108,7 @@ def _as_text(value: Any) -> str:
     """One spelling for a value, since a file has "7" where a schedule has 7. A blank is empty."""
     if isinstance(value, Real) and not isinstance(value, int):
         return "" if value != value else repr(float(value)).removesuffix(".0")
-    text = "" if value is None else unicodedata.normalize("NFC", str(value))
-    return re.sub(r"^(-?[0-9]+\.[0-9]*[1-9])0+$", r"\1", text)
+    return "" if value is None else unicodedata.normalize("NFC", str(value))
 
 
 def _listed(names: Iterable[str]) -> str:

@@ -44,6 +44,8 @@ class Wiring(NamedTuple):
     target: np.ndarray
     points: np.ndarray
     is_spontaneous: np.ndarray
+    #: For each state, 1 if it is infected.
+    is_infected: np.ndarray
     #: For each item, where its rates begin in the table. Its score is added to that.
     rows: np.ndarray
     #: Each item's reaction.
@@ -103,6 +105,7 @@ class Items:
             source=np.array([number(reaction.source) for reaction in reactions]),
             target=np.array([number(reaction.target) for reaction in reactions]),
             points=points,
+            is_infected=np.array([state in process.infected for state in process.states], int),
             is_spontaneous=np.array([not reaction.drivers for reaction in reactions]),
             rows=np.concatenate(rows, dtype=np.int32),
             reaction_of=np.arange(len(reactions), dtype=np.uint8).repeat(np.diff(first_item)),

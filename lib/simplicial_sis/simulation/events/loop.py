@@ -4,6 +4,9 @@ The items of ``items.py`` lie in *bags*. Each bag has a bound, a power of two, t
 passes. In a *try* we draw a bag, then an item in it, and accept that with the chance rate/bound.
 An item moves up as soon as its rate passes its bound, but down only when it is rejected. So most
 changes cost one addition and one comparison for each site of the node.
+
+That pays where cases are common, since an item whose rate has ended soon has one again. Where they
+are rare it would only wait for its rejection, so there it leaves its bag at once.
 """
 
 from typing import NamedTuple
@@ -19,6 +22,8 @@ from .rules import ALWAYS, Rules
 
 #: The loop mostly waits for memory, so this has only what a rate needs, in 16 bytes.
 ITEM = np.dtype([("weight", np.float64), ("sources", np.int32), ("cell", np.uint32)], align=True)
+#: Cases are rare below this share of the nodes. It changes the speed, and not the law of a run.
+RARE = 1 / 8
 #: The places in a run's ``clock``: the time, the rate still to be summed until the next try, and
 #: the time at which the record of contacts last began.
 NOW, WAIT, LAP = range(3)
@@ -97,6 +102,7 @@ def advance(
     switch_times, switches, period = activity.times, activity.switches, activity.period
     changed = np.empty(len(items), np.uint32)  # memory that is not written to is not taken
     is_logged = len(log.times) > 0
+    is_infected, cases = wiring.is_infected, (wiring.is_infected * counts).sum()
 
     now, wait, lap = clock[NOW], clock[WAIT], clock[LAP]
     switch, stop, total = cursors[SWITCH], 0, _total(bounds, sizes)
@@ -126,7 +132,7 @@ def advance(
             continue
 
         # 2. Try an item.
-        wait = -np.log(1 - rng.random())
+        wait = rng.standard_exponential()
         bag, left = U(len(bounds) - 1), rng.random() * total
         while bag > 0 and left >= bounds[bag] * sizes[bag]:
             left -= bounds[bag] * sizes[bag]
@@ -157,9 +163,11 @@ def advance(
         visited[node] |= 1 << new
         counts[old] -= 1
         counts[new] += 1
+        cases += is_infected[new] - is_infected[old]
+        are_rare = cases < RARE * len(states)
         for place in range(change_state(wiring, states, items, node, new, changed)):
-            rate = _rate(items[changed[place]], table)
-            if rate > bounds[bag_of[changed[place]]]:
+            rate, bound = _rate(items[changed[place]], table), bounds[bag_of[changed[place]]]
+            if rate > bound or (are_rare and rate == 0 < bound):
                 _rebag(bags, changed[place], rate)
         total = _total(bounds, sizes)
         if is_logged and not _note(wiring, run, log, now, node, reaction, site):
