@@ -218,6 +218,23 @@ def test_a_revived_run_keeps_its_stages():
     assert abs(runs.rho - leading @ rho[rho > 0] / leading.sum()) < 3.3 * runs.rho_stderr < 0.015
 
 
+@pytest.mark.slow
+def test_the_loop_is_exact_while_cases_turn_from_rare_to_common_and_back():
+    # Beside 16 people without contacts, up to two cases count as rare, and three do not.
+    groups = [(0, 1, 2), (1, 2, 3), (0, 3)]
+    structure = sis.read(groups, people=pd.DataFrame({"id": range(20)}))
+    reactions = [sis.Reaction("I -> S", "mu", 2), sis.Reaction("S -> I by I", "0.6 * i**2")]
+    options = {"start": {"I": [0]}, "nodes": True, "t_max": 3, "runs": 2 * RUNS, "jobs": 1}
+    runs = sis.simulate(structure, process=sis.Process("SI", reactions), **options)
+    chain = StagedChain({"S": 1, "I": 2}, 4)
+    rules = [
+        Rule({(node,): 1 for node in range(4)}, *"IS", lambda *_: 1, 2),
+        Rule(dict.fromkeys(groups, 1), *"SI", lambda _, others: 0.6 * others.count("I") ** 2),
+    ]
+    expected = chain.by_node(chain.after(chain.certain("ISSS"), 3, rules))[1]
+    assert p_value(runs.nodes["I"].ravel()[:4], expected, 2 * RUNS) > 1e-3
+
+
 def school(**columns):
     people = {"id": list("abcdef"), "age": [7, 8, 9, 30, 40, 50], "class": [1, 1, 2, 2, 2, 1]}
     return sis.read([list("abc"), list("cdef")], people=pd.DataFrame(people | columns))
