@@ -213,7 +213,8 @@ def test_a_revived_run_keeps_its_stages():
     rho = (chain.seen == "I").mean(axis=1)
     values, vectors = np.linalg.eig(chain.generator(rules).toarray()[rho > 0][:, rho > 0].T)
     leading = vectors[:, values.real.argmax()].real
-    options = {"process": staged("sis"), "quasi_stationary": True, "t_max": 400, "runs": 80}
+    # A short run has few states to go back to, which biases any quasi-stationary sample.
+    options = {"process": staged("sis"), "quasi_stationary": True, "t_max": 4000, "runs": 12}
     runs = sis.simulate(sis.read([[0, 1, 2]]), 0.8, 0, **options)
     assert abs(runs.rho - leading @ rho[rho > 0] / leading.sum()) < 3.3 * runs.rho_stderr < 0.015
 

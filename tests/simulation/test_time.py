@@ -196,7 +196,7 @@ def test_a_mistake_in_a_schedule_names_its_key(text, words, tmp_path):
 @pytest.mark.slow
 def test_long_infections_see_the_merged_contacts_with_their_weights(tmp_path):
     (tmp_path / "a.txt").write_text(synthetic_contacts(seed=1, people=60, meetings=400))
-    structure, options = sis.read(tmp_path / "a.txt"), {"process": "sir", "runs": 1000}
+    structure, options = sis.read(tmp_path / "a.txt"), {"process": "sir", "runs": 4000}
     timed, weighted, plain = (
         sis.simulate(structure, 3, 2, 0.1, **more, **options).to_pandas().iloc[0]
         for more in ({"timed": True, "unit": "3d"}, {"weights": True}, {})

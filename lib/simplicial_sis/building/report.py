@@ -139,7 +139,7 @@ def write_report(
     if not isinstance(reading.get("people") or "", str | Path):
         raise InputError("For a comparison, `people` must be the path of a file.")
     name = Path(file or reading["people"]).name
-    setup = setup_on(structure, process, **settings)
+    setup = setup_on(structure, process, held=list(parameters or ()), **settings)
     process, unit = setup.process, setup.unit.text
     lists = {
         parameter: np.ravel(setup.unit.rate(f"The parameter {parameter}", values)).tolist()

@@ -29,7 +29,8 @@ def setup_on(
 ) -> Setup:
     """The :meth:`Setup.of` a ``process`` and its ``settings``, checked against a ``structure``.
 
-    A fit gives the names that are ``held`` fixed. It estimates the others, so those need no value.
+    ``held`` names the parameters whose values the caller keeps itself, as a fit does with those
+    that are fixed. A name of a :class:`Process` may then lack a value, since a fit estimates it.
     """
     check_structure(structure)
     if settings.get("start"):
