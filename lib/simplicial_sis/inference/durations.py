@@ -98,7 +98,8 @@ class StagedLikelihood(Likelihood):
         is_staged = np.array([r.stages > 1 for r in items.process.reactions])[self.reaction_of]
         is_timed = self.into @ is_staged > 0
         #: The events that the last stage may have caused, each as the stay that it ends.
-        self._ends = stays.only(np.isin(stays.ended_by, np.flatnonzero(is_timed)))
+        self._is_end = np.isin(stays.ended_by, np.flatnonzero(is_timed))
+        self._ends = stays.only(self._is_end)
         #: For each of those, the node's other cells that lead into the same state.
         self._rivals = self.into[self._ends.ended_by].multiply(~is_staged).tocsr()
         self._stays, self._late = stays, stays.only(stays.first_age > 0)
@@ -109,8 +110,8 @@ class StagedLikelihood(Likelihood):
 
     def log(self, rates: np.ndarray) -> float:
         with np.errstate(all="ignore"):
-            _, log_totals = self._at_ends(rates)
             last, first = self._at_last_and_first(rates)
+            _, log_totals = self._at_ends(rates, last)
             total = log_totals.sum() + last.log_survival.sum() - first.log_survival.sum()
         return -np.inf if np.isnan(total) else float(total) + self._others.log(rates)
 
@@ -120,9 +121,10 @@ class StagedLikelihood(Likelihood):
         gradient, curvature = self._others.slope_and_curvature(rates, slopes)
         of_log_rates = slopes / np.where(rates > 0, rates, np.inf)[:, None]
         with np.errstate(all="ignore"):
-            at_both, (ageing, log_totals) = self._at_last_and_first(rates), self._at_ends(rates)
+            last, first = self._at_last_and_first(rates)
+            ageing, log_totals = self._at_ends(rates, last)
         # A stay that began before the observation counts only from there on.
-        for sign, stays, at_age in zip((1, -1), (self._stays, self._late), at_both):
+        for sign, stays, at_age in zip((1, -1), (self._stays, self._late), (last, first)):
             own = of_log_rates[stays.cells]
             gradient -= sign * at_age.loss @ own
             curvature += sign * at_age.loss * (at_age.rise - 1) * own.T @ own
@@ -135,15 +137,18 @@ class StagedLikelihood(Likelihood):
         return gradient + relative.sum(axis=0), curvature
 
     def possible(self, values: Values) -> np.ndarray:
-        possible = super().possible(values)
+        possible, rates = super().possible(values), self.rates(values)
         with np.errstate(all="ignore"):
-            possible[self._ends.ended_by] = self._at_ends(self.rates(values))[1] > -np.inf
+            last, _ = self._at_last_and_first(rates)
+            _, log_totals = self._at_ends(rates, last)
+        possible[self._ends.ended_by] = log_totals > -np.inf
         return possible
 
     def routes(self, rates: np.ndarray) -> np.ndarray:
         chances, events = super().routes(rates), self._ends.ended_by
         with np.errstate(all="ignore"):
-            ageing, log_totals = self._at_ends(rates)
+            last, _ = self._at_last_and_first(rates)
+            ageing, log_totals = self._at_ends(rates, last)
         share, staged = np.exp(ageing.log_hazard - log_totals), self.reaction_of[self._ends.cells]
         # The rivals keep their proportions, and share what the stages leave.
         chances[events, staged] = 0
@@ -163,10 +168,9 @@ class StagedLikelihood(Likelihood):
         last = _ageing(stays.stages, rates[stays.cells], stays.last_age)
         return last, _ageing(late.stages, rates[late.cells], late.first_age)
 
-    def _at_ends(self, rates: np.ndarray) -> tuple[Ageing, np.ndarray]:
-        """The stays that the stages may have ended, and the log of each such event's whole rate."""
-        ends = self._ends
-        ageing = _ageing(ends.stages, rates[ends.cells], ends.last_age)
+    def _at_ends(self, rates: np.ndarray, last: Ageing) -> tuple[Ageing, np.ndarray]:
+        """The stays of ``last`` that the stages may have ended, and the log of each end's rate."""
+        ageing = Ageing(*(column[self._is_end] for column in last))
         return ageing, np.logaddexp(ageing.log_hazard, np.log(self._rivals @ rates))
 
 

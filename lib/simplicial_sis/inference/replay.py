@@ -254,7 +254,8 @@ def _replay(
                     )
                 _renew_spells(tally, changed[:count], events.times[event])
             applied = event + 1
-    _expose_people(wiring, states, 0, states[0], tally, every_item, events.end)
+    if len(tally.split.types):
+        _expose_people(wiring, states, 0, states[0], tally, every_item, events.end)
     _renew_spells(tally, every_item, events.end)
 
 
