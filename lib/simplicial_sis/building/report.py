@@ -154,7 +154,6 @@ def write_report(
     check_count("seed", seed, low=0)
     notebook = Notebook(find_sources() / "notebooks" / "your_own_data.ipynb")
     described = setup.description(structure.labels) | {"unit": unit, "parameters": lists}
-    described.pop("attributes", None)  # the notebook finds those for itself
     given = _parameters(file=file, lam_delta=lam_delta, seed=seed, **described, **reading)
     for option, value in (given | {"process": process != SIS}).items():
         if (value or option == "header") and option not in notebook.parameters:

@@ -27,6 +27,12 @@ def with_attributes(columns: dict[str, Any], attributes: Mapping | None) -> dict
     return columns
 
 
+def plain_records(columns: Mapping[str, Any]) -> list[dict[str, Any]]:
+    """A record for each row of these arrays, ready for JSON. None stands for NaN."""
+    rows = zip(*(column.tolist() for column in columns.values()))
+    return [{name: x if x == x else None for name, x in zip(columns, row)} for row in rows]
+
+
 def unused_title(name: str, taken: Collection[str], suffix: str = " (attribute)") -> str:
     """The title for an attribute of this ``name``, beside the results that have ``taken`` some."""
     while name in taken:

@@ -11,7 +11,6 @@ from ..common.checks import check_numbers
 from ..common.errors import InputError, ModelWarning
 from ..common.questions import in_code
 from ..common.units import Unit
-from .attributes import attribute_ranges
 from .fate import after_infection
 from .files import ProcessLike, read_process
 from .reactions import Process
@@ -91,7 +90,7 @@ class Setup:
             "shares": self.shares,
             "start": named_states(self.process, labels, self.chosen),
             "unit": self.unit.text,
-        } | ({"attributes": attribute_ranges(self.process)} if self.process.attributes else {})
+        }
 
     def fingerprint(self) -> list[str]:
         """The strings that these settings add to the hash by which a checkpoint is known.

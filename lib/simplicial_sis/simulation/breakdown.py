@@ -6,7 +6,8 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from scipy.special import stdtrit
 
-from ..common.tables import Tabular, unused_title
+from ..common.tables import Tabular, plain_records, unused_title
+from .means import mean_over, stderr_over
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -50,9 +51,7 @@ class Breakdown(Tabular):
 
     def records(self) -> list[dict[str, Any]]:
         """The rows of its table, ready for JSON. None stands for NaN."""
-        columns = self._columns()
-        rows = zip(*(column.tolist() for column in columns.values()))
-        return [{name: x if x == x else None for name, x in zip(columns, row)} for row in rows]
+        return plain_records(self._columns())
 
     @property
     def _measure(self) -> tuple[str, np.ndarray]:
@@ -74,10 +73,8 @@ class Breakdown(Tabular):
     def _columns(self) -> dict[str, np.ndarray]:
         name, results = self._measure
         is_counted = self.survives[..., None] | (self.final_sizes is not None)
+        mean, stderr = mean_over(results, is_counted), stderr_over(results, is_counted)
         runs = is_counted.sum(axis=0)
-        mean = results.sum(axis=0, where=is_counted) / runs.clip(1)
-        squares = ((results - mean) ** 2).sum(axis=0, where=is_counted)
-        stderr = np.where(runs == 1, np.nan, np.sqrt(squares / (runs * (runs - 1)).clip(1)))
         reach = stdtrit((runs - 1).clip(1), 0.975) * stderr  # by Student's t
         means = {
             name: mean,

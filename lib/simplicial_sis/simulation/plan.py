@@ -11,6 +11,7 @@ import numpy as np
 
 from ..common.units import Unit
 from ..process import SIS, Process
+from ..process.attributes import attribute_ranges
 from ..process.setup import Setup
 from ..structure.attributes import classes_by
 from ..structure.complex import Complex
@@ -209,6 +210,8 @@ class Plan:
             "begin": "random" if self.begin is None else self.begin,
             "schedule": [repr(change) for change in self.schedule],
         }
+        if self.process.attributes:
+            settings["attributes"] = attribute_ranges(self.process)
         if self.by:
             settings["by"] = self.by.column
         return {

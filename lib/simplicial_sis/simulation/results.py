@@ -1,6 +1,5 @@
 """What an ensemble of runs measured."""
 
-import math
 from collections.abc import Callable, Hashable, Mapping, Sequence
 from dataclasses import dataclass, field
 from html import escape
@@ -9,13 +8,14 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from ..common.errors import InputError
-from ..common.tables import Tabular, as_plain_html, node_table
+from ..common.tables import Tabular, as_plain_html, node_table, plain_records
 from ..common.units import Unit
 from ..process.attributes import attributes_in_words
 from ..process.infectivity import RATE_OF
 from .binomial_interval import binomial_interval
 from .breakdown import Breakdown
 from .closures import in_words
+from .means import mean_over, stderr_over
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -96,7 +96,7 @@ class Ensemble(Tabular):
 
         It is 0 where there is no such run.
         """
-        return self.stationary.sum(axis=0, where=self.final > 0) / self.survivors.clip(1)
+        return mean_over(self.stationary, self.final > 0)
 
     @property
     def rho_stderr(self) -> np.ndarray:
@@ -104,9 +104,7 @@ class Ensemble(Tabular):
 
         It is 0 where no run survives, and NaN where only one does.
         """
-        alive = self.survivors
-        squares = ((self.stationary - self.rho) ** 2).sum(axis=0, where=self.final > 0)
-        return np.where(alive == 1, np.nan, np.sqrt(squares / (alive * (alive - 1)).clip(1)))
+        return stderr_over(self.stationary, self.final > 0)
 
     @property
     def rho_all(self) -> np.ndarray:
@@ -153,11 +151,7 @@ class Ensemble(Tabular):
 
         If ``nested``, the states' shares are under ``final`` and ``course``, by state.
         """
-        columns = self._summaries() if nested else self._columns()
-        records = []
-        for row in zip(*(column.tolist() for column in columns.values())):
-            values = [None if math.isnan(value) else value for value in row]
-            records.append(dict(zip(columns, values)))
+        records = plain_records(self._summaries() if nested else self._columns())
         if nested:
             for record, point in zip(records, np.ndindex(self.final.shape[1:])):
                 record["final"] = _at(point, self.shares)
