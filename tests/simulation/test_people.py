@@ -342,6 +342,29 @@ def test_a_mistake_in_a_policy_is_named(change, words):
         outbreaks(school(), "sir", schedule=[{"time": 0} | change])
 
 
+@pytest.mark.parametrize(
+    "option",
+    [
+        {"schedule": [{"time": 0, "close": {"within": "wing"}}]},
+        {"schedule": [{"time": 0, "close": {"where": {"wing": "North"}}}]},
+        {"schedule": [{"time": 0, "move": {"from": "S", "to": "R", "where": {"wing": "North"}}}]},
+        {"by": "wing"},
+    ],
+)
+def test_a_class_that_is_spelt_in_two_ways_gets_a_warning(option):
+    people = [{"name": x, "wing": wing} for x, wing in zip("abc", ["North", "North", "north"])]
+    home = sis.read([["a", "b"], ["b", "c"]], people=people)
+    with pytest.warns(sis.ModelWarning, match="'wing'.* kept apart: 'North', 'north'"):
+        sis.simulate(home, 2, 0, 0.4, process="sir", runs=2, **option)
+
+
+def test_an_attribute_in_the_wrong_unit_shows_in_the_refusal():
+    people = [{"name": name, "age": 12 * years} for name, years in zip("abc", [90, 91, 92])]
+    home = sis.read([["a", "b"], ["b", "c"]], people=people)
+    with pytest.raises(sis.InputError, match=r"could pass .* age \(from 1080 to 1104\)"):
+        sis.simulate(home, 2, 0, 0.4, process=with_rate("beta * exp(0.05 * age)"), runs=2)
+
+
 def test_a_move_chooses_by_degree_among_those_that_fit():
     move = {"from": "S", "to": "R", "count": 1, "choose": "degree", "where": {"Class": "1"}}
     log = outbreaks(school(), "sir", schedule=[{"time": 0, "move": move}], events=True).events

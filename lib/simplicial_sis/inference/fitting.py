@@ -196,7 +196,8 @@ def fit(
     if process.has_stages:
         warnings.append(
             f"The log-likelihood is {best.log_likelihood:.2f}. To choose the number of stages, "
-            "compare it with those of other numbers, in the same unit of time."
+            "compare it with those of other numbers, in the same unit of time. That of one stage "
+            "is not printed, but is log_likelihood in a fit's JSON and in Python."
         )
     return Fit(
         estimates=estimates,

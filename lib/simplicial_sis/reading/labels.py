@@ -2,12 +2,14 @@
 
 import re
 import unicodedata
-from collections.abc import Hashable, Iterable, Sequence
+from collections.abc import Hashable, Sequence
 from decimal import Decimal
 from functools import lru_cache
 from typing import Any
 
 import numpy as np
+
+from ..common.spelling import look_alikes
 
 MISSING = {"", "NA", "N/A", "#N/A", "NaN", "nan", "NULL", "null", "None", "n/a", "<NA>"}
 SPREADSHEET_ERRORS = "#DIV/0!", "#VALUE!", "#REF!", "#NAME?", "#NUM!"
@@ -52,16 +54,6 @@ def plain_value(value: Any) -> Any:
     if isinstance(value, float) and value != value:
         return None
     return int(value) if isinstance(value, float) and value.is_integer() else value
-
-
-def look_alikes(labels: Iterable[Hashable]) -> list[str]:
-    """A note on the first two labels that differ only in their spelling, if any do."""
-    first_spelling: dict[str, Hashable] = {}
-    for label in labels:
-        plain = unicodedata.normalize("NFKC", str(label)).casefold().strip(" .")
-        if (other := first_spelling.setdefault(plain, label)) != label:
-            return [f"Labels that look alike are kept apart: {other!r}, {label!r}."]
-    return []
 
 
 def remarks_on(labels: Sequence[Hashable]) -> list[str]:

@@ -7,10 +7,11 @@ import pandas as pd
 
 from ..common.errors import InputError
 from ..common.questions import verbatim
+from ..common.spelling import look_alikes
 from .assemble import Assembly
 from .coded import Cells, as_list, as_objects
 from .group_codes import ask_about_codes
-from .labels import label_of, look_alikes, plain
+from .labels import label_of, plain
 from .listed_groups import ListedGroups
 from .missing import Missing
 from .tables.cells import is_value

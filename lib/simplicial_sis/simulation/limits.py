@@ -8,7 +8,8 @@ import numpy as np
 
 from ..common.errors import InputError
 from ..common.machine import require_memory
-from ..process import Reaction
+from ..process import Process, Reaction
+from ..process.attributes import attribute_ranges, attributes_in_words
 from ..process.reactions import GroupSizes
 from ..structure.protocol import Structure
 from ..structure.recipe import BYTES_PER_MEMBERSHIP, total_memberships
@@ -78,7 +79,7 @@ def check_events(plan: Plan) -> None:
             if tries.sum() > MAX_EVENTS:
                 raise InputError(
                     f"One run could pass the limit of {MAX_EVENTS:g} events. Lower `t_max`, `n` "
-                    f"or the rates."
+                    f"or the rates.{_with_which_attributes(process)}"
                 )
     if plan.timeline:
         repeats = plan.t_max * plan.unit.seconds / plan.timeline.period
@@ -89,6 +90,11 @@ def check_events(plan: Plan) -> None:
                 f"{MAX_REPEATS:,} repeats and {MAX_PLAYED:g} contacts in all. Lower `t_max` or "
                 "`unit`. So long a run is close to one on the merged contacts with `weights=True`."
             )
+
+
+def _with_which_attributes(process: Process) -> str:
+    """For the end of a refusal: an attribute in the wrong unit can make a rate enormous."""
+    return "".join(f" {words}" for words in attributes_in_words(attribute_ranges(process)))
 
 
 def _refuse_uneven(reaction: Reaction, values: dict[str, Any], sizes: GroupSizes) -> None:

@@ -11,6 +11,7 @@ import numpy as np
 
 from ..common.errors import InputError, ModelWarning
 from ..common.questions import verbatim
+from ..common.spelling import look_alikes
 from ..common.tables import natural_order
 from ..process.attributes import find_column
 
@@ -48,7 +49,10 @@ def attributes_of(structure: object) -> Mapping[str, Sequence]:
 
 
 def column_named(structure: object, name: Any, who: str) -> str:
-    """The column that has this ``name``, in any case. A refusal says ``who`` has asked for it."""
+    """The column that has this ``name``, in any case, by which ``who`` will sort people.
+
+    It warns if two of its values look alike, since they would make two classes.
+    """
     columns = attributes_of(structure)
     if not isinstance(name, str):
         raise InputError(f"{who} needs the name of one column, not {name!r}.")
@@ -61,6 +65,8 @@ def column_named(structure: object, name: Any, who: str) -> str:
         raise InputError(
             f"{who} names the column {name!r}, but the table of people has {_listed(columns)}."
         )
+    for note in look_alikes(classes_by(structure, found).values):
+        warnings.warn(f"{who} uses the column {found!r}. {note}", ModelWarning, stacklevel=2)
     return found
 
 
