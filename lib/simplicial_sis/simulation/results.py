@@ -252,10 +252,9 @@ class Ensemble(Tabular):
         grids = {}
         sizes = self.final_sizes
         if sizes is not None:
-            spread = sizes.std(axis=0, ddof=1) if len(sizes) > 1 else sizes[0] * np.nan
             grids = {
                 "final_size": sizes.mean(axis=0),
-                "final_size_stderr": spread / len(sizes) ** 0.5,
+                "final_size_stderr": stderr_over(sizes, np.ones_like(sizes, bool)),
             }
         grids |= {
             "rho": self.rho,
