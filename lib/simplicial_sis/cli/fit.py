@@ -16,7 +16,8 @@ from .spelling import as_flags
 
 ABOUT = "estimate a process's rates from an observed outbreak"
 PASSED_ON: tuple = "process", "weights", "step", "t_min", "t_max", "unit", "timed", "begin"
-PASSED_ON += "date_format", "missing"
+PASSED_ON += "date_format", "missing", "sample", "unseen", "reported", "looks"
+PASSED_ON += "draws", "ess", "seed", "jobs"
 
 
 def add_flags(parser: ArgumentParser) -> None:
@@ -28,7 +29,6 @@ def add_flags(parser: ArgumentParser) -> None:
     )
     parser.add_argument(
         "--events",
-        required=True,
         metavar="CSV",
         help="a log, a table of time, node and state, or a line list",
     )
@@ -53,12 +53,42 @@ def add_flags(parser: ArgumentParser) -> None:
         "--routes", metavar="CSV", help="write each case's chance of each route here"
     )
     flags.add_json(parser)
+    _add_sampling(parser)
+
+
+def _add_sampling(parser: ArgumentParser) -> None:
+    group = parser.add_argument_group("records with gaps")
+    group.add_argument(
+        "--sample",
+        action="store_true",
+        help="draw what was not seen, in continuous time; the next three imply it",
+    )
+    group.add_argument(
+        "--unseen",
+        nargs="+",
+        action="extend",
+        metavar="STATE",
+        help="entering these states was not recorded",
+    )
+    group.add_argument(
+        "--reported", type=float, metavar="P", help="the chance that a case is listed"
+    )
+    group.add_argument(
+        "--looks", metavar="CSV", help="rows of time, node and state that say where a person was"
+    )
+    for flag, letter, meaning in (
+        ("--draws", "N", "the most draws in each of the four chains (default: 5000)"),
+        ("--ess", "N", "the effective draws that each name needs (default: 400)"),
+        ("--seed", "S", "of the random numbers (default: 0)"),
+        ("--jobs", "J", "threads (default: all cores)"),
+    ):
+        group.add_argument(flag, type=int, metavar=letter, help=meaning)
 
 
 def run(arguments: Namespace) -> None:
     from ..inference.fitting import fit
 
-    (routes,) = flags.output_files(arguments, "routes", reads=["events"])
+    (routes,) = flags.output_files(arguments, "routes", reads=["events", "looks"])
     if arguments.no_weights:
         if arguments.weights:
             raise InputError("Give --weights or --no-weights, but not both.")
@@ -71,7 +101,7 @@ def run(arguments: Namespace) -> None:
     if any(columns[state] != name for state, name in arguments.column):
         raise InputError("--column names a state twice.")
     options = flags.given(arguments, *PASSED_ON)
-    options.update(parameters=fixed, columns=columns)
+    options.update(parameters=fixed, columns=columns, progress=True)
     with _unused_by_both():
         found = fit(structure.from_file(arguments), arguments.events, **options)
     # Before it is printed, which could break a line between two backticks.

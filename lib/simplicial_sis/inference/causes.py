@@ -7,7 +7,7 @@ import pandas as pd
 
 from ..common.errors import InputError
 from ..process import Process
-from ..reading.events.columns import OUT_OF_SCOPE
+from ..reading.events.columns import IF_UNSEEN
 from ..reading.events.observations import Observations
 from ..simulation.events.items import Items
 from .outbreaks import Outbreak
@@ -63,8 +63,8 @@ def check_causes(
 
     if is_second[event] and step:
         cause = (
-            "changes twice in one step. Move the later change on by one step, or, "
-            "if the times are finer, shorten the step."
+            "changes twice in one step. Give `sample=True`, which lets that happen. Or move the "
+            "later change on by one step, or, if the times are finer, shorten the step."
         )
     elif is_second[event]:
         cause = "changes twice at one time. A row is repeated, or one of the times is wrong."
@@ -106,7 +106,7 @@ def _why_impossible(
     if not routes:
         return (
             f"goes from {old} to {new}, and no reaction does that. The time of a change before it "
-            f"may be blank or too late, or the process may lack a reaction. {OUT_OF_SCOPE}"
+            f"may be blank or too late, or the process may lack a reaction. {IF_UNSEEN}"
         )
     if any(route.stages > 1 and not fixed.keys() & route.names for route in routes):
         return (
@@ -117,7 +117,8 @@ def _why_impossible(
         f"goes from {old} to {new} when no reaction could cause that. A contact or an earlier "
         f'case may be missing. To allow for causes from outside, add "{old} -> {new}" = '
         '"outside" to the process, with a first guess under [parameters]. That does not make '
-        "up for missing cases: if some are missing, the rates of spread come out too low."
+        "up for missing cases: if some are missing, the rates of spread come out too low. "
+        "Allow for those with `reported`."
     )
     if not has_first_cases:
         cause += " Nobody is a case at the start. Without `t_min`, the earliest cases are."

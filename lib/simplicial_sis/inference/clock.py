@@ -41,6 +41,17 @@ class Clock(NamedTuple):
         """The table's ``times`` as times of the fit."""
         return (times - self.origin) / self.scale
 
+    def to_local(self, times: np.ndarray) -> np.ndarray:
+        """The fit's ``times`` as the table's numbers, or as the seconds that its clock shows.
+
+        Where a date stands for a whole day, the fit's time of that date is the day's end.
+        """
+        if self.calendar.kind == NUMBERS:
+            return times
+        return np.round(
+            self.origin + times * self.scale + (self.calendar.zone or 0) + self.date_lasts
+        )
+
     def from_argument(self, name: str, given: Any) -> float:
         """What was ``given`` for the argument of this ``name``, as a time of the fit."""
         if self.calendar.kind == DATES:

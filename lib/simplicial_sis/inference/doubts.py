@@ -13,10 +13,10 @@ DOUBTFUL, FLATLY = 10.83, 25.0
 FAR_OFF = 3.0
 #: The bias from steps is of the order of the step times the fastest rate.
 COARSE = 0.1
-UNLISTED = "A fit needs every change of state, and the onsets of the cases alone are not enough."
+UNLISTED = "If entering some state was never recorded, as with onsets alone, name it in `unseen`."
 FROM_OUTSIDE = (
     "Infection from outside does not make up for missing cases. If some are missing, the rates "
-    "of spread are too low, and their intervals do not allow for that."
+    "of spread are too low, and their intervals do not allow for that. Say how many are listed with `reported`."
 )
 
 
@@ -115,5 +115,6 @@ def on_coarse_steps(
         f"{-np.expm1(-hazard):.1%} to do so in each step. For these data, the fit "
         f"is reliable only below {-np.expm1(-limit):.1%}. It lets nothing happen within a step. "
         "If the real process runs in continuous time, the estimates are biased, and the intervals "
-        "hold the truth less often than 95% of the time. Finer times would help."
+        "hold the truth less often than 95% of the time. Give `sample=True`, which keeps time "
+        "continuous, and has no such bias."
     ]

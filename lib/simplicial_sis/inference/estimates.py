@@ -12,6 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..common.errors import InputError
+from ..process import Process
 from ..process.attributes import attribute_ranges
 from ..process.infectivity import RATE_OF
 from ..process.rates import MU
@@ -46,14 +47,17 @@ class Plateau(NamedTuple):
     high: float = 0.0
 
 
+def free_names(process: Process, fixed: Values) -> list[str]:
+    """The names in the rates that are not ``fixed``, with β and βΔ first."""
+    return sorted(process.names - set(fixed), key=lambda name: (name not in RATE_OF.values(), name))
+
+
 class Estimator:
     """Fits all names of the process but the ``fixed`` ones. Call :meth:`maximise` first."""
 
     def __init__(self, likelihood: Likelihood, fixed: Values) -> None:
         self._likelihood, process = likelihood, likelihood.items.process
-        # β and βΔ come first.
-        free = process.names - set(fixed)
-        self._free = sorted(free, key=lambda name: (name not in RATE_OF.values(), name))
+        self._free = free_names(process, fixed)
         stepwise = [
             name
             for name in self._free
@@ -64,7 +68,7 @@ class Estimator:
                 f"The rates jump with {' and '.join(stepwise)}. Fix all but one with `parameters`."
             )
         self._stepwise = stepwise[0] if stepwise else None
-        self._coefficients = process.coefficients(process.attributes) & free
+        self._coefficients = process.coefficients(process.attributes) & {*self._free}
         if self._stepwise in self._coefficients:
             raise InputError(
                 f"The rates jump with {self._stepwise}, in a factor that has an attribute too. "
@@ -87,7 +91,7 @@ class Estimator:
         smooth = [name for name in self._free if name != self._stepwise]
         guess = self._plateaus[0].guess
         coefficients = (name for name in smooth if name in self._coefficients)
-        self._bounds = {name: bounds_of(likelihood, guess, name) for name in coefficients}
+        self._bounds = {name: bounds_of(likelihood.rates, guess, name) for name in coefficients}
         self._signed = [name for name, bounds in self._bounds.items() if bounds.floor < 0]
         positive = [name for name in smooth if name not in self._signed]
         self._rate_names = [name for name in positive if self._can_stop_a_reaction(name)]
@@ -97,7 +101,7 @@ class Estimator:
             name: starts[0][name] if self._given[name] or name in self._rate_names else 1.0
             for name in smooth
         }
-        self._scales |= {name: scale_of(likelihood, starts[0], name) for name in self._signed}
+        self._scales |= {name: scale_of(likelihood.rates, starts[0], name) for name in self._signed}
         self._profile = Profile(likelihood, likelihood.rates, self._scales, starts, self._bounds)
         self.best = self._profile.best
 

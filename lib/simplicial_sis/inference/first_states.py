@@ -36,7 +36,7 @@ def _last_state(seen: Observations, places: list[int], process: Process) -> int:
     }
     if len(last) != 1:
         raise InputError(
-            f"{seen.place.format(max(seen.rows[places]))}: one person enters "
+            f"{seen.where(max(places, key=seen.rows.item))}: one person enters "
             f"{' and '.join(sorted(names))} at the same time, and the reactions do not say which "
             "came last. Keep only the state in which that person starts."
         )

@@ -1,65 +1,49 @@
 """Fitting a process's rates to observed outbreaks."""
 
 import math
-from collections.abc import Mapping
+import warnings
+from collections.abc import Mapping, Sequence
 from typing import Any
 
-import numpy as np
-import pandas as pd
-
 from ..common.checks import check_choice, check_number
-from ..common.errors import InputError
+from ..common.errors import InputError, ModelWarning
 from ..common.times.calendar import NUMBERS
 from ..common.times.formats import check_date_format
 from ..common.units import Unit
 from ..process import SIS, Process, ProcessLike, read_process
-from ..process.attributes import attribute_ranges, attributes_in_words
-from ..process.infectivity import RATE_OF
-from ..process.rates import MU
+from ..process.reactions import downstream
 from ..process.setup import Setup
-from ..reading.events.observations import Observations, read_observations
+from ..reading.events.looks import with_looks
+from ..reading.events.observations import Expected, Observations, read_observations
 from ..reading.missing import Missing
 from ..reading.options import Options
 from ..simulation.events.items import Items
 from ..structure.complex import Complex
 from ..structure.protocol import check_complex
 from ..structure.sites import have_unequal_weights, setup_on
-from ..structure.timeline import Timeline, refuse_timed_weights, timeline_for
-from . import doubts
-from .causes import check_causes, defer_ties
+from ..structure.timeline import refuse_timed_weights, timeline_for
 from .clock import Clock, in_calendar_days, steps_are_days
-from .durations import StagedLikelihood, find_stays
-from .estimates import Estimator
-from .likelihood import Likelihood
-from .maximise import Estimate
+from .complete import fit_complete
 from .outbreaks import split_outbreaks
 from .record import is_matched, place_in_record
-from .replay import replay
 from .result import Fit
+from .sampling.gaps import Gaps, unseen_states
 from .spans import find_spans
 from .steps import Steps
-from .understood import in_words
+from .study import Study, acts_unseeded
 
 DAY = "1d"
-CAVEAT = (
-    "The ranges are 95% intervals. They hold if the process is the true one, and every contact and "
-    "every change is recorded. A fit shows association, and not cause: strong ties often lie in "
-    "groups, and similar people tend both to meet and to have similar risks. Either can pass for "
-    "an effect of groups."
-)
 UNWEIGHTED = (
     "The weights were left out. If heavier contacts transmit more, that alone can make groups "
     "seem to matter."
 )
-MERGED = (
-    "The contacts have times, which this fit did not use: every contact acts all the time. If the "
-    "outbreak spread along them as they happened, fit with `timed=True`."
-)
+MERGED = "The contacts have times, which this fit did not use: every contact acts all the time."
+IF_TIMED = "If the outbreak spread along them as they happened, fit with `timed=True`."
 
 
 def fit(
     structure: Complex,
-    events: Any,
+    events: Any = None,
     *,
     process: ProcessLike = SIS,
     parameters: Mapping[str, float | str] | None = None,
@@ -73,12 +57,23 @@ def fit(
     columns: Mapping[str, str | int] | None = None,
     date_format: str | None = None,
     missing: Any = None,
+    sample: bool = False,
+    unseen: str | Sequence[str] | None = None,
+    reported: float | None = None,
+    looks: Any = None,
+    draws: int | None = None,
+    ess: int | None = None,
+    seed: int | None = None,
+    jobs: int | None = None,
+    progress: bool = False,
 ) -> Fit:
-    """Estimate every name in a process's rates by maximum likelihood, in the events' unit of time.
+    """Estimate every name in a process's rates from observed outbreaks, in their unit of time.
 
-    Every change of state must be listed. Whoever is not listed stays in the first state. A name
-    that has no value and is a column of the table of people is an attribute, and a coefficient of
-    that may come out negative. Stages need exact times, and their number is not estimated.
+    A complete record is fitted by maximum likelihood, and whoever is not listed stays in the first
+    state. For a record with gaps, what was not seen is drawn together with the rates, and the
+    result is their posterior. A name that has no value and is a column of the table of people is
+    an attribute, and a coefficient of that may come out negative. The number of stages is not
+    estimated.
 
     Parameters
     ----------
@@ -96,8 +91,8 @@ def fit(
         Whether to multiply rates by weights. You must say, where the weights are unequal.
     step
         If times are known only to steps, their length. A change listed at t happened in the step
-        that ends at t, at the rates of that step's start. With steps of whole days, a change
-        listed on a date happened during that calendar day.
+        that ends at t, and, unless the fit is sampled, at the rates of that step's start. With
+        steps of whole days, a change listed on a date happened during that calendar day.
     t_min, t_max
         The observation runs between these times, and rows up to ``t_min`` give the first states.
         By default each outbreak starts with its first row, and lasts as long as the longest.
@@ -114,6 +109,26 @@ def fit(
         ``{"I": "onset"}``. The keys ``node``, ``run``, ``time`` and ``state`` name those columns.
     date_format, missing
         How the table writes its dates, and its codes for "never". They are as for :func:`read`.
+    sample
+        Whether to draw what was not seen, such as the time within a step. The next three imply it.
+    unseen
+        The states whose entry was not recorded, such as ``["E", "R"]`` for onsets alone.
+    reported
+        The chance that a case is listed. If it is not, none of its changes is. The cases at the
+        start are listed for sure.
+    looks
+        A file or a table with the columns ``time``, ``node`` and ``state``, which says where a
+        person was, as a survey does. With it, ``events`` may be left out.
+    draws, ess
+        Four chains run until they agree and each name has ``ess`` effective draws, 400 by default.
+        They stop at so many ``draws`` each, 5,000 by default. A name that falls short gets no number.
+    seed, jobs, progress
+        The seed of the draws (0), the number of threads (all cores), and whether to show a bar.
+        The threads do not change the result.
+
+    References
+    ----------
+    O'Neill and Roberts (1999) sample unseen infections. Each path is drawn as in Rao and Teh (2013).
 
     Examples
     --------
@@ -125,94 +140,78 @@ def fit(
     """
     check_complex(structure, "A fit")
     refuse_timed_weights(timed, weights)
-    # The unit may come from the table, and the table needs the states, which no unit changes.
-    seen = _observations(
-        events, structure, read_process(process, unit or DAY), columns, date_format, missing
-    )
+    sample = sample or any(given is not None for given in (unseen, reported, looks))
+    _check_method(sample, events, looks, step, timed, draws=draws, ess=ess, seed=seed, jobs=jobs)
+
+    # 1. The tables. The unit may come from them, and they need the states, which no unit changes.
+    plain = read_process(process, unit or DAY)
+    unseen = unseen_states(plain, unseen, has_events=events is not None)
+    expected = _expected(plain, unseen, may_repeat=sample and step is not None)
+    options = Options(date_format=check_date_format(date_format), missing=Missing(missing))
+    seen = _observations(events, looks, structure, expected, columns, options)
+
+    # 2. The process on its contacts.
     held = list(parameters or ())
     setup = setup_on(structure, process, held, unit=_unit_of(seen, unit), weights=bool(weights))
     process, units = setup.process, setup.unit
-    if process.has_stages and step is not None:
+    if process.has_stages and step is not None and not sample:
         raise InputError(
-            "A fit with stages needs exact times, so it cannot have `step`. Drop that if the steps "
-            "are very short. If not, fit the process without its stages."
+            "A fit with stages needs exact times, so it cannot have `step`, unless it draws those "
+            "times. Add `sample=True`, or drop `step` if the steps are very short."
         )
     fixed = _fixed_values(parameters or {}, setup)
     if process.in_groups:
         process.check_kinds(structure.group_sizes())
     timeline = timeline_for(structure, units, timed, has_begin=begin is not None)
-    unused = _check_choices(structure, process, seen, timed, weights)
+    unused = _check_choices(structure, process, seen, timed, weights, sample)
 
-    # 1. When each outbreak was observed.
+    # 3. When each outbreak was observed.
     by_days = steps_are_days(seen, step, units)
     if by_days:
         seen = in_calendar_days(seen)
     clock = Clock.of(seen, units, by_days)
-    acts_unseeded = any({r.source, *r.drivers} == {process.states[0]} for r in process.reactions)
-    spans = find_spans(seen, clock, t_min, t_max, acts_unseeded)
-    steps = Steps.of(step, units, clock.from_table(seen.times) - spans.starts[seen.outbreaks])
+    spans = find_spans(seen, clock, t_min, t_max, acts_unseeded(process))
+    elapsed = clock.from_table(seen.times) - spans.starts[seen.outbreaks]
+    steps = Steps.of(step, units, elapsed[~seen.is_look])
     step, spans = steps.length, steps.whole(spans, is_end_given=t_max is not None)
     begins = [0.0] * len(seen.names)
     if timeline:
         begins = place_in_record(seen, clock, spans, step, timeline, begin)
-    outbreaks = split_outbreaks(seen, process, clock, spans, steps, begins)
-
-    # 2. What each node was exposed to. Of events at one time, one may have to wait for another.
-    items = Items(structure, process, setup.weights)
-    repeats = not (timeline and is_matched(clock, timeline, begin))
-    while True:
-        exposure = replay(
-            items, seen, outbreaks, step, timeline, units.seconds if timed else 1, repeats
-        )
-        places = np.concatenate([outbreak.events for outbreak in outbreaks])
-        likelihood: Likelihood
-        if process.has_stages:
-            stays = find_stays(items, exposure, seen, outbreaks)
-            likelihood = StagedLikelihood(items, exposure, seen.states[places], stays)
-        else:
-            likelihood = Likelihood(items, exposure, seen.states[places], step)
-        estimator = Estimator(likelihood, fixed)
-        if step or not (reordered := defer_ties(outbreaks, estimator.possible)):
-            break
-        outbreaks = reordered
-    check_causes(seen, outbreaks, estimator.possible, exposure.left, items, step, fixed)
-
-    # 3. The likeliest rates, and what casts doubt on them.
-    estimator.maximise()
-    best = estimator.best
-    warnings = doubts.check_fixed_rates(likelihood, best.values, fixed)
-    warnings += doubts.on_unseen_changes(likelihood, best.values, fixed, exposure.left)
-    warnings += doubts.on_coarse_steps(likelihood, best.values, exposure.left, step)
-    estimates = estimator.estimates()
-    unknown = [name for name, estimate in estimates.items() if estimate == Estimate()]
-    if best.values.get(MU) and MU not in unknown:
-        for name, rate in RATE_OF.items():
-            is_known = rate in estimates and rate not in unknown
-            if is_known and (degree := _degree(timeline or structure, process, name)):
-                estimates[name] = estimator.infectivity(rate, degree)
-
-    undetermined = [f"The data cannot determine {name}." for name in unknown]
-    about = in_words(seen, outbreaks, clock, spans, step, process.states, structure.n)
-    if process.has_stages:
-        warnings.append(
-            f"The log-likelihood is {best.log_likelihood:.2f}. To choose the number of stages, "
-            "compare it with those of other numbers, in the same unit of time. That of one stage "
-            "is not printed, but is log_likelihood in a fit's JSON and in Python."
-        )
-    return Fit(
-        estimates=estimates,
-        tests={name: test for name, test in estimator.tests().items() if name not in unknown},
-        log_likelihood=best.log_likelihood,
-        routes=_routes(likelihood, best.values, unknown, seen, places, exposure.left),
-        notes=[*seen.notes, *undetermined, *warnings, *unused, CAVEAT],
-        fixed=fixed,
-        about="\n".join([about, *_process_in_words(process)]),
-        _meanings={
-            name: "; ".join(r.text for r in process.reactions if name in r.names)
-            for name in best.values
-        },
-        _log_likelihood_at=lambda values: likelihood.log(likelihood.rates(best.values | values)),
+    outbreaks = split_outbreaks(
+        seen, process, clock, spans, steps, begins, unseen if sample else None
     )
+
+    # 4. The rates.
+    items = Items(structure, process, setup.weights)
+    study = Study(
+        items, timeline, fixed, seen, clock, spans, t_max is not None, step, outbreaks, unused
+    )
+    if not sample:
+        return fit_complete(study, repeats=not (timeline and is_matched(clock, timeline, begin)))
+    # Here, because a fit of a complete record should not wait for their libraries.
+    from .sampling.chains import Effort
+    from .sampling.sampled import fit_by_sampling
+
+    effort = Effort.of(draws, ess, seed, jobs, progress)
+    return fit_by_sampling(study, Gaps.of(process, unseen, reported), effort)
+
+
+def _check_method(
+    sample: bool, events: Any, looks: Any, step: Any, timed: bool, **of_sampling: Any
+) -> None:
+    """Refuse arguments that do not go together, and warn of those that only sampling uses."""
+    if events is None and looks is None:
+        raise InputError("Give the changes that were recorded as `events`, or a survey as `looks`.")
+    if events is None and step is not None:
+        raise InputError(
+            "`step` is for the times of `events`. A look has its own time, so drop it."
+        )
+    if sample and timed:
+        raise InputError("A sampled fit cannot follow timed contacts. Drop `timed` to merge them.")
+    for name, given in of_sampling.items():
+        if given is not None and not sample:
+            message = f"`{name}` has no effect, since nothing is drawn without `sample=True`."
+            warnings.warn(message, ModelWarning, stacklevel=3)
 
 
 def _fixed_values(given: Mapping[str, float | str], setup: Setup) -> dict[str, float]:
@@ -225,25 +224,20 @@ def _fixed_values(given: Mapping[str, float | str], setup: Setup) -> dict[str, f
     return fixed
 
 
-def _process_in_words(process: Process) -> list[str]:
-    """What the fit has assumed of any stages, and which names it has taken for attributes."""
-    stages = [
-        f"{reaction.text} has {reaction.stages} stages. For those in {reaction.source} at the "
-        "start, they count from the time of their row."
-        for reaction in process.reactions
-        if reaction.stages > 1
-    ]
-    return stages + attributes_in_words(attribute_ranges(process))
-
-
 def _check_choices(
-    structure: Complex, process: Process, seen: Observations, timed: bool, weights: bool | None
+    structure: Complex,
+    process: Process,
+    seen: Observations,
+    timed: bool,
+    weights: bool | None,
+    sample: bool,
 ) -> list[str]:
     """Refuse to guess about times and weights, and give a note on any that the fit leaves out."""
     if timed:
         return []
     if any(begin is not None for begin in seen.begins):
-        raise InputError("This log was played on timed contacts. Add `timed=True`.")
+        advice = "A sampled fit cannot follow those." if sample else "Add `timed=True`."
+        raise InputError(f"This log was played on timed contacts. {advice}")
     notes = []
     if not weights and have_unequal_weights(structure, process.sites):
         if weights is None:
@@ -254,31 +248,38 @@ def _check_choices(
             )
         notes.append(UNWEIGHTED)
     if structure.listing and structure.listing.is_timed:
-        notes.append(MERGED)
+        notes.append(MERGED if sample else f"{MERGED} {IF_TIMED}")
     return notes
 
 
-def _observations(
-    events: Any, structure: Complex, process: Process, columns: Any, date_format: Any, missing: Any
-) -> Observations:
-    """Read the table of ``events``, whose people are the structure's and states the process's."""
-    if not isinstance(columns, Mapping | None):
-        raise InputError('Give a column for each state, as in `columns={"I": "onset"}`.')
-    given = {state: str(name) for state, name in (columns or {}).items()}
-    options = Options(date_format=check_date_format(date_format), missing=Missing(missing))
-    after = {}  # for a state that can be entered from only one other, that one
+def _expected(process: Process, unseen: Sequence[str], may_repeat: bool) -> Expected:
+    """What the reader needs to know of the states. One ``may_repeat`` in a step, if it recurs."""
+    reactions, after = process.reactions, {}
     for state in process.states:
-        sources = {reaction.source for reaction in process.reactions if reaction.target == state}
+        sources = {reaction.source for reaction in reactions if reaction.target == state}
         if len(sources) == 1:
             after[state] = sources.pop()
-    return read_observations(events, structure.labels, process.states, after, given, options)
+    recurring = {r.source for r in reactions if r.source in downstream(r.target, reactions)}
+    return Expected(process.states, after, unseen, recurring if may_repeat else ())
 
 
-def _degree(contacts: Complex | Timeline, process: Process, infectivity: str) -> float:
-    """The k or kΔ that turns a rate into this ``infectivity``."""
-    if infectivity == "lam_delta":
-        return contacts.k_delta
-    return contacts.neighbours if process.in_groups else contacts.k
+def _observations(
+    events: Any, looks: Any, structure: Complex, expected: Expected, columns: Any, options: Options
+) -> Observations:
+    """Read the ``events``, the ``looks`` or both. The ``columns`` are those of the first."""
+    if not isinstance(columns, Mapping | None):
+        raise InputError('Give a column for each state, as in `columns={"I": "onset"}`.')
+    given, labels = {state: str(name) for state, name in (columns or {}).items()}, structure.labels
+    if events is None:
+        seen = read_observations(looks, labels, expected, given, options, are_looks=True)
+    else:
+        seen = read_observations(events, labels, expected, given, options)
+        if looks is not None:
+            once = expected._replace(repeatable=())
+            seen = with_looks(seen, read_observations(looks, labels, once, {}, options, True))
+    seen.notes.extend(options.missing.notes())
+    options.warn_of_unused()
+    return seen
 
 
 def _unit_of(seen: Observations, given: str | None) -> Unit:
@@ -291,42 +292,3 @@ def _unit_of(seen: Observations, given: str | None) -> Unit:
             f"`unit`. The rates are then per {seen.unit}."
         )
     return unit
-
-
-def _routes(
-    likelihood: Likelihood,
-    values: dict,
-    unknown: list[str],
-    seen: Observations,
-    places: np.ndarray,
-    left: np.ndarray,
-) -> pd.DataFrame:
-    """A row for each case: a change that others can cause, or one that brings an infection."""
-    process, wiring = likelihood.items.process, likelihood.items.wiring
-    infected = set(process.infected)
-    arrows = {
-        (r.source, r.target)
-        for r in process.reactions
-        if r.drivers or (r.target in infected and r.source not in infected)
-    }
-    is_route = np.array([(r.source, r.target) in arrows for r in process.reactions])
-    fits = (left[:, None] == wiring.source) & (seen.states[places, None] == wiring.target)
-    is_case = fits[:, is_route].any(axis=1)
-    chances, cases = likelihood.routes(likelihood.rates(values))[is_case], places[is_case]
-    # A case that an undetermined rate may have caused has no chances at all.
-    is_undetermined = [bool(r.names.intersection(unknown)) for r in process.reactions]
-    chances[chances[:, is_undetermined].any(axis=1)] = np.nan
-    times: Any = seen.times[cases]
-    if seen.are_dates:
-        times = pd.to_datetime(seen.local[cases], unit="s")
-    elif seen.calendar.kind != NUMBERS:
-        times = pd.to_timedelta(times, unit="s")
-    columns = {
-        "run": [seen.names[number] for number in seen.outbreaks[cases].tolist()],
-        "time": times,
-        "node": [likelihood.items.structure.labels[node] for node in seen.nodes[cases].tolist()],
-        "state": np.array(process.states)[seen.states[cases]],
-    }
-    for reaction, chance in zip(np.array(process.reactions)[is_route], chances.T[is_route]):
-        columns[reaction.text] = columns.get(reaction.text, 0) + chance
-    return pd.DataFrame(columns)

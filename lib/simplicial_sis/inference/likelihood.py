@@ -25,28 +25,42 @@ RateMap = Callable[[Values], np.ndarray]
 
 
 class Likelihood:
-    """The likelihood of events that ``entered`` these states, after this ``exposure``."""
+    """The likelihood of events that ``entered`` these states, after this ``exposure``.
 
-    def __init__(self, items: Items, exposure: Exposure, entered: np.ndarray, step: float) -> None:
+    To ``merge`` the events that are alike takes time, and pays if it is evaluated very often.
+    """
+
+    def __init__(
+        self, items: Items, exposure: Exposure, entered: np.ndarray, step: float, merge: bool = True
+    ) -> None:
         self.items, self.exposure, self._step = items, exposure.total, step
         self._cells = exposure.cells
         #: For each cell, its reaction.
         self.reaction_of = np.zeros(len(exposure.total), int)
         for reaction, of_reaction in enumerate(exposure.cells):
             self.reaction_of[of_reaction.cells] = reaction
-        out = exposure.at_events.sorted_indices()
+        out = exposure.at_events.sorted_indices() if merge else exposure.at_events
         targets = items.wiring.target[self.reaction_of[out.indices]]
         leads_there = targets == entered.repeat(np.diff(out.indptr))
         #: For each event, the node's cells that lead into the state that it entered.
         self.into = csr_array((out.data * leads_there, out.indices, out.indptr), out.shape)
         self._out_of_each = out
-        # Without weights most events are alike, and one term serves for all of those.
-        first, self._counts = _distinct_events(out, leads_there)
-        self._into, self._out = self.into[first], out[first]
+        self._into, self._out, self._counts = self.into, out, np.ones(len(entered))
+        if merge:  # without weights most events are alike, and one term serves for all of those
+            first, self._counts = _distinct_events(out, leads_there)
+            self._into, self._out = self.into[first], out[first]
 
     def table(self, values: Values) -> np.ndarray:
         """The rate in each cell. It refuses values that make a rate negative or infinite."""
         return rate_table(self.items.process, self._cells, len(self.exposure), values)
+
+    def table_with(self, rates: np.ndarray, values: Values, name: str) -> np.ndarray:
+        """The same as :meth:`table`, from the ``rates`` at values that differ in one ``name``."""
+        rates = rates.copy()
+        for reaction, (cells, n, i, types) in zip(self.items.process.reactions, self._cells):
+            if len(cells) and name in reaction.names:
+                rates[cells] = reaction.rate_at(values, n, i, types)
+        return rates
 
     def rates(self, values: Values) -> np.ndarray:
         """The rate in each cell. It is NaN where the values make a rate negative or infinite."""

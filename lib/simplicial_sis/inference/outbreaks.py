@@ -1,5 +1,6 @@
 """The observed changes as outbreaks: each with its span, its first states and its events."""
 
+from collections.abc import Collection
 from typing import NamedTuple
 
 import numpy as np
@@ -36,31 +37,49 @@ class Outbreak(NamedTuple):
     #: When each node of ``first`` entered its state, and since when the others have been in theirs.
     since: dict[int, float]
     opened: float
+    #: The places of the looks after the start.
+    looks: np.ndarray
 
 
 def split_outbreaks(
-    seen: Observations, process: Process, clock: Clock, spans: Spans, steps: Steps, begins: list
+    seen: Observations,
+    process: Process,
+    clock: Clock,
+    spans: Spans,
+    steps: Steps,
+    begins: list,
+    unseen: Collection[str] | None = None,
 ) -> list[Outbreak]:
     """The observations as outbreaks, each with its events in order of time.
 
     ``begins`` says how far into the record of contacts each has its time 0. Times that seem to
-    be rounded, and changes that a schedule made, are refused.
+    be rounded, and changes that a schedule made, are refused. A sampled fit names its ``unseen``
+    states, and entering those is no event.
     """
+    is_unseen, left_out = np.isin(process.states, [*(unseen or ())])[seen.states], 0
     times = clock.from_table(seen.times)
     order = np.lexsort((~seen.is_opening, times, seen.outbreaks))
     parts = np.split(order, seen.outbreaks[order].searchsorted(range(1, len(seen.names))))
     outbreaks = []
     for part, start, end, begin in zip(parts, spans.starts, spans.ends, begins):
-        when = steps.end_of(times[part], start)
+        is_look = seen.is_look[part]
+        when = np.where(is_look, times[part], steps.end_of(times[part], start))
         first = first_states(seen, part[when <= start], process)
-        is_event = (start < when) & (when <= end)
+        is_watched = (start < when) & (when <= end + is_look * steps.slack * steps.length)
+        is_event = is_watched & ~is_look & ~is_unseen[part]
+        left_out += np.count_nonzero(is_watched & ~is_look & ~is_event)
         are_moved = when - times[part] > steps.slack * steps.length
         if are_moved[is_event].any() and ROUNDED not in seen.notes:
             seen.notes.append(ROUNDED)
         turns = np.zeros(is_event.sum(), int)
         since = dict(zip(seen.nodes[part[when <= start]].tolist(), when[when <= start].tolist()))
         later, opened = (part[is_event], when[is_event], turns), when.min(initial=start)
-        outbreaks.append(Outbreak(start, end, begin, first, *later, since, opened))
+        looks = part[is_watched & is_look]
+        outbreaks.append(Outbreak(start, end, begin, first, *later, since, opened, looks))
+    if left_out:
+        seen.notes.append(
+            f"Rows that enter an unseen state after the start, left out: {left_out:,}."
+        )
 
     if (spans.ends <= spans.starts).all():
         raise InputError("No time passes between the start and the end. See `t_min` and `t_max`.")
@@ -70,7 +89,7 @@ def split_outbreaks(
         seen.notes.extend(on_coarser_grid(times_of_events, steps.length, clock))
     else:
         events = np.concatenate([outbreak.events for outbreak in outbreaks])
-        stay = _typical_stay(seen, times) if process.has_stages else None
+        stay = _typical_stay(seen, times) if process.has_stages and unseen is None else None
         seen.notes.extend(refuse_rounded_times(times_of_events, seen.local[events], clock, stay))
     return outbreaks
 

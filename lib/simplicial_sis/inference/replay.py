@@ -83,17 +83,38 @@ class ActiveSpans(NamedTuple):
 
 
 class Events(NamedTuple):
-    """The events of one outbreak, with times that count from the start of the record."""
+    """The events of all outbreaks in turn, with times that count from the start of the record."""
 
     nodes: np.ndarray
     entered: np.ndarray
     times: np.ndarray
     #: The order of events at one time. Each sees the states that those of lower turns have left.
     turns: np.ndarray
-    #: The outbreak is watched from ``start`` to ``end``. A ``step`` of 0 stands for exact times.
-    start: float
-    end: float
+    #: Outbreak k has the events from ``offsets[k]`` to the next outbreak's.
+    offsets: np.ndarray
+    #: A step of 0 stands for exact times.
     step: float
+
+
+class Frames(NamedTuple):
+    """When each outbreak is watched, and who starts in which state."""
+
+    starts: np.ndarray
+    ends: np.ndarray
+    #: Outbreak k has the entries from ``offsets[k]`` to the next's. Other nodes start in state 0.
+    nodes: np.ndarray
+    states: np.ndarray
+    offsets: np.ndarray
+
+    @classmethod
+    def of(cls, outbreaks: list[Outbreak]) -> "Frames":
+        return cls(
+            starts=np.array([each.start + each.begin for each in outbreaks], float),
+            ends=np.array([each.end + each.begin for each in outbreaks], float),
+            nodes=np.array([node for each in outbreaks for node in each.first], int),
+            states=np.array([state for each in outbreaks for state in each.first.values()], int),
+            offsets=offsets_of([len(each.first) for each in outbreaks]),
+        )
 
 
 class RunningExposure(NamedTuple):
@@ -115,51 +136,58 @@ class EventCells(NamedTuple):
     left: np.ndarray
 
 
-def replay(
-    items: Items,
-    seen: Observations,
-    outbreaks: list[Outbreak],
-    step: float,
-    timeline: Timeline | None,
-    unit: float,
-    repeats: bool,
-) -> Exposure:
-    """Play the events of all ``outbreaks`` in turn, and give what the nodes were exposed to.
+class Replay:
+    """Plays events on these ``items``, which act always, or when a ``timeline`` says.
 
-    ``unit`` is the seconds in one unit of time. The ``timeline`` ends, unless it ``repeats``.
+    ``unit`` is the seconds in one unit of time. The timeline ends, unless it ``repeats``.
     """
-    wiring = items.wiring
-    uncounted = np.zeros(len(wiring.rows), ITEM)
-    uncounted["weight"], split = items.weights(), split_by_type(items)
-    record = _timed_record(items, timeline, unit, repeats) if timeline else _fixed_record(items)
-    total = np.zeros(split.size)
-    acts = np.zeros(items.table_size, bool)
-    for of_reaction in items.cells:
-        acts[of_reaction.cells] = True
-    items_at_node = np.diff(wiring.starts)[wiring.layer].sum(axis=0, dtype=int)
-    most_cells = np.minimum(items_at_node, acts.sum())
 
-    by_outbreak = []
-    for outbreak in outbreaks:
-        states = np.zeros(items.structure.n, int)
-        states[list(outbreak.first)] = list(outbreak.first.values())
-        events = _events_of(outbreak, seen, step)
-        tally = RunningExposure(uncounted.copy(), record, split, total)
-        found = _room_for(len(events.nodes), most_cells[events.nodes].sum())
-        _replay(wiring, acts, states, events, tally, found)
+    def __init__(
+        self, items: Items, timeline: Timeline | None = None, unit: float = 1, repeats: bool = True
+    ) -> None:
+        self._items, wiring = items, items.wiring
+        self._uncounted = np.zeros(len(wiring.rows), ITEM)
+        self._uncounted["weight"], self._split = items.weights(), split_by_type(items)
+        self._record = (
+            _timed_record(items, timeline, unit, repeats) if timeline else _fixed_record(items)
+        )
+        self._acts = np.zeros(items.table_size, bool)
+        for of_reaction in items.cells:
+            self._acts[of_reaction.cells] = True
+        items_at_node = np.diff(wiring.starts)[wiring.layer].sum(axis=0, dtype=int)
+        self._most_cells = np.minimum(items_at_node, self._acts.sum())
+
+    def exposure(self, frames: Frames, events: Events) -> Exposure:
+        """Play the events of all outbreaks in turn, and give what the nodes were exposed to."""
+        items, split, total = self._items, self._split, np.zeros(self._split.size)
+        tally = RunningExposure(self._uncounted.copy(), self._record, split, total)
+        found = _room_for(len(events.nodes), self._most_cells[events.nodes].sum())
+        _replay(items.wiring, self._acts, frames, events, tally, found)
+
+        total[: items.table_size] *= self._acts & (split.first == WHOLE)
         # Copies, so that the room that was not needed is given back.
         used = found.ends[-1]
-        cells, their_weights = found.cells[:used].copy(), found.weights[:used].copy()
-        by_outbreak.append(EventCells(cells, their_weights, found.ends, found.left))
-    left = np.concatenate([found.left for found in by_outbreak])
-    total[: items.table_size] *= acts & (split.first == WHOLE)
-    at_events = _as_matrix(by_outbreak, split.size)
-    if not items.process.attributes:
-        return Exposure(total, at_events, left, items.cells)
-    is_used = total > 0
-    is_used[at_events.indices] = True
-    by_reaction, kept = cells_in_use(items, split, is_used)
-    return Exposure(total[kept], at_events[:, kept], left, by_reaction)
+        entries = found.weights[:used].copy(), found.cells[:used].copy(), found.ends
+        at_events = csr_array(entries, (len(events.nodes), split.size))
+        if not items.process.attributes:
+            return Exposure(total, at_events, found.left, items.cells)
+        is_used = total > 0
+        is_used[at_events.indices] = True
+        by_reaction, kept = cells_in_use(items, split, is_used)
+        return Exposure(total[kept], at_events[:, kept], found.left, by_reaction)
+
+
+def listed_events(outbreaks: list[Outbreak], seen: Observations, step: float) -> Events:
+    """The events of these ``outbreaks``, as the table has them."""
+    places = np.concatenate([outbreak.events for outbreak in outbreaks])
+    return Events(
+        nodes=seen.nodes[places],
+        entered=seen.states[places],
+        times=np.concatenate([outbreak.times + outbreak.begin for outbreak in outbreaks]),
+        turns=np.concatenate([outbreak.turns for outbreak in outbreaks]),
+        offsets=offsets_of([len(outbreak.events) for outbreak in outbreaks]),
+        step=float(step),
+    )
 
 
 def _fixed_record(items: Items) -> ActiveSpans:
@@ -192,18 +220,6 @@ def _timed_record(items: Items, timeline: Timeline, unit: float, repeats: bool) 
     )
 
 
-def _events_of(outbreak: Outbreak, seen: Observations, step: float) -> Events:
-    return Events(
-        nodes=seen.nodes[outbreak.events],
-        entered=seen.states[outbreak.events],
-        times=outbreak.times + outbreak.begin,
-        turns=outbreak.turns,
-        start=float(outbreak.start + outbreak.begin),
-        end=float(outbreak.end + outbreak.begin),
-        step=float(step),
-    )
-
-
 def _room_for(events: int, cells: int) -> EventCells:
     return EventCells(
         cells=np.empty(cells, int),
@@ -213,50 +229,47 @@ def _room_for(events: int, cells: int) -> EventCells:
     )
 
 
-def _as_matrix(by_outbreak: list[EventCells], table_size: int) -> csr_array:
-    """A row for each event of each outbreak, and a column for each cell."""
-    cells = np.concatenate([found.cells for found in by_outbreak])
-    weights = np.concatenate([found.weights for found in by_outbreak])
-    lengths = np.concatenate([np.diff(found.ends) for found in by_outbreak])
-    return csr_array((weights, cells, offsets_of(lengths)), (len(lengths), table_size))
-
-
 @Compiled
 def _replay(
     wiring: Wiring,
     acts: np.ndarray,
-    states: np.ndarray,
+    frames: Frames,
     events: Events,
     tally: RunningExposure,
     found: EventCells,
 ) -> None:
-    """Add one outbreak's exposure to the ``tally``, and put its events' cells into ``found``.
+    """Add the outbreaks' exposure to the ``tally``, and put their events' cells into ``found``.
 
     ``acts`` marks the cells in which a reaction can happen.
     """
     entry_of, changed = np.full(len(acts), -1), np.empty(len(tally.items), np.uint32)
     every_item = np.arange(len(tally.items), dtype=np.uint32)
-    count_all(wiring, states, tally.items)
-    _renew_spells(tally, every_item, events.start)
-    applied = 0
-    for event in range(len(events.nodes)):
-        found.left[event] = states[events.nodes[event]]
-        _note_cells(wiring, acts, events, event, tally, found, entry_of)
-        # All events of one step, or of one turn at one time, see the states before any of them.
-        if _is_last_of_its_turn(events, event):
+    for outbreak in range(len(frames.starts)):
+        states = np.zeros(wiring.starts.shape[1] - 1, np.int64)
+        for entry in range(frames.offsets[outbreak], frames.offsets[outbreak + 1]):
+            states[frames.nodes[entry]] = frames.states[entry]
+        for number in every_item:
+            tally.items[number].at_risk = 0  # no spell lasts from the outbreak before
+        count_all(wiring, states, tally.items)
+        _renew_spells(tally, every_item, frames.starts[outbreak])
+        applied, end = events.offsets[outbreak], events.offsets[outbreak + 1]
+        for event in range(applied, end):
+            found.left[event] = states[events.nodes[event]]
+            _note_cells(wiring, acts, events, event, tally, found, entry_of)
+            # All events of one step, or of one turn at one time, see the states before any of them.
+            if event + 1 < end and _are_of_one_turn(events, event, event + 1):
+                continue
             for due in range(applied, event + 1):
-                node, new = events.nodes[due], events.entered[due]
+                node, new, time = events.nodes[due], events.entered[due], events.times[due]
                 old = states[node]
                 count = change_state(wiring, states, tally.items, node, new, changed)
                 if len(tally.split.types):
-                    _expose_people(
-                        wiring, states, node, old, tally, changed[:count], events.times[event]
-                    )
-                _renew_spells(tally, changed[:count], events.times[event])
+                    _expose_people(wiring, states, node, old, tally, changed[:count], time)
+                _renew_spells(tally, changed[:count], time)
             applied = event + 1
-    if len(tally.split.types):
-        _expose_people(wiring, states, 0, states[0], tally, every_item, events.end)
-    _renew_spells(tally, every_item, events.end)
+        if len(tally.split.types):
+            _expose_people(wiring, states, 0, states[0], tally, every_item, frames.ends[outbreak])
+        _renew_spells(tally, every_item, frames.ends[outbreak])
 
 
 @Part
@@ -339,12 +352,9 @@ def _cell_of(split: Split, cell: int, reaction: int, node: int) -> int:
 
 
 @Part
-def _is_last_of_its_turn(events: Events, event: int) -> bool:
-    """Whether no later event has the same time and the same turn."""
-    if event + 1 == len(events.times):
-        return True
-    is_at_one_time = events.times[event + 1] == events.times[event]
-    return not (is_at_one_time and events.turns[event + 1] == events.turns[event])
+def _are_of_one_turn(events: Events, one: int, other: int) -> bool:
+    """Whether two events have the same time and the same turn."""
+    return events.times[one] == events.times[other] and events.turns[one] == events.turns[other]
 
 
 @Part

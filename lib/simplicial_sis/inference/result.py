@@ -2,7 +2,7 @@
 
 import textwrap
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -14,6 +14,9 @@ from .maximise import Estimate
 
 if TYPE_CHECKING:
     import pandas as pd
+    import xarray as xr
+
+    from .sampling.diagnostics import Diagnostics
 
 #: The level of the tests that the summary puts into words, and its width.
 LEVEL, WIDTH = 0.05, 78
@@ -33,38 +36,61 @@ class Fit(Tabular):
     case, with the chance that each reaction caused it. ``log_likelihood`` is that of the best
     values, and ``fixed`` has the values that were not fitted. ``about`` says in words what the fit
     understood of the events, and ``notes`` has its doubts and caveats.
+
+    A sampled fit has the posterior median and the central 95% in ``estimates``, and each name's
+    ``rhat`` and ``ess`` in ``diagnostics``. It has no ``tests``, and its ``log_likelihood`` is
+    None. Its ``routes`` also have each case's ``chance`` to have happened, and its mean time.
     """
 
     estimates: dict[str, Estimate]
     tests: dict[str, ZeroTest]
-    log_likelihood: float
+    log_likelihood: float | None
     routes: "pd.DataFrame"
     notes: list[str]
     fixed: dict[str, float]
     about: str
     #: For each name, the reactions in whose rates it stands.
     _meanings: dict[str, str]
-    _log_likelihood_at: Callable[[dict], float]
+    _log_likelihood_at: Callable[[dict], float] | None = None
+    diagnostics: "dict[str, Diagnostics]" = field(default_factory=dict)
+    _draws: "xr.Dataset | None" = None
 
     def log_likelihood_at(self, **values: Any) -> Any:
         """The log-likelihood at other ``values`` of some names, which may be arrays.
 
         All other names keep their best values.
         """
+        if not (at := self._log_likelihood_at):
+            raise InputError("A sampled fit has no likelihood to show. See its to_xarray().")
         if unknown := values.keys() - self._meanings.keys():
             names = ", ".join(self._meanings)
             raise InputError(f"No rate has {min(unknown)}. The names are {names}.")
         if not values:
             return self.log_likelihood
-        at_each = np.vectorize(lambda *point: self._log_likelihood_at(dict(zip(values, point))))
+        at_each = np.vectorize(lambda *point: at(dict(zip(values, point))))
         return at_each(*values.values())[()]  # a plain number, unless an array was given
 
+    def to_xarray(self) -> "xr.Dataset":
+        """A sampled fit's draws of each name, by ``chain`` and ``draw``, as ArviZ takes them.
+
+        The warm-up is left out. A name that got no number has its draws too, so that you can see
+        why. Its attribute ``has_estimate`` is then 0.
+        """
+        if self._draws is None:
+            raise InputError("Only a sampled fit has draws. Fit with `sample=True`.")
+        return self._draws.copy(deep=True)
+
     def to_dict(self) -> dict[str, Any]:
-        """The whole fit except its ``routes``, in the plain types of JSON."""
-        return {
-            "estimates": {name: estimate._asdict() for name, estimate in self.estimates.items()},
+        """The whole fit except its ``routes`` and its draws, in the plain types of JSON."""
+        checks = {
             "log_likelihood": self.log_likelihood,
             "tests": {name: test._asdict() for name, test in self.tests.items()},
+        }
+        if self.diagnostics:
+            checks = {"diagnostics": {name: x._asdict() for name, x in self.diagnostics.items()}}
+        return {
+            "estimates": {name: estimate._asdict() for name, estimate in self.estimates.items()},
+            **checks,
             "fixed": self.fixed,
             "about": self.about,
             "notes": self.notes,
@@ -78,15 +104,19 @@ class Fit(Tabular):
         lines += [f"{name} was fixed at {value:g}." for name, value in self.fixed.items()]
         chances = self.routes.iloc[:, self.routes.columns.get_loc("state") + 1 :]
         if len(chances) and chances.shape[1] > 1 and chances.notna().all(axis=None):
-            shares = (f"{share:.0%} to {route}" for route, share in chances.mean().items())
-            noun = "case" if len(chances) == 1 else "cases"
-            cases = f"the {len(chances):,} {noun} after the start"
+            happened = self.routes.get("chance", np.ones(len(chances)))
+            means = np.average(chances, axis=0, weights=happened)
+            shares = (f"{share:.0%} to {route}" for route, share in zip(chances, means))
+            count = f"{happened.sum():,.0f} {'case' if round(happened.sum()) == 1 else 'cases'}"
+            cases = f"{'the' if happened.min() > 1 - 1e-9 else 'about'} {count} after the start"
             lines += ["", f"Of {cases}, the fit attributes {'; '.join(shares)}."]
         lines += ["", *self.notes]
         return "\n".join(textwrap.fill(line, WIDTH, subsequent_indent="  ") for line in lines)
 
     def _in_words(self, name: str, estimate: Estimate) -> str:
         if estimate == Estimate():
+            if self.diagnostics:
+                return "gets no number: see below."
             return "cannot be determined from these data."
         high = "no upper limit" if estimate.high is None else f"{estimate.high:.3g}"
         low = "no lower limit" if estimate.low is None else f"{estimate.low:.3g}"
@@ -103,10 +133,8 @@ class Fit(Tabular):
         return self.about.replace("\n", " ")
 
     def _columns(self) -> dict[str, list]:
-        fields = *Estimate._fields, *ZeroTest._fields
-        rows = [
-            (*estimate, *self.tests.get(name, (None, None)))
-            for name, estimate in self.estimates.items()
-        ]
+        checks = self.diagnostics or self.tests
+        fields = *Estimate._fields, *(("rhat", "ess") if self.diagnostics else ZeroTest._fields)
+        rows = [(*x, *checks.get(name, (None, None))) for name, x in self.estimates.items()]
         numbers = np.array(rows, float).reshape(-1, len(fields))
         return {"name": list(self.estimates)} | dict(zip(fields, numbers.T))

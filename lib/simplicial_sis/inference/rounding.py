@@ -41,7 +41,8 @@ def refuse_rounded_times(
         if not 0 < step <= FINE * stay:
             raise InputError(
                 f"{doubt} A fit with stages needs times that are good to {FINE:.0%} of a typical "
-                "stay in a state. Fit the process without its stages, and give a `step`."
+                "stay in a state. Give a `step` and `sample=True`, or fit the process without its "
+                "stages."
             )
         return [
             f"The times seem to be rounded to {_as_step(step, clock)}. They were taken as exact, "

@@ -35,7 +35,7 @@ def find_spans(
     """
     times = clock.from_table(seen.times)
     if np.abs(times).max() > FURTHEST:
-        place = seen.place.format(seen.rows[np.abs(times).argmax()])
+        place = seen.where(np.abs(times).argmax())
         raise InputError(f"{place} has a time beyond {FURTHEST:g}, which a fit cannot take.")
     starts, lasts = np.full(len(seen.names), np.inf), np.full(len(seen.names), -np.inf)
     np.minimum.at(starts, seen.outbreaks, times)

@@ -20,27 +20,32 @@ def in_words(
     states: Sequence[str],
     people: int,
 ) -> str:
-    """What a fit understood, in three lines: the span, the unit and the step, and the counts."""
+    """What a fit understood, a line each: the span, the unit and the step, and the counts."""
     span = _span(spans, clock)
     return "\n".join(
         [
-            f"A fit to {_changes(outbreaks)}, watched {span}.",
+            f"A fit to {_changes(seen, outbreaks)}, watched {span}.",
             _times(seen, clock, step, span),
             _counts(seen, outbreaks, states, people),
+            *_looks(seen, outbreaks, states, people),
         ]
     )
 
 
-def _changes(outbreaks: list[Outbreak]) -> str:
-    """How many changes there are, and in how many outbreaks."""
+def _changes(seen: Observations, outbreaks: list[Outbreak]) -> str:
+    """How many changes and looks there are, and in how many outbreaks."""
     counts = [len(outbreak.events) for outbreak in _watched(outbreaks)]
-    changes = "1 change" if sum(counts) == 1 else f"{sum(counts):,} changes"
-    if len(counts) <= 1:
-        return f"{changes} of state in {len(counts)} outbreak"
-    words = f"{changes} of state in {len(counts):,} outbreaks"
-    if 0 in counts:
+    looks = sum(len(outbreak.looks) for outbreak in outbreaks)
+    parts = [] if seen.is_look.all() else [f"{_many(sum(counts), 'change')} of state"]
+    parts += [f"{_many(looks, 'look')} after the start"] if seen.is_look.any() else []
+    words = f"{' and '.join(parts)} in {_many(len(counts), 'outbreak')}"
+    if 0 in counts and len(counts) > 1 and not seen.is_look.all():
         words += f" ({counts.count(0):,} with no change)"
     return words
+
+
+def _many(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'s' * (count != 1)}"
 
 
 def _watched(outbreaks: list[Outbreak]) -> list[Outbreak]:
@@ -97,9 +102,30 @@ def _counts(
 
     starts = ", ".join(f"{first[state]:,} in {states[state]}" for state in sorted(first))
     starts = starts or f"all in {states[0]}"
+    if seen.is_look.all():
+        return f"There are {people:,} people. At the start: {starts}."
     changes = ", ".join(f"{later[state]:,} to {with_column(state)}" for state in sorted(later))
-    listed = len(np.unique(seen.nodes[seen.states > 0]))
+    listed = len(np.unique(seen.nodes[(seen.states > 0) & ~seen.is_look]))
     return (
         f"Of {people:,} people, {listed:,} are listed. "
         f"At the start: {starts}. Changes after that: {changes or 'none'}."
     )
+
+
+def _looks(
+    seen: Observations, outbreaks: list[Outbreak], states: Sequence[str], people: int
+) -> list[str]:
+    """What the looks after the start found, and how many people had no row at the start."""
+    if not seen.is_look.any():
+        return []
+    watched = _watched(outbreaks)
+    looks = np.concatenate([outbreak.looks for outbreak in watched])
+    found = sorted(Counter(seen.states[looks].tolist()).items())
+    counts = ", ".join(f"{count:,} in {states[state]}" for state, count in found)
+    words = (
+        f"The looks after the start, at {_many(len(np.unique(seen.times[looks])), 'time')}, find "
+    )
+    words += f"{counts or 'nobody'}."
+    if absent := sum(people - len(outbreak.first) for outbreak in watched):
+        words += f" Whoever has no row at the start ({absent:,} in all) starts in {states[0]}."
+    return [words]

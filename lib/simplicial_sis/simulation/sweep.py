@@ -20,6 +20,12 @@ from .threads import Finished
 ON_TERMINAL, IN_LOG = 0.1, 2
 
 
+def progress_bar(total: int, unit: str, shown: bool, initial: int = 0) -> tqdm:
+    """A bar that counts to ``total`` in this ``unit``, if it is to be ``shown``."""
+    pause = ON_TERMINAL if sys.stderr.isatty() else IN_LOG
+    return tqdm(total=total, initial=initial, unit=unit, disable=not shown, mininterval=pause)
+
+
 class Sweep:
     """The ``results`` of so many ``runs`` of a ``plan``, which :meth:`collect` fills."""
 
@@ -61,13 +67,7 @@ class Sweep:
         self._done[number] = True
 
     def _progress_bar(self, shown: bool) -> tqdm:
-        return tqdm(
-            total=len(self._done),
-            initial=int(self._done.sum()),
-            unit="run",
-            disable=not shown,
-            mininterval=ON_TERMINAL if sys.stderr.isatty() else IN_LOG,
-        )
+        return progress_bar(len(self._done), "run", shown, initial=int(self._done.sum()))
 
     def _secure(self, path: Path | None) -> str:
         """Make sure that the finished runs are on disk, and say how to resume from them."""

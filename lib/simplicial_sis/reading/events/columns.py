@@ -1,6 +1,6 @@
 """What the columns of a table of events mean: by the user's word, or by their names."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from itertools import islice
 from typing import NamedTuple
 
@@ -22,9 +22,7 @@ NAMES = {
     "run": ["run", "outbreak"],
     "reaction": ["reaction"],
 }
-OUT_OF_SCOPE = (
-    "A fit needs every change of state: hidden states and missing cases are out of scope."
-)
+IF_UNSEEN = "If entering some state was never recorded, name it in `unseen`."
 
 
 class EventColumns(NamedTuple):
@@ -40,13 +38,25 @@ class EventColumns(NamedTuple):
         return [name for i, name in enumerate(self.header) if name and i not in used]
 
 
-def find_columns(table: Table, states: Sequence[str], given: Mapping[str, str]) -> EventColumns:
-    """Find the header, and tell the table where its body starts."""
+def find_columns(
+    table: Table,
+    states: Sequence[str],
+    given: Mapping[str, str],
+    unseen: Collection[str],
+    are_looks: bool,
+) -> EventColumns:
+    """Find the header, and tell the table where its body starts.
+
+    A line list needs no column for the ``unseen`` states. Looks are never a line list.
+    """
+    states = [] if are_looks else states
+    needed = [state for state in states[1:] if state not in unseen]
     if unknown := given.keys() - {*states, *NAMES.keys() - {"reaction"}}:
         key = min(unknown, key=str)
+        for_states = f"for a state ({shown(states)}), or " if states else ""
         raise InputError(
-            f"{_as_given(given, [key])} cannot take {str(key)!r}. A column can be given for a "
-            f"state ({shown(states)}), or for node, run, time or state."
+            f"{_as_given(given, [key])} cannot take {str(key)!r}. A column can be given "
+            f"{for_states}for node, run, time or state."
         )
     rows = [(x, _texts(cells)) for x, cells in islice(table.all_rows(), ROWS_ABOVE + ROWS_BELOW)]
     rows = [(0, _texts(table.header)), *rows] if table.header else rows
@@ -60,17 +70,22 @@ def find_columns(table: Table, states: Sequence[str], given: Mapping[str, str]) 
             if not table.header and any(is_value(header[i]) for i in times):  # so it has none
                 number, header = rows[0][0] - 1, [str(i + 1) for i in range(len(header))]
                 columns = _columns_in(header, states, given) or columns
-            _require_all(columns, states, given, rows)
+            _require_all(columns, needed, unseen, given, rows)
             table.start_after(number, header)
             return columns
     for name in given.values():
         if _position(name, widest[1]) is None:
             raise InputError(f"It has no column {name!r}. Its header has: {_listed(widest[1])}.")
+    if not needed:
+        raise InputError(
+            "It needs a header with the columns time, node and state, and a row for each person "
+            f"at each time. Its header has: {_listed(widest[1])}."
+        )
     raise _question(
         "It needs a header with the columns time, node and state. Or it is a line list, with a row "
-        f"for each person, and the times of entering {' and '.join(states[1:])} in a column each.",
+        f"for each person, and the times of entering {' and '.join(needed)} in a column each.",
         EventColumns(widest[1], {"node": _first_named(widest[1], {})}, {}),
-        states[1:],
+        needed,
         given,
         rows,
     )
@@ -134,16 +149,22 @@ def _first_named(header: list[str], taken: Mapping[str, int]) -> int:
 
 
 def _require_all(
-    columns: EventColumns, states: Sequence[str], given: Mapping[str, str], rows: list[Row]
+    columns: EventColumns,
+    needed: Sequence[str],
+    unseen: Collection[str],
+    given: Mapping[str, str],
+    rows: list[Row],
 ) -> None:
     header, plains = columns.header, list(map(plain, columns.header))
     is_twice = [plains.count(plains[i]) > 1 for i in columns.roles.values()]
     is_twice += [header.count(header[i]) > 1 for i in columns.of_states.values()]
     if any(is_twice) and not any(map(str.isdecimal, given.values())):
         raise InputError(f"Its header ({shown(header)}) has a name twice.")
-    if columns.of_states and (hidden := [x for x in states[1:] if x not in columns.of_states]):
-        doubt = f"It has no column for the state {hidden[0]}. {OUT_OF_SCOPE}"
-        raise _question(doubt, columns, hidden, given, rows)
+    if columns.of_states and (hidden := [x for x in needed if x not in columns.of_states]):
+        doubt = f"It has no column for the state {hidden[0]}."
+        question = _question(doubt, columns, hidden, given, rows)
+        never = Choice({"unseen": [*unseen, *hidden]}, "those changes were never recorded")
+        raise Question(question.doubt, [*question.choices, never])
 
 
 def _question(

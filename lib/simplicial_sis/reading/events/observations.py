@@ -2,7 +2,7 @@
 
 import math
 import warnings
-from collections.abc import Hashable, Mapping, Sequence
+from collections.abc import Collection, Hashable, Mapping, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -11,10 +11,11 @@ import pandas as pd
 from ...common.errors import InputError, ModelWarning
 from ...common.times.calendar import DATES, Calendar
 from ..assemble import Assembly
+from ..missing import without_blanks
 from ..options import Options
 from ..read import open_table
 from ..tables.table import Body, Table, shown
-from .columns import OUT_OF_SCOPE, EventColumns, find_columns
+from .columns import IF_UNSEEN, EventColumns, find_columns
 from .event_times import read_event_times
 from .finder import positions_in
 from .own_log import LogColumns, as_number, runs_left_out
@@ -38,10 +39,13 @@ class Observations(NamedTuple):
     states: np.ndarray
     #: Whether a row of a log gives a first state, and so comes before all others of its time.
     is_opening: np.ndarray
+    #: Whether a row is no change, but a *look*, which says that the person was in that state.
+    is_look: np.ndarray
     #: Each outbreak's name, and where it began in a record of contacts if the table says so.
     #: An outbreak in which nothing happened is among these, though it may have no change.
     names: list
     begins: list[float | None]
+    has_runs: bool
     #: The times and rows of changes that a schedule made.
     interventions: list[tuple[float, int]]
     calendar: Calendar
@@ -51,31 +55,53 @@ class Observations(NamedTuple):
     columns: dict[str, str]
     #: How a message names a row, as in "Line {} of the events".
     place: str
+    place_of_look: str
     notes: list[str]
 
     @property
     def are_dates(self) -> bool:
         return self.calendar.kind == DATES
 
+    def where(self, index: Any) -> str:
+        """The row of the entry at this ``index``, for a message."""
+        return (self.place_of_look if self.is_look[index] else self.place).format(self.rows[index])
+
+
+class Expected(NamedTuple):
+    """What the process and the user say of a table's states."""
+
+    states: Sequence[str]
+    #: For a state that can be entered from only one other, that one.
+    after: Mapping[str, str]
+    #: The states that need no column.
+    unseen: Collection[str] = ()
+    #: The states that a person may enter twice in one step, so that a repeated row is no slip.
+    repeatable: Collection[str] = ()
+
 
 def read_observations(
     source: Any,
     labels: Sequence[Hashable],
-    states: Sequence[str],
-    after: Mapping[str, str],
+    expected: Expected,
     given_columns: Mapping[str, str],
     options: Options,
+    are_looks: bool = False,
 ) -> Observations:
-    """``after`` gives the state that must come before a state, where the process has one."""
-    assembly = Assembly()
+    """Read a table of changes, or one of looks, about the people with these ``labels``."""
+    assembly, states, what = Assembly(), expected.states, "looks" if are_looks else "events"
     notes = assembly.notes
-    with open_table(source, "events", "The events", assembly) as table:
-        columns = find_columns(table, states, given_columns)
+    with open_table(source, what, f"The {what}", assembly) as table:
+        columns = find_columns(table, states, given_columns, expected.unseen, are_looks)
         log, node = LogColumns(columns), columns.roles["node"]
+        if are_looks and log.is_log:
+            raise InputError("It is a log of changes, and not of looks. Give it as `events`.")
         used = {*columns.roles.values(), *columns.of_states.values(), *log.used}
         body = table.body([node], used)
-        times = read_event_times(body, columns, after, options)
-        changes = _changes(body, columns, times.values, table, states, log)
+        times = read_event_times(body, columns, expected.after, options)
+        if are_looks:
+            changes = _looks(body, columns, times.values, table, states, options, notes)
+        else:
+            changes = _changes(body, columns, times.values, table, states, log)
         changes["time"] = times.values[changes.row, changes.column]
         changes["local"] = times.local[changes.row, changes.column]
         log.require_one_point(body, changes.row.to_numpy())
@@ -97,17 +123,18 @@ def read_observations(
     for remark in [] if log.is_log else times.strays:
         warnings.warn(remark, ModelWarning, stacklevel=4)
         notes.append(remark)
+    is_repeat = changes.duplicated(["outbreak", "node", "state", "time"])
+    is_repeat &= ~np.isin(states, [*expected.repeatable])[changes.state]
     if log.is_log:
         changes = _with_quiet_runs(changes, names, begins, notes)
-    elif (is_repeat := changes.duplicated(["outbreak", "node", "state", "time"])).any():
+    elif is_repeat.any():
         first = f"{table.unit.lower()} {changes.row[is_repeat].iloc[0]}"
-        notes.append(f"Repeats of a change dropped: {is_repeat.sum():,}, the first in {first}.")
+        noun = "look" if are_looks else "change"
+        notes.append(f"Repeats of a {noun} dropped: {is_repeat.sum():,}, the first in {first}.")
         changes = changes[~is_repeat]
     if columns.of_states and columns.unused:
         notes.append(f"These columns of the line list are not used: {shown(columns.unused)}.")
-    notes += [f"{what}: {count}." for what, count in table.skipped.items() if count]
-    notes += options.missing.notes()
-    options.warn_of_unused()
+    notes += [f"{rows}: {count}." for rows, count in table.skipped.items() if count]
     return Observations(
         rows=changes.row.to_numpy(),
         outbreaks=changes.outbreak.to_numpy(),
@@ -116,13 +143,16 @@ def read_observations(
         nodes=changes.node.to_numpy(),
         states=changes.state.to_numpy(),
         is_opening=changes.opens.to_numpy(),
+        is_look=np.full(len(changes), are_looks),
         names=names,
         begins=begins,
+        has_runs="run" in columns.roles,
         interventions=list(zip(scheduled.time, body.numbers[scheduled.row].tolist())),
         calendar=times.calendar,
         unit=unit,
         columns={state: columns.header[i] for state, i in columns.of_states.items()},
         place=f"{table.unit} {{}} of the events",
+        place_of_look=f"{table.unit} {{}} of the looks",
         notes=notes,
     )
 
@@ -144,7 +174,7 @@ def _changes(
         has_state = cells.map(table.label).is_filled
         if (lacks_time := has_state & np.isnan(times[:, 0])).any():
             place = body.place_with_cells(int(lacks_time.argmax()))
-            raise InputError(f"{place} has no time. {OUT_OF_SCOPE}")
+            raise InputError(f"{place} has no time. {IF_UNSEEN}")
         is_change = (has_state | ~log.is_of_a_schedule(body))[rows]
         named, entered = rows[is_change], np.full(len(rows), -1)
         entered[is_change] = positions_in(
@@ -153,6 +183,32 @@ def _changes(
     if not (entered >= 0).any():
         raise InputError("It lists no change of state.")
     return pd.DataFrame({"row": rows, "column": places, "state": entered})
+
+
+def _looks(
+    body: Body,
+    columns: EventColumns,
+    times: np.ndarray,
+    table: Table,
+    states: Sequence[str],
+    options: Options,
+    notes: list[str],
+) -> pd.DataFrame:
+    """The ``row``, the ``column`` of times and the ``state`` of each. A blank state is no look."""
+    position = columns.roles["state"]
+    cells = without_blanks(body.columns[position])
+    cells = options.missing.blank(cells, columns.header[position], position)
+    has_state, has_time = cells.map(table.label).is_filled, ~np.isnan(times[:, 0])
+    if (lacks_time := has_state & ~has_time).any():
+        raise InputError(f"{body.place_with_cells(int(lacks_time.argmax()))} has no time.")
+    if not len(rows := np.flatnonzero(has_state)):
+        raise InputError("It has no look: no row has a state.")
+    if blanks := np.count_nonzero(has_time & ~has_state):
+        notes.append(f"Looks with no state, left out: {blanks:,}.")
+    found = positions_in(
+        cells.take(rows), "state", states, table, lambda i: body.place_with_cells(rows[i])
+    )
+    return pd.DataFrame({"row": rows, "column": 0, "state": found})
 
 
 def _outbreaks(
