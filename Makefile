@@ -48,6 +48,7 @@ bench: $(VENV)/installed
 	$(BIN)/python tests/benchmarks/contacts.py
 	$(BIN)/python tests/benchmarks/events.py
 	$(BIN)/python tests/benchmarks/fits.py
+	$(BIN)/python tests/benchmarks/gaps.py
 	$(BIN)/python tests/benchmarks/accuracy.py
 
 # Each use installs only what it needs, and leaves a file that says so.

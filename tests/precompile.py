@@ -24,6 +24,7 @@ def compile_group_model():
     """And the loops that go event by event."""
     log = sis.simulate(small_complex(), 2, 1, runs=1, t_max=1, events=True).events
     sis.fit(small_complex(), log)
+    sis.fit(small_complex(), log, unseen="S", draws=10)
     sis.DegreeModel(sis.RSC()).stationary(2, 1)
     sis.GroupModel(small_complex()).stationary(2, 1)
     for states in "SIA", "SIAB", "SIABC":

@@ -232,7 +232,7 @@ def test_unequal_weights_need_a_choice():
         ("1,Bo,E", "Line 3 .*unknown state 'E'"),
         ("soon,Bo,I", "Line 3 has 'soon' as its time, which is not a time"),
         ("2024-01-01,Bo,I", "Line 2 has '0'.* line 3 has '2024-01-01'"),
-        (",Bo,I", "Line 3 .*missing cases are out of scope"),
+        (",Bo,I", "Line 3 .*name it in `unseen`"),
         ("1,Bo,I\n1,Ana,R\n1,Bo,R", "seem to be rounded"),
         ("#REF!,Bo,I", "Line 3 has '#REF!'"),
         (",Bo,I", "Line 3 .*has no time"),
@@ -247,7 +247,7 @@ def test_what_cannot_be_is_named_by_its_row(rows, words, tmp_path):
 
 def test_hidden_states_two_changes_in_a_step_and_schedules_are_refused():
     cases = pd.DataFrame({"person": ["Ana", "Bo"], "I": [0, 1], "R": [2, 1]})
-    with pytest.raises(sis.InputError, match="no column for the state E.*out of scope"):
+    with pytest.raises(sis.InputError, match=r'(?s)no column for the state E.*unseen=\["E"\]'):
         sis.fit(PATH, cases, process="seir", step=1)
     with pytest.raises(sis.InputError, match="Row 2 has '#VALUE!' as its R"):
         sis.fit(PATH, cases.assign(R=[2, "#VALUE!"]), process="sir", step=1)

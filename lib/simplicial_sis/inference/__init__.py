@@ -1,1 +1,1 @@
-"""From observed events to rates, by maximum likelihood. Start at ``likelihood.py``."""
+"""From observed events to rates. Start at ``likelihood.py``, and for gaps go on to ``sampling``."""

@@ -16,7 +16,8 @@ COARSE = 0.1
 UNLISTED = "If entering some state was never recorded, as with onsets alone, name it in `unseen`."
 FROM_OUTSIDE = (
     "Infection from outside does not make up for missing cases. If some are missing, the rates "
-    "of spread are too low, and their intervals do not allow for that. Say how many are listed with `reported`."
+    "of spread are too low, and their intervals do not allow for that. Give the share that is "
+    "listed as `reported`."
 )
 
 

@@ -121,14 +121,15 @@ def fit(
         person was, as a survey does. With it, ``events`` may be left out.
     draws, ess
         Four chains run until they agree and each name has ``ess`` effective draws, 400 by default.
-        They stop at so many ``draws`` each, 5,000 by default. A name that falls short gets no number.
+        They stop at so many ``draws`` each, 5,000 by default. A name that then falls short gets
+        no number.
     seed, jobs, progress
         The seed of the draws (0), the number of threads (all cores), and whether to show a bar.
         The threads do not change the result.
 
     References
     ----------
-    O'Neill and Roberts (1999) sample unseen infections. Each path is drawn as in Rao and Teh (2013).
+    O'Neill and Roberts (1999) sample unseen infections. Paths are drawn as in Rao and Teh (2013).
 
     Examples
     --------

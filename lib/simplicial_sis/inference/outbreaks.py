@@ -67,7 +67,7 @@ def split_outbreaks(
         first = first_states(seen, part[when <= start], process)
         is_watched = (start < when) & (when <= end + is_look * steps.slack * steps.length)
         is_event = is_watched & ~is_look & ~is_unseen[part]
-        left_out += np.count_nonzero(is_watched & ~is_look & ~is_event)
+        left_out += int((is_watched & ~is_look & ~is_event).sum())
         are_moved = when - times[part] > steps.slack * steps.length
         if are_moved[is_event].any() and ROUNDED not in seen.notes:
             seen.notes.append(ROUNDED)

@@ -32,7 +32,7 @@ class Cancelled(Exception):
 
 
 class Chain:
-    """The paths and the ``values`` of one chain. Call :meth:`find_outbreak` before :meth:`sweep`."""
+    """One chain's paths and ``values``. Call :meth:`find_outbreak` before :meth:`sweep`."""
 
     def __init__(
         self, problem: Problem, values: Values, rng: np.random.Generator, cancelled: Event

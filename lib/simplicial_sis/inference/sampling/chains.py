@@ -27,7 +27,7 @@ THINNING = 5
 
 
 class Effort(NamedTuple):
-    """How long the chains run: to so many ``draws`` at most, or until each name has this ``ess``."""
+    """How long the chains run: until each name has this ``ess``, but for ``draws`` at most."""
 
     draws: int
     ess: int
@@ -114,7 +114,9 @@ def _draw_in_rounds(
             bar.total = bar.n
             late = [first for first in cases if first >= warm_up] or [max(cases)]
             total = summed([table for first in late for table in cases[first]])
-            return Draws(kept, diagnostics, warm_up, total / sum(map(thinned.get, late)), chains[0])
+            return Draws(
+                kept, diagnostics, warm_up, total / sum(thinned[first] for first in late), chains[0]
+            )
 
 
 def _advance(

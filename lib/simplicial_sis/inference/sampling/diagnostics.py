@@ -8,6 +8,8 @@ import numpy as np
 from arviz_stats.base import array_stats
 from scipy.stats import norm, rankdata
 
+from ...process.infectivity import RATE_OF
+from ...process.rates import MU
 from .priors import Prior
 
 #: The ends of the central 95%.
@@ -15,8 +17,12 @@ ENDS = 0.025, 0.975
 #: The highest R-hat of chains that agree (Vehtari et al., 2021). It needs about 400 effective
 #: draws, so the limit is wider in proportion where fewer are asked for.
 AGREE, NEEDS = 0.01, 400
-#: The prior that we compare with is so many times as wide as the name's own, and its median.
+#: The prior that we compare with has so many times the sum of the name's scale and its median.
 WIDER = 10
+#: Where the likelihood is level the sensitivity is 1.8, and for a rate that n cases bound, 2/√n.
+SENSITIVE = 1.4
+#: A rate that may be 0 has its lower end below this share of its median.
+NEAR_ZERO = 0.1
 
 
 class Diagnostics(NamedTuple):
@@ -45,29 +51,60 @@ def diagnose(draws: np.ndarray) -> Diagnostics:
     return Diagnostics(rhat, ess) if math.isfinite(rhat + ess) else Diagnostics(None, None)
 
 
-def rests_on_priors(
+def not_bounded(draws: Mapping[str, np.ndarray], priors: Mapping[str, Prior]) -> list[str]:
+    """The names, with λ and λΔ, that the data do not bound."""
+    names = [name for name in draws if _rests_on_priors(name, draws, priors)]
+    low, median = np.quantile(draws.get(MU, 1), [ENDS[0], 0.5])
+    for name, rate in RATE_OF.items():
+        # A ratio has no bound if its denominator may be 0, or if its numerator alone has none.
+        if name in draws and (low < NEAR_ZERO * median or (rate in names and MU not in names)):
+            names.append(name)
+    return [name for name in draws if name in names]
+
+
+def pulled_by_prior(draws: Mapping[str, np.ndarray], priors: Mapping[str, Prior]) -> list[str]:
+    """The names whose interval a wider prior of their own would stretch by over a quarter."""
+    return [
+        x for x, prior in priors.items() if _stretch(draws[x].ravel(), draws, {x: prior}) > 1 / 4
+    ]
+
+
+def _rests_on_priors(
     name: str, draws: Mapping[str, np.ndarray], priors: Mapping[str, Prior]
 ) -> bool:
     """Whether it is the priors, and not the data, that bound this ``name``.
 
-    There are two signs, and both come from weighting the draws as other priors would.
+    There are two signs, and both come from weighting the draws as wider priors would.
 
-    - Where the likelihood levels off, a wider prior of the name moves an end of its interval by
-      more than the whole interval.
-    - Where the data give only a ratio of several names, they rise and fall together. Without the
-      priors, each would move by over a standard deviation. To first order, that shift is the
-      covariance with the log of the priors, as in Kallioinen et al. (2024).
+    - Where the likelihood levels off, a wider prior of the name itself stretches its interval to
+      more than twice its length.
+    - Where the data give only a ratio of several names, it takes wider priors of all of them to
+      stretch it. So that one stray draw cannot decide, the name must also follow the log of the
+      priors closely. That covariance is the sensitivity of Kallioinen et al. (2024).
     """
     values = draws[name].ravel()
+    if name in priors and _stretch(values, draws, {name: priors[name]}) > 1:
+        return True
     scores = norm.ppf(rankdata(values) / (len(values) + 1))
     log_priors = sum(prior.log_density(draws[each].ravel()) for each, prior in priors.items())
-    if abs(np.cov(scores, log_priors)[0, 1]) > 1:
-        return True
-    if name not in priors:
-        return False
-    prior = priors[name]
-    wider = prior._replace(scale=WIDER * (prior.scale + abs(np.median(values))))
-    weights = np.exp(wider.log_density(values) - prior.log_density(values))
-    ends = np.quantile(values, ENDS)
-    moved = np.quantile(values, ENDS, weights=weights, method="inverted_cdf")
-    return bool(np.abs(moved - ends).max() > np.ptp(ends))
+    follows = abs(np.cov(scores, log_priors)[0, 1]) > SENSITIVE
+    return bool(follows and _stretch(values, draws, priors) > 1 / 2)
+
+
+def _stretch(
+    values: np.ndarray, draws: Mapping[str, np.ndarray], priors: Mapping[str, Prior]
+) -> float:
+    """How far an end of the interval of ``values`` moves outwards, if these ``priors`` are wider.
+
+    It is a share of the interval's length.
+    """
+    logs = np.zeros(len(values))
+    for name, prior in priors.items():
+        own = draws[name].ravel()
+        wider = prior._replace(scale=WIDER * (prior.scale + abs(np.median(own))))
+        logs += wider.log_density(own) - prior.log_density(own)
+    low, high = np.quantile(values, ENDS)
+    lower, higher = np.quantile(
+        values, ENDS, weights=np.exp(logs - logs.max()), method="inverted_cdf"
+    )
+    return max(low - lower, higher - high) / (high - low) if high > low else 0.0

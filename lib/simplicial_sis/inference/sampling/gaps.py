@@ -26,7 +26,7 @@ class Gaps(NamedTuple):
 
     @classmethod
     def of(cls, process: Process, unseen: Sequence[str], reported: Any) -> "Gaps":
-        """From the names of the ``unseen`` states, and the chance of a report, which may be None."""
+        """From the names of the ``unseen`` states, and the chance of a report or None."""
         states, reactions = process.states, process.reactions
         cases = after_infection(process)
         chance = 1.0 if reported is None else check_share("reported", reported)

@@ -7,13 +7,15 @@ A *person* is one node in one outbreak, and has the number outbreak × n + node.
 start of that outbreak.
 """
 
-from typing import NamedTuple
+from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 
 from ...process import Process
 from ...structure.groups import offsets_of
 
+#: One element of an array that has named fields. Compiled code reads those as attributes.
+Element: TypeAlias = Any
 #: One move that one person made.
 CHANGE = np.dtype(
     [

@@ -1,15 +1,15 @@
 """The priors of a sampled fit, and where its chains start.
 
-A flat prior will not do. Once a rate is too fast for the data to resolve, the likelihood levels off,
-and a chain wanders away. So every name θ has the density 1/(1 + |θ|/s)², with a *scale* s. That is
-flat well below s, and above it falls as 1/θ², which weighs no more than two cases do.
+A flat prior will not do. Once a rate is too fast for the data to resolve, the likelihood levels
+off, and a chain wanders away. So every name θ has the density 1/(1 + |θ|/s)², with a *scale* s.
+That is flat well below s. Above it, it falls as 1/θ², which weighs no more than two cases do.
 
 A rate has s = 1/H, where H is the finest time that the data resolve. An exponent or a coefficient
 has ten times the size by which it doubles or halves some rate.
 """
 
 import math
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from functools import partial
 from typing import NamedTuple
 
@@ -18,7 +18,7 @@ import numpy as np
 from ...common.errors import InputError
 from ...process.attributes import attribute_ranges
 from ...simulation.events.items import Items
-from ...simulation.events.rules import rule_book
+from ...simulation.events.rules import Rules, rule_book
 from ..coefficients import bounds_of, scale_of
 from ..estimates import JUST_ABOVE_ZERO, free_names
 from ..likelihood import Values
@@ -99,7 +99,7 @@ def starts_of(priors: Mapping[str, Prior], chains: int, rng: np.random.Generator
     ]
 
 
-def _all_rates(rules_at: "partial", values: Values) -> np.ndarray:
+def _all_rates(rules_at: Callable[..., Rules], values: Values) -> np.ndarray:
     """Each cell's highest rate and each person's factor, or NaN if some rate is unsound."""
     try:
         rules = rules_at(**values)
@@ -109,7 +109,7 @@ def _all_rates(rules_at: "partial", values: Values) -> np.ndarray:
 
 
 def _speed_up(items: Items, guess: Values, name: str, span: float) -> float:
-    """The factor that brings the reactions of the rate of this ``name`` into scale with the span."""
+    """The factor on the rate of this ``name`` that brings its reactions into scale with a span."""
     table, weights, wiring, total = items.table(guess), items.weights(), items.wiring, 0.0
     for number, reaction in enumerate(items.process.reactions):
         if name in reaction.names:

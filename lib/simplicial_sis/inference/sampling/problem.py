@@ -8,7 +8,7 @@ from scipy.sparse import block_array
 from scipy.sparse.csgraph import connected_components
 
 from ...common.errors import InputError
-from ...simulation.events.rules import rule_book
+from ...simulation.events.rules import ALWAYS, rule_book
 from ...structure.groups import Groups, incidence
 from ..likelihood import Values
 from ..replay import Frames, Replay
@@ -55,7 +55,7 @@ class Problem:
 
     def starts(self, chains: int, rng: np.random.Generator) -> list[Values]:
         """All names' first values in each chain."""
-        starts = []
+        starts: list[Values] = []
         for wanted in starts_of(self.priors, chains, rng):
             values = dict(self._guess)
             for name, value in wanted.items():
@@ -68,6 +68,10 @@ class Problem:
     def contagion(self, values: Values, leak: float) -> Contagion:
         """What the compiled loop needs to know of the process, at these ``values``."""
         wiring, rules = self.study.items.wiring, self._rules_at(**values)
+        rules = rules._replace(chances=np.append(rules.chances, 1.0))
+        if not self.study.process.attributes:
+            types = np.zeros((len(wiring.source), self.n), np.int32)
+            rules = rules._replace(first_chance=np.full(len(rules.table), ALWAYS), types=types)
         return Contagion(
             wiring, self._weights, self._no_weight, self.moves, rules, self._typical_cell, leak
         )
@@ -105,8 +109,8 @@ class Problem:
             fault = "No outbreak was found that agrees with the records. In the closest, nothing"
         source = next(r.source for r in study.process.reactions if r.target == names[state])
         advice = (
-            f'To allow for causes from outside, add "{source} -> {names[state]}" = "outside" to the '
-            "process, with a first guess under [parameters]."
+            f'To allow for causes from outside, add "{source} -> {names[state]}" = "outside" to '
+            "the process, with a first guess under [parameters]."
         )
         if self.gaps.reported == 1 and not self.gaps.is_unseen[state]:
             advice += " If some cases are not listed, give `reported`."
@@ -115,8 +119,8 @@ class Problem:
         if zeros := [name for name, value in study.fixed.items() if value == 0]:
             advice += f" Or the data contradict the fixed value 0 of {' and '.join(zeros)}."
         return InputError(
-            f"{fault} could bring {name!r} into {names[state]}. A contact or an earlier case may be "
-            f"missing. {advice}"
+            f"{fault} could bring {name!r} into {names[state]}. A contact or an earlier case may "
+            f"be missing. {advice}"
         )
 
     def _rows_of(self, person: int) -> list[int]:

@@ -60,7 +60,7 @@ class Records(NamedTuple):
 
 
 class Entry(NamedTuple):
-    """A listed change or a look: its time in ticks, its state, and its place in the observations."""
+    """A listed change or a look: its time in ticks, its state, and its observation's place."""
 
     tick: int
     state: int
@@ -174,7 +174,7 @@ class _Writer:
         return ordered
 
     def _orders(self, state: int, tied: list[Entry]) -> Iterator[list[Entry]]:
-        """Each order of states in which a person in this ``state`` can make the ``tied`` changes."""
+        """Each order in which a person in this ``state`` can make the ``tied`` changes."""
         if not tied:
             yield []
         for change in {change.state: change for change in tied}.values():

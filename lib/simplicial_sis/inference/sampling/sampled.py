@@ -8,14 +8,13 @@ import xarray as xr
 
 from ...common.errors import InputError
 from ...common.questions import in_code
-from ...process.infectivity import RATE_OF
 from .. import doubts
 from ..maximise import Estimate
 from ..result import Fit
 from ..study import CAUTION, Study
 from .cases import mean_routes
 from .chains import Draws, Effort, run_chains
-from .diagnostics import ENDS, highest_rhat, rests_on_priors
+from .diagnostics import ENDS, highest_rhat, not_bounded, pulled_by_prior
 from .gaps import Gaps
 from .problem import Problem
 from .statements import assumptions, on_the_record
@@ -33,16 +32,7 @@ def fit_by_sampling(study: Study, gaps: Gaps, effort: Effort) -> Fit:
     draws = run_chains(problem, effort)
 
     unsettled = [x for x, each in draws.diagnostics.items() if not each.are_good(effort.ess)]
-    unbounded = [x for x in draws.values if rests_on_priors(x, draws.values, problem.priors)]
-    # A ratio has no prior of its own. Unless it is bounded by the data, nor is its numerator.
-    unbounded += [
-        name
-        for name, rate in RATE_OF.items()
-        if name in draws.values
-        and name not in unbounded
-        and rate in unbounded
-        and "mu" not in unbounded
-    ]
+    unbounded = not_bounded(draws.values, problem.priors)
     unknown = [name for name in draws.values if name in unsettled or name in unbounded]
     estimates = {
         name: Estimate()
@@ -51,6 +41,12 @@ def fit_by_sampling(study: Study, gaps: Gaps, effort: Effort) -> Fit:
         for name, values in draws.values.items()
     }
     warnings = _on_failures(draws, effort, unsettled, unbounded)
+    if pulled := [x for x in pulled_by_prior(draws.values, problem.priors) if x not in unknown]:
+        warnings.append(
+            f"The prior pulls {' and '.join(pulled)} towards 0. The data alone would allow values "
+            "well beyond the range that is given, and so they would for any infectivity that "
+            "follows from it. Finer times or more cases would help."
+        )
     warnings += doubts.check_fixed_rates(draws.last.likelihood, draws.last.values, study.fixed)
     notes = [*study.seen.notes, *warnings, *on_the_record(problem), *study.unused, CAVEAT]
     about = "\n".join([*study.in_words(), *assumptions(problem), _effort_in_words(draws, effort)])
@@ -72,18 +68,18 @@ def _check_first_states(study: Study, gaps: Gaps) -> None:
     """Refuse to guess the state of a person at the start, where the rows leave it open."""
     seen, names = study.seen, study.process.states
     times = study.clock.from_table(seen.times)
-    for number, outbreak in enumerate(study.outbreaks):
-        for place in np.flatnonzero((seen.outbreaks == number) & (times <= outbreak.start)):
-            node, state = seen.nodes[place], seen.states[place]
-            first, is_early = outbreak.first[node], outbreak.since[node] < outbreak.start
-            if seen.is_look[place] and times[place] == outbreak.start and state != first:
-                raise InputError(f"{study.quote(place)}, but by another row is in {names[first]}.")
-            if is_early and state == first and gaps.is_restless[state]:
-                raise InputError(
-                    f"{study.quote(place)}. That is before the start, and nobody saw how far that "
-                    "person had moved on by then. Drop `t_min`, or say in `looks` where everybody "
-                    "was at the start."
-                )
+    for place in np.flatnonzero(times <= study.spans.starts[seen.outbreaks]).tolist():
+        outbreak = study.outbreaks[seen.outbreaks[place]]
+        node, state = seen.nodes[place], seen.states[place]
+        first, is_early = outbreak.first[node], outbreak.since[node] < outbreak.start
+        if seen.is_look[place] and times[place] == outbreak.start and state != first:
+            raise InputError(f"{study.quote(place)}, but by another row is in {names[first]}.")
+        if is_early and state == first and gaps.is_restless[state]:
+            raise InputError(
+                f"{study.quote(place)}. That is before the start, and nobody saw how far that "
+                "person had moved on by then. Drop `t_min`, or say in `looks` where everybody "
+                "was at the start."
+            )
 
 
 def _on_failures(
@@ -124,7 +120,8 @@ def _effort_in_words(draws: Draws, effort: Effort) -> str:
     )
     if all(each.rhat for each in draws.diagnostics.values()):
         rhats, sizes = zip(*draws.diagnostics.values())
-        words += f" The highest R-hat is {max(rhats):.3f}, and the fewest effective draws are {min(sizes):,.0f}."
+        words += f" Every name has an R-hat of at most {max(rhats):.3f}, and at least "
+        words += f"{int(min(sizes)):,} effective draws."
     return words
 
 

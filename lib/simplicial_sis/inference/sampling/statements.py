@@ -49,8 +49,8 @@ def on_the_record(problem: Problem) -> list[str]:
     ends = {r.target for r in process.reactions if r.source in process.infected and not r.drivers}
     if never := [x for x in process.states if x in ends - listed - set(unseen)]:
         notes.append(
-            f"Nobody enters {' or '.join(never)} in this table, and the fit takes that at its word. "
-            f"If those changes were merely not recorded, give {in_code(unseen=unseen + never)}."
+            f"Nobody enters {' or '.join(never)} in this table, and the fit takes that at its "
+            f"word. If those changes were just not recorded, give {in_code(unseen=unseen + never)}."
         )
     if hidden := [x for x in unseen if x in process.infected and not gaps.is_unseen.all()]:
         notes.append(
@@ -66,7 +66,7 @@ def on_the_record(problem: Problem) -> list[str]:
         )
     if not (study.is_end_given or len(looks)) and gaps.is_restless.any():
         notes.append(
-            "The observation ends with the last row. If people were watched for longer, and no more "
-            "cases came, that is evidence too: give the true end as `t_max`."
+            "The observation ends with the last row. If people were watched for longer, and no "
+            "more cases came, that is evidence too: give the true end as `t_max`."
         )
     return notes

@@ -19,8 +19,8 @@ import numpy as np
 
 from ...simulation.events.counting import Part, item_at, places_of, site_of
 from ...simulation.events.items import Wiring
-from ...simulation.events.rules import ALWAYS, Rules
-from .paths import Moves, Paths
+from ...simulation.events.rules import Rules
+from .paths import Element, Moves, Paths
 
 #: No weight that is above 0 is let fall below this, so that a product of three cannot underflow.
 TINY = 1e-100
@@ -44,6 +44,7 @@ class Contagion(NamedTuple):
     weights: np.ndarray
     no_weight: float
     moves: Moves
+    #: With all arrays filled. The last of its chances is a 1, for the cells that have none.
     rules: Rules
     #: For each reaction, a cell whose factors of the attributes hold in all its cells, or VARY.
     typical_cell: np.ndarray
@@ -74,7 +75,7 @@ class Surroundings(NamedTuple):
 def surroundings_of(
     contagion: Contagion, paths: Paths, person: int, now: np.ndarray
 ) -> Surroundings:
-    """Follow the fellows of a ``person`` through the outbreak. ``now`` has room for their states."""
+    """Follow the fellows of a ``person`` through the outbreak. ``now`` is for their states."""
     wiring, state_of = contagion.wiring, contagion.moves.state_of
     node, (reactions, states) = person % len(now), wiring.points.shape
     items, touching, touched = _items_and_their_changes(contagion, paths, person, now)
@@ -174,13 +175,12 @@ def _items_and_their_changes(
 
 
 @Part
-def _count(contagion: Contagion, item: np.void, fellow: int, state: int, sign: int) -> None:
+def _count(contagion: Contagion, item: Element, fellow: int, state: int, sign: int) -> None:
     """Count a ``fellow`` in this ``state`` into an ``item``, or out of it if ``sign`` is −1."""
     reaction, wiring = item.reaction, contagion.wiring
+    factor = _factor(contagion.rules, contagion.typical_cell[reaction], reaction, fellow)
     item.cell += sign * wiring.points[reaction, state]
-    cell = contagion.typical_cell[reaction]
-    if state == wiring.source[reaction] and cell != VARY:
-        item.at_risk += sign * _factor(contagion.rules, cell, reaction, fellow)
+    item.at_risk += sign * factor * (state == wiring.source[reaction])
 
 
 @Part
@@ -188,7 +188,7 @@ def _add_rates(
     contagion: Contagion,
     around: Surroundings,
     row: int,
-    item: np.void,
+    item: Element,
     sign: float,
     node: int,
     now: np.ndarray,
@@ -196,20 +196,21 @@ def _add_rates(
     """Add an ``item``'s rates to one ``row``, or take them out of it if ``sign`` is −1."""
     wiring, rules, reaction = contagion.wiring, contagion.rules, item.reaction
     source, weight = wiring.source[reaction], sign * item.weight
+    own = _rate(rules, item.cell + wiring.points[reaction, source], reaction, node)
+    around.own_rate[row, reaction] += weight * own
+    around.own_causes[row, reaction] += weight * (own > 0)
+    around.hazard[row, source] += weight * own
+
+    # If the fellows' factors vary with the cell, no running sum will do, and each is asked.
+    varies, first = contagion.typical_cell[reaction] == VARY, wiring.offsets[item.site]
+    asked = varies * np.int64(wiring.offsets[item.site + 1] - first)
     for state in range(wiring.points.shape[1]):
-        cell = item.cell + wiring.points[reaction, state]
-        hazard = item.at_risk * rules.table[cell]
-        if contagion.typical_cell[reaction] == VARY:
-            for seat in range(wiring.offsets[item.site], wiring.offsets[item.site + 1]):
-                member = wiring.members[seat]
-                if member != node and now[member] == source:
-                    hazard += _rate(rules, cell, reaction, member)
-        if state == source:
-            own = _rate(rules, cell, reaction, node)
-            around.own_rate[row, reaction] += weight * own
-            around.own_causes[row, reaction] += weight * (own > 0)
-            hazard += own
-        around.hazard[row, state] += weight * hazard
+        cell, at_risk = item.cell + wiring.points[reaction, state], item.at_risk * (not varies)
+        for seat in range(first, first + asked):
+            member = wiring.members[seat]
+            is_at_risk = (member != node) & (now[member] == source)
+            at_risk += is_at_risk * _factor(rules, cell, reaction, member)
+        around.hazard[row, state] += weight * at_risk * rules.table[cell]
 
 
 @Part
@@ -257,6 +258,4 @@ def _rate(rules: Rules, cell: int, reaction: int, node: int) -> float:
 @Part
 def _factor(rules: Rules, cell: int, reaction: int, node: int) -> float:
     """A ``node``'s rate over the highest that anybody has in this ``cell``."""
-    if len(rules.types) == 0 or rules.first_chance[cell] == ALWAYS:
-        return 1.0
     return rules.chances[rules.first_chance[cell] + rules.types[reaction, node]]

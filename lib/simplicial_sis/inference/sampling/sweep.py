@@ -18,12 +18,12 @@ import numpy as np
 
 from ...common.compiling import Compiled
 from ...simulation.events.counting import Part
-from .paths import CHANGE, Moves, Paths
+from .paths import CHANGE, Element, Moves, Paths
 from .records import NO_LOOK, Records
 from .surroundings import TINY, Contagion, Surroundings, exactly, surroundings_of
 
-#: The candidates come so many times as fast as the person's fastest change. Any rate is exact, and
-#: this one balances the cost of a sweep against how far it moves.
+#: The candidates come so many times as fast as the fastest change that the person could make just
+#: then. Any rate is exact, and this one balances the cost of a sweep against how far it moves.
 PACE = 2.0
 #: They are spaced no closer than this share of the span, however fast the rates are.
 CLOSEST = 1 / 2000
@@ -70,12 +70,12 @@ def redraw(
 
         around = surroundings_of(contagion, paths, person, now)
         points = _candidates(pieces, path, around, per_piece, rng)
-        weights, stuck = _filter_forwards(contagion, records, pieces, around, points, start)
-        if stuck == NONE:
+        weights = _filter_forwards(contagion, records, pieces, around, points, start)
+        if weights[-1].sum() > 0:
             path = _draw_backwards(contagion, records, pieces, around, points, weights, rng)
             _tell_fellows(contagion, paths, person, path, around)
         elif first_stuck == NONE:
-            first_stuck = records.offsets[record] + stuck
+            first_stuck = records.offsets[record] + _where_stuck(points, weights)
 
         paths = _with_room(paths, used + len(path))
         paths.begin[person], paths.end[person] = used, used + len(path)
@@ -95,34 +95,39 @@ def _candidates(
     rng: np.random.Generator,
 ) -> np.ndarray:
     """The times of the ``path``'s changes, the new candidates and the pieces' ends, in order."""
-    fastest, span = 0.0, pieces[-1].until
-    for row in range(len(around.changes) + 1):
+    span, paces = pieces[-1].until, np.zeros(len(around.changes) + 1)
+    for row in range(len(paces)):
         for reaction in range(around.own_rate.shape[1]):
-            fastest = max(fastest, around.own_rate[row, reaction])
-    pace = min(PACE * fastest, 1 / (CLOSEST * span))
-    expected = pace * span + per_piece * len(pieces)
+            paces[row] = max(paces[row], PACE * around.own_rate[row, reaction])
+        paces[row] = min(paces[row], 1 / (CLOSEST * span))
+    expected = paces.max() * span + per_piece * len(pieces)
     # Chance gives more new ones than this less than once in 10²⁰ draws.
-    most = int(expected + 10 * np.sqrt(expected)) + 30
-    points = np.empty(most + len(path) + len(pieces), POINT)
+    room = int(expected + 10 * np.sqrt(expected)) + 40
+    points = np.empty(room + len(path) + len(pieces), POINT)
 
-    count, own, since = 0, 0, 0.0
+    count, own, row, since = 0, 0, 0, 0.0
     for number in range(len(pieces)):
-        until = pieces[number].until
-        stay = pace + per_piece / (until - since)
-        new = np.inf if pieces[number].is_still else since + rng.standard_exponential() / stay
+        piece, now = pieces[number], since
+        wait = np.inf if piece.is_still else rng.standard_exponential()  # in units of 1/c
         while True:
+            stay = paces[row] + per_piece / (piece.until - since)
             old = path[own].time if own < len(path) else np.inf
+            new = now + wait / stay if room else np.inf
+            time = min(old, new, piece.until, around.times[row])
+            wait, now = wait - (time - now) * stay, time
+            if time < min(old, new, piece.until):  # a fellow changes, and c with them
+                row += 1
+                continue
             point, count = points[count], count + 1
-            point.time, point.piece, point.stay = min(old, new, until), number, stay
-            point.ends_piece = min(old, new) > until
+            point.time, point.piece, point.stay, point.row = time, number, stay, row
+            point.ends_piece = min(old, new) > time
             if point.ends_piece:
                 break
-            if old <= new:
+            if old == time:
                 own += 1
             else:
-                most -= 1
-                new = new + rng.standard_exponential() / stay if most > len(pieces) else np.inf
-        since = until
+                wait, room = rng.standard_exponential(), room - 1
+        since = piece.until
     return points[:count]
 
 
@@ -134,11 +139,10 @@ def _filter_forwards(
     around: Surroundings,
     points: np.ndarray,
     start: int,
-) -> tuple[np.ndarray, int]:
+) -> np.ndarray:
     """The weight of each rung and phase just before each point, and after the last.
 
-    Rungs count from the lowest of their piece. The second result is the piece at which no phase
-    was left, or NONE.
+    Rungs count from the lowest of their piece.
     """
     moves, rungs = contagion.moves, 1
     for piece in pieces:
@@ -150,9 +154,7 @@ def _filter_forwards(
         point = points[k]
         piece = pieces[point.piece]
         row = _pass_time(contagion, around, row, time, point.time, logs)
-        point.row = row
-        if not _reweigh(contagion, weights, k, logs):
-            return weights, points[max(k - 1, 0)].piece
+        _reweigh(moves.state_of, weights, k, logs)
         time = point.time
 
         if point.ends_piece:
@@ -172,7 +174,7 @@ def _filter_forwards(
                     climbs, factor = _step(contagion, records, around, piece, point, level, move)
                     if factor:
                         weights[k + 1, level + climbs, moves.after[move]] += weight * factor
-    return weights, NONE if weights[-1].any() else len(pieces) - 1
+    return weights
 
 
 @Part
@@ -205,19 +207,16 @@ def _pass_time(
 
 
 @Part
-def _reweigh(contagion: Contagion, weights: np.ndarray, k: int, logs: np.ndarray) -> bool:
-    """Multiply the weights at point ``k`` by exp(``logs``), and scale them. Is any left?"""
-    state_of, highest, total = contagion.moves.state_of, -np.inf, 0.0
+def _reweigh(state_of: np.ndarray, weights: np.ndarray, k: int, logs: np.ndarray) -> None:
+    """Multiply the weights at point ``k`` by exp(``logs``), and scale them to a sum of 1."""
+    highest, total = -np.inf, 0.0
     for level in range(weights.shape[1]):
         for phase in range(len(state_of)):
             if weights[k, level, phase]:
                 highest = max(highest, logs[state_of[phase]])
-    if highest == -np.inf:
-        return False
     for state in range(len(logs)):
-        logs[state] = (
-            max(np.exp(min(logs[state] - highest, 0)), TINY) if logs[state] > -np.inf else 0
-        )
+        is_possible = logs[state] > -np.inf
+        logs[state] = max(np.exp(min(logs[state] - highest, 0)), TINY) if is_possible else 0.0
     for level in range(weights.shape[1]):
         for phase in range(len(state_of)):
             weights[k, level, phase] *= logs[state_of[phase]]
@@ -226,7 +225,6 @@ def _reweigh(contagion: Contagion, weights: np.ndarray, k: int, logs: np.ndarray
         for phase in range(len(state_of)):
             if weights[k, level, phase]:
                 weights[k, level, phase] = max(weights[k, level, phase] / total, TINY)
-    return True
 
 
 @Part
@@ -234,8 +232,8 @@ def _step(
     contagion: Contagion,
     records: Records,
     around: Surroundings,
-    piece: np.void,
-    point: np.void,
+    piece: Element,
+    point: Element,
     level: int,
     move: int,
 ) -> tuple[int, float]:
@@ -288,14 +286,25 @@ def _draw_backwards(
 
 
 @Part
-def _describe(moves: Moves, around: Surroundings, point: np.void, move: int, change: np.void) -> None:
-    """Fill in the ``change`` that a ``move`` makes at a ``point``. Rival moves add to its rate."""
+def _describe(
+    moves: Moves, around: Surroundings, point: Element, move: int, change: Element
+) -> None:
+    """Fill in the ``change`` that a ``move`` makes at a ``point``. Rivals add to its rate."""
     change.time, change.left, change.entered = point.time, moves.before[move], moves.after[move]
     change.rate, change.causes = 0, 0
     for rival in range(len(moves.reaction)):
         if moves.before[rival] == change.left and moves.after[rival] == change.entered:
             change.rate += around.own_rate[point.row, moves.reaction[rival]]
             change.causes += around.own_causes[point.row, moves.reaction[rival]]
+
+
+@Part
+def _where_stuck(points: np.ndarray, weights: np.ndarray) -> int:
+    """The piece of the point after which no phase has any weight left."""
+    k = 0
+    while weights[k + 1].sum() > 0:
+        k += 1
+    return points[k].piece
 
 
 @Part

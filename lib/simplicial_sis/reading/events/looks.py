@@ -20,8 +20,9 @@ def with_looks(events: Observations, looks: Observations) -> Observations:
     names, numbers = _outbreaks_of_both(events, looks)
     times = looks.times + events.calendar.from_other(0, looks.calendar)
     looks = looks._replace(outbreaks=numbers[looks.outbreaks], times=times)
+    both: dict = {name: np.append(getattr(events, name), getattr(looks, name)) for name in ARRAYS}
     return events._replace(
-        **{name: np.append(getattr(events, name), getattr(looks, name)) for name in ARRAYS},
+        **both,
         names=names,
         begins=events.begins + [None] * (len(names) - len(events.names)),
         place_of_look=looks.place_of_look,
