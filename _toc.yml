@@ -41,6 +41,7 @@ parts:
       - file: notebooks/merging
       - file: notebooks/interventions
       - file: notebooks/do_groups_matter
+      - file: notebooks/unseen
   - caption: Do it yourself
     chapters:
       - file: notebooks/extend

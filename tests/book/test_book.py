@@ -7,10 +7,11 @@ import sys
 from itertools import pairwise
 
 import nbformat
+import numpy as np
 import pandas as pd
 import pytest
 from proofread import dead_links, raw_markup, texts
-from support import ROOT, keep_chapters, public_callables, public_data, reference, run_here
+from support import ROOT, keep_chapters, public_callables, public_data, run_here
 
 import simplicial_sis as sis
 from simplicial_sis.building.cache import RESULT
@@ -236,21 +237,19 @@ def test_the_worked_example_follows_its_parameters_in_words_too(one_kernel, tmp_
     assert "is disease-free" in said and "Its critical mass is" not in said
 
 
-@pytest.mark.parametrize("path", sorted(STORED.glob("*.csv")), ids=lambda path: path.stem)
-def test_stored_findings_are_current(site, path):
+@pytest.mark.parametrize("name", ["split_groups", "timed_outbreaks"])
+def test_stored_findings_are_current(site, name):
     public_data()  # with which the build has computed them anew
+    path = STORED / f"{name}.csv"
     pd.testing.assert_frame_equal(
         pd.read_csv(tables(site)[path.name]), pd.read_csv(path), atol=1e-6
     )
 
 
-def test_the_real_fits_agree_with_the_reference():
-    names = {"link": "beta", "triangle": "beta_delta"}
-    for row in reference("fits"):
-        found = pd.read_csv(STORED / f"{row['data']}.csv", index_col="name")
-        rate = found.loc[names.get(row["rate"], row["rate"].replace(" ", "_"))]
-        for column in "value", "low", "high":
-            assert rate[column] == pytest.approx(row[column], abs=1e-6)
+def test_the_build_checks_the_findings_that_it_does_not_renew(site):
+    public_data()
+    page = (site / "notebooks" / "unseen.html").read_text("utf-8")
+    assert page.count("A short run has just agreed with them") == 3
 
 
 def test_results_on_real_outbreaks(site):
@@ -262,8 +261,12 @@ def test_results_on_real_outbreaks(site):
     fewest, most = said(site, "extend", "on links alone, and goes from # to # with triangles")
     assert most - fewest > 0.12
     assert "SIS do not move at all" in (site / "notebooks" / "extend.html").read_text("utf-8")
+    bound = pd.read_csv(STORED / "adoption.csv", index_col="name").value["ratio"]
+    shares = pd.read_csv(STORED / "measles.csv").query("part == 'share' and model == 'latent'")
+    house = shares.set_index("name").value["house"]
     for text in (site / "book" / "index.html"), ROOT / "README.md":
         words = " ".join(text.read_text("utf-8").split())
-        assert "0.014 per year. That bound assumes yearly steps" in words
+        assert f"below {np.ceil(100 * bound) / 100:.2f} times a link" in words
+        assert f"{house:.0%} of the cases" in words
     verdicts = (site / "notebooks" / "claims.html").read_text("utf-8").split('id="how-we-judge"')[0]
     assert "<strong>holds" in verdicts and "filled in once" not in verdicts

@@ -96,7 +96,7 @@ def test_the_site_under_a_sub_path(site, tab):
 
 
 def test_the_table_of_equations_and_the_glossary_land_on_their_marks(site, tab):
-    for page, links, count in ("paper", "td:first-child a", 31), ("notation", "dt a", 41):
+    for page, links, count in ("paper", "td:first-child a", 31), ("notation", "dt a", 46):
         tab.goto((site / "book" / f"{page}.html").as_uri())
         targets = tab.eval_on_selector_all(f"article {links}", "all => all.map((a) => a.href)")
         assert len(targets) == count

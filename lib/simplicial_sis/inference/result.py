@@ -130,7 +130,9 @@ class Fit(Tabular):
         return f"{words} {verdict} ({chance})."
 
     def _headline(self) -> str:
-        return self.about.replace("\n", " ")
+        has_failed = self.diagnostics and Estimate() in self.estimates.values()
+        advice = " Print this fit to see why some names have no number." if has_failed else ""
+        return self.about.replace("\n", " ") + advice
 
     def _columns(self) -> dict[str, list]:
         checks = self.diagnostics or self.tests

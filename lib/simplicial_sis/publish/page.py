@@ -102,7 +102,12 @@ def require(condition: object, message: str) -> None:
         raise InputError(" ".join(message.split()))
 
 
-def findings(name: str, needs: Sequence[str], compute: Callable[..., Any]) -> pd.DataFrame:
+def findings(
+    name: str,
+    needs: Sequence[str],
+    compute: Callable[..., Any],
+    check: Callable[..., bool] | None = None,
+) -> pd.DataFrame:
     """Totals from public data: computed if the data have been fetched, and else as stored.
 
     The page says which it shows. Nothing is downloaded.
@@ -115,22 +120,33 @@ def findings(name: str, needs: Sequence[str], compute: Callable[..., Any]) -> pd
         The names of the data sets, as :func:`~simplicial_sis.fetch` takes them.
     compute
         A function from their paths to the table.
+    check
+        For a table that takes long to compute, a quick test of the stored one. It is given that
+        table and the paths, and is run in place of ``compute``.
 
     Examples
     --------
     >>> table = sis.page.findings("primes", needs=[], compute=lambda: {"prime": [2, 3]})
-    > The totals in [primes.csv](downloads/primes.csv) were computed from the data when...
+    > The totals in [primes.csv](downloads/primes.csv) were computed when this notebook ran.
     >>> table.prime.tolist()
     [2, 3]
     """
     paths, stored = [fetch(data, download=False) for data in needs], STORED / f"{name}.csv"
     commands = " and ".join(f"`simplicial-sis fetch {data}`" for data in needs)
-    if all(paths):
+    if all(paths) and not (check and stored.is_file()):
         save(compute(*paths), name)
-        source = "were computed from the data when this notebook ran."
+        source = f"were computed {'from the data ' * bool(needs)}when this notebook ran."
     elif stored.is_file():
         write_whole(download_path(stored.name), stored.read_bytes())
-        source = f"are stored with the book. To compute them anew, run {commands}."
+        action = "check them against the data" if check else "compute them anew"
+        source = f"are stored with the book. To {action}, run {commands}."
+        if check and all(paths):
+            require(
+                check(pd.read_csv(stored), *paths),
+                f"A short run disagrees with the stored findings {name!r}. If you have changed "
+                "the model, compute them in full, as the chapter's parameter `renew` does.",
+            )
+            source = "are stored with the book. A short run has just agreed with them."
     else:
         raise InputError(f"No findings are stored as {name!r}. Run {commands}.")
     credits = " ".join(dict.fromkeys(f"Data: {DATA_SETS[data].credit}." for data in needs))

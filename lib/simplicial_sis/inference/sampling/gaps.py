@@ -16,6 +16,8 @@ class Gaps(NamedTuple):
     """The gaps of a record. The arrays have an entry for each state."""
 
     is_unseen: np.ndarray
+    #: Whether any change at all would be listed.
+    has_changes: bool
     #: The chance that a case is listed, and the states in which a person has become a case.
     reported: float
     is_case: np.ndarray
@@ -47,7 +49,14 @@ class Gaps(NamedTuple):
             for state in states
         ]
         is_unseen, is_case, is_restless = (np.isin(states, [*x]) for x in (unseen, cases, restless))
-        return cls(is_unseen, chance, is_case, is_restless, np.array(may_follow))
+        return cls(
+            is_unseen,
+            len(hidden) < len(reactions),
+            chance,
+            is_case,
+            is_restless,
+            np.array(may_follow),
+        )
 
 
 def unseen_states(process: Process, unseen: Any, has_events: bool) -> list[str]:

@@ -11,13 +11,13 @@ def assumptions(problem: Problem) -> list[str]:
     study, gaps = problem.study, problem.gaps
     unseen = np.array(study.process.states)[gaps.is_unseen]
     words = ["What was not seen is drawn, in continuous time."]
-    if gaps.is_unseen.all():
+    if not gaps.has_changes:
         words.append("No change was recorded.")
     elif len(unseen):
         words.append(f"Entering {' or '.join(unseen)} was not recorded.")
     if gaps.reported < 1:
         words.append(f"Each case after the start is listed with the chance {gaps.reported:g}.")
-    elif not gaps.is_unseen.all():
+    elif gaps.has_changes:
         words.append("Every case is taken to be listed.")
     return [" ".join(words), _priors(problem)]
 
@@ -52,7 +52,8 @@ def on_the_record(problem: Problem) -> list[str]:
             f"Nobody enters {' or '.join(never)} in this table, and the fit takes that at its "
             f"word. If those changes were just not recorded, give {in_code(unseen=unseen + never)}."
         )
-    if hidden := [x for x in unseen if x in process.infected and not gaps.is_unseen.all()]:
+    hidden = [state for state in unseen if state in process.infected]
+    if hidden and gaps.has_changes and problem.first_state.any():
         notes.append(
             f"Nobody is in {' or '.join(hidden)} at the start, unless a row says so. If the first "
             "cases may have been infected together, start earlier with `t_min`, and let the "
