@@ -112,6 +112,28 @@ def test_an_outbreak_is_found_where_most_links_of_its_chains_are_lost(seed):
     assert fit.routes.chance.sum() > log.node.isin(kept).sum() / 2
 
 
+@pytest.mark.parametrize(
+    ("rate", "prior"),
+    [
+        ("b * i / days", "days has the density 1/(1 + days/"),
+        ("b * i * (1 - v * (age > 0))", "v has the density 1/(1 + |v|/"),
+        ("i * (b * (age < 1) + c * (age >= 1))", "each rate x (b, c, mu)"),
+        ("b * (i >= 1 + (n - 2) * theta)", "theta has the density 1/(1 + theta/"),
+    ],
+)
+def test_every_kind_of_name_has_a_prior_and_keeps_the_rates_sound(rate, prior):
+    groups = [x.tolist() for x in sis.RandomGroups({2: 2, 4: 1}, n=40).sample(0).groups]
+    structure = sis.read(groups, people=pd.DataFrame({"id": range(40), "age": [0, 1] * 20}))
+    reactions = [sis.Reaction("S -> I by I", rate), sis.Reaction("I -> R", "mu")]
+    values = {x: 0.5 for x in reactions[0].names - {"age"}}
+    options = {"process": sis.Process("SIR", reactions, parameters=values), "t_max": 4}
+    log = sis.simulate(structure, rho0=0.2, runs=1, events=True, **options).events
+    fit = sis.fit(structure, log, unseen="R", draws=30, **options)
+    assert prior in fit.about
+    draws = fit.to_xarray().to_dataframe()
+    assert np.all(draws.get("v", 0) <= 1) and (draws.b > 0).all()
+
+
 def test_a_line_list_of_dates_gives_what_its_numbered_days_do(tmp_path):
     structure, log = outbreak("seir")
     days = np.ceil(log[log.state == "I"].set_index("node").time * 4)

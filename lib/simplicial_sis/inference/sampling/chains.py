@@ -67,10 +67,10 @@ def run_chains(problem: Problem, effort: Effort) -> Draws:
     chains = [
         Chain(problem, *start, cancelled) for start in zip(problem.starts(CHAINS, first), rngs)
     ]
-    chains[0].compile()
     bar = progress_bar(CHAINS * effort.draws, "draw", effort.progress)
     with bar, ThreadPoolExecutor(effort.jobs) as pool:
         try:
+            chains[0].compile()
             _start(problem, chains, list(pool.map(Chain.find_outbreak, chains)))
             return _draw_in_rounds(problem, effort, chains, pool, bar)
         finally:

@@ -78,7 +78,7 @@ def priors_of(items: Items, fixed: Values, resolution: float, span: float) -> di
     signed = {x for x in coefficients & {*names} if bounds_of(rates, guess, x).floor < 0}
     acting = rates(guess) > 0
     rate_names = [
-        x for x in names if x not in signed and (rates(guess | {x: 0}) == 0)[acting].any()
+        x for x in names if x not in signed and (acting & (rates(guess | {x: 0}) == 0)).any()
     ]
     for name in rate_names:
         scaled = guess | {name: guess[name] * _speed_up(items, guess, name, span)}

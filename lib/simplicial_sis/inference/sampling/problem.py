@@ -18,7 +18,7 @@ from .gaps import Gaps
 from .paths import Moves
 from .priors import priors_of, starts_of
 from .records import NO_ROW, records_of
-from .surroundings import VARY, Contagion
+from .surroundings import Contagion
 
 #: Where nothing else says what the data resolve, it is this share of the span.
 SHARE_OF_SPAN = 0.01
@@ -37,11 +37,7 @@ class Problem:
 
         frames = Frames.of(study.outbreaks)
         self._frames = frames._replace(starts=0 * frames.starts, ends=frames.ends - frames.starts)
-        self._replay, self._rules_at, self._weights = (
-            Replay(items),
-            rule_book(items),
-            items.weights(),
-        )
+        self._replay, self._rules_at = Replay(items), rule_book(items)
         outbreaks = np.arange(len(frames.starts)).repeat(np.diff(frames.offsets))
         self.first_state = np.zeros(len(self.records.of_person), int)
         self.first_state[outbreaks * self.n + frames.nodes] = frames.states
@@ -49,9 +45,23 @@ class Problem:
         self.people = self._who_can_move()
 
         self._guess = {name: prior.guess for name, prior in self.priors.items()} | study.fixed
-        first_chance = self._rules_at(**self._guess).first_chance
-        self._typical_cell = np.array([_typical(x.cells, first_chance) for x in items.cells])
-        self._no_weight = float(self._weights[self._weights > 0].min(initial=1)) / 2
+        rules, weights = self._rules_at(**self._guess), items.weights()
+        # The loop is far faster if it need not ask whether a rate has attributes.
+        self._without_attributes: dict = {}
+        if not study.process.attributes:
+            self._without_attributes["first_chance"] = np.full(items.table_size, ALWAYS)
+            self._without_attributes["types"] = np.zeros((len(items.cells), self.n), np.int32)
+        first_chance = self._without_attributes.get("first_chance", rules.first_chance)
+        self._contagion = Contagion(
+            wiring=items.wiring,
+            weights=weights,
+            no_weight=float(weights[weights > 0].min(initial=1)) / 2,
+            moves=self.moves,
+            rules=rules,
+            typical_cell=np.array([each.cells.max(initial=0) for each in items.cells]),
+            varies=np.array([len(set(first_chance[each.cells])) > 1 for each in items.cells]),
+            leak=0.0,
+        )
 
     def starts(self, chains: int, rng: np.random.Generator) -> list[Values]:
         """All names' first values in each chain."""
@@ -67,14 +77,9 @@ class Problem:
 
     def contagion(self, values: Values, leak: float) -> Contagion:
         """What the compiled loop needs to know of the process, at these ``values``."""
-        wiring, rules = self.study.items.wiring, self._rules_at(**values)
-        rules = rules._replace(chances=np.append(rules.chances, 1.0))
-        if not self.study.process.attributes:
-            types = np.zeros((len(wiring.source), self.n), np.int32)
-            rules = rules._replace(first_chance=np.full(len(rules.table), ALWAYS), types=types)
-        return Contagion(
-            wiring, self._weights, self._no_weight, self.moves, rules, self._typical_cell, leak
-        )
+        rules = self._rules_at(**values)
+        rules = rules._replace(chances=np.append(rules.chances, 1.0), **self._without_attributes)
+        return self._contagion._replace(rules=rules, leak=leak)
 
     def likelihood(self, changes: np.ndarray) -> Completed:
         """The likelihood of these ``changes``, which are in order of outbreak and time."""
@@ -149,13 +154,6 @@ class Problem:
             can_move &= np.isin(part, part[a_case_by < np.inf])
         people = np.flatnonzero(can_move)
         return people[a_case_by[people].argsort(kind="stable")]
-
-
-def _typical(cells: np.ndarray, first_chance: np.ndarray) -> int:
-    """One of a reaction's ``cells``, or VARY if people's factors differ from cell to cell."""
-    if len(first_chance) and len(np.unique(first_chance[cells])) > 1:
-        return VARY
-    return int(cells[0]) if len(cells) else 0
 
 
 def _resolution(study: Study) -> tuple[float, str]:

@@ -46,14 +46,11 @@ class Contagion(NamedTuple):
     moves: Moves
     #: With all arrays filled. The last of its chances is a 1, for the cells that have none.
     rules: Rules
-    #: For each reaction, a cell whose factors of the attributes hold in all its cells, or VARY.
+    #: For each reaction: one of its cells, and whether people's factors differ in its others.
     typical_cell: np.ndarray
+    varies: np.ndarray
     #: A rate at which every reaction happens even without a cause. It is 0 in the true process.
     leak: float
-
-
-#: In place of a typical cell, if a person's factor depends on the state of the group.
-VARY = -1
 
 
 class Surroundings(NamedTuple):
@@ -202,7 +199,7 @@ def _add_rates(
     around.hazard[row, source] += weight * own
 
     # If the fellows' factors vary with the cell, no running sum will do, and each is asked.
-    varies, first = contagion.typical_cell[reaction] == VARY, wiring.offsets[item.site]
+    varies, first = contagion.varies[reaction], wiring.offsets[item.site]
     asked = varies * np.int64(wiring.offsets[item.site + 1] - first)
     for state in range(wiring.points.shape[1]):
         cell, at_risk = item.cell + wiring.points[reaction, state], item.at_risk * (not varies)
