@@ -118,7 +118,7 @@ def test_an_outbreak_is_found_where_most_links_of_its_chains_are_lost(seed):
         ("b * i / days", "days has the density 1/(1 + days/"),
         ("b * i * (1 - v * (age > 0))", "v has the density 1/(1 + |v|/"),
         ("i * (b * (age < 1) + c * (age >= 1))", "each rate x (b, c, mu)"),
-        ("b * (i >= 1 + (n - 2) * theta)", "theta has the density 1/(1 + theta/"),
+        ("b * (i >= 1 + (n - 2) * theta)", "each of 4 ranges of theta"),
     ],
 )
 def test_every_kind_of_name_has_a_prior_and_keeps_the_rates_sound(rate, prior):
@@ -132,6 +132,40 @@ def test_every_kind_of_name_has_a_prior_and_keeps_the_rates_sound(rate, prior):
     assert prior in fit.about
     draws = fit.to_xarray().to_dataframe()
     assert np.all(draws.get("v", 0) <= 1) and (draws.b > 0).all()
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(("theta", "rho0", "plateau"), [(0, 0.1, (0, 0)), (0.4, 0.5, (0.25, 0.5))])
+def test_a_critical_mass_is_found_even_if_its_plateau_is_one_value(theta, rho0, plateau):
+    structure = sis.RandomGroups({4: 2, 6: 2}, n=60).sample(0)
+    options = {"process": "critical-mass", "t_max": 1.5}
+    truth = {"beta": 0.4, "rho0": rho0, "parameters": {"theta": theta}}
+    log = sis.simulate(structure, runs=1, events=True, **truth, **options).events
+    fit = sis.fit(structure, log, sample=True, ess=100, **options)
+    assert plateau[0] <= fit.estimates["theta"].low <= fit.estimates["theta"].high <= plateau[1]
+    value, low, high = sis.fit(structure, log, **options).estimates["beta"]
+    assert fit.estimates["beta"] == pytest.approx((value, low, high), abs=(high - low) / 4)
+
+
+def test_a_look_in_the_morning_comes_before_the_onset_of_that_day():
+    cases = pd.DataFrame({"id": ["Ana", "Bo"], "I": ["2024-03-01", "2024-03-04"]})
+    looks = pd.DataFrame({"time": ["2024-03-04 20:00"], "node": "Bo", "state": "S"})
+    options = {"step": "1d", "unseen": "R", **LINKS}
+    (time,) = sis.fit(PEOPLE, cases, looks=looks, **options).routes.time
+    assert pd.Timestamp("2024-03-04 20:00") < time < pd.Timestamp("2024-03-05")
+    with pytest.raises(sis.InputError, match="'Bo' is in S at 2024-03-05 01:00"):
+        sis.fit(PEOPLE, cases, looks=looks.assign(time="2024-03-05 01:00"), **options)
+
+
+def test_a_record_that_is_likely_misread_is_warned_of():
+    with pytest.warns(sis.ModelWarning, match="1 of those are no longer in S when first seen"):
+        sis.fit(PEOPLE, looks=table("0 Ana I, 0 Cy S, 1 Bo R, 1 Di S"), **LINKS)
+    houses = table("0 Ana I, 1.3 Bo I, 5 Ed I").assign(run=["a", "a", "b"])
+    process = sis.Process("SIR", [*sis.SIR.reactions, sis.Reaction("S -> I", "outside")])
+    with pytest.warns(sis.ModelWarning, match="no two list the same person"):
+        sis.fit(PEOPLE, houses, unseen="R", **LINKS | {"process": process})
+    cases = pd.DataFrame({"id": ["Ana", "Bo", "Cy"], "I": [0, 1.3, None], "R": [2.1, None, None]})
+    assert "Blank times: 1 in I, 2 in R." in sis.fit(PEOPLE, cases, sample=True, **LINKS).notes[0]
 
 
 def test_a_line_list_of_dates_gives_what_its_numbered_days_do(tmp_path):
@@ -198,6 +232,8 @@ def test_runs_are_matched_by_name():
         ("", "0 Ana I, 1 Bo I", {"reported": 0.5}, "nothing to act on"),
         ("", "0 Ana I, 1 Bo I", {"unseen": "R"}, "drop `unseen`"),
         ("", "0 Ana I, 1 Bo I", {"step": 1}, "A look has its own time"),
+        ("", "0 Ana I, 2 Bo I", {"t_max": 1}, "Nothing was seen after the start"),
+        ("0 Ana I", "2 Bo R", {"unseen": "R"}, "'Bo' is in R at 2, .* give `reported`"),
         ("", "0 Ana I, 0 Bo S", {}, "No time passes"),
         ("", "", {}, "as `events`, or a survey as `looks`"),
     ],

@@ -69,6 +69,12 @@ class Clock(NamedTuple):
             )
         return check_number(name, self.unit.time(name, given), -FURTHEST, FURTHEST)
 
+    def of_row(self, seen: Observations, index: Any) -> str:
+        """The time of the observation at this ``index``, as a message shows it."""
+        if self.date_lasts and seen.is_look[index]:
+            return self.calendar.in_words(seen.local[index])
+        return self.in_words(self.from_table(seen.times[index]))
+
     def in_words(self, time: float) -> str:
         """A ``time`` of the fit as a message shows it: a date, if the table has dates."""
         if self.calendar.kind != DATES:
@@ -91,6 +97,14 @@ def in_calendar_days(seen: Observations) -> Observations:
     """
     calendar = replace(seen.calendar, zone=None, clocks_change=False)
     of_day = seen.local % DAY
+    if seen.calendar.date_lasts and of_day[seen.is_look].any():
+        # A date stands for its day's end, so a look during that day comes before it. But the
+        # steps must begin with a whole day, so the looks of an outbreak's first day count for that.
+        days, first_days = seen.local - of_day, np.full(len(seen.names), np.inf)
+        np.minimum.at(first_days, seen.outbreaks, days)
+        is_timed = seen.is_look & (days > first_days[seen.outbreaks])
+        times = np.where(is_timed, seen.local - DAY, days)
+        return seen._replace(times=times, calendar=calendar)
     if not np.ptp(of_day):
         return seen._replace(times=seen.local, calendar=calendar)
     seen.notes.append("The steps are whole days, so each time counts for its calendar day.")

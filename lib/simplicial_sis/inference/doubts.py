@@ -21,13 +21,17 @@ FROM_OUTSIDE = (
 )
 
 
-def check_fixed_rates(likelihood: Likelihood, values: Values, fixed: Values) -> list[str]:
+def check_fixed_rates(
+    likelihood: Likelihood, values: Values, fixed: Values, is_drawn: bool = False
+) -> list[str]:
     """Refuse a fixed rate that flatly contradicts the events, and give a note on a doubtful one.
 
-    The test is whether the likelihood rises when that one reaction is made faster or slower.
+    The test is whether the likelihood rises when that one reaction is made faster or slower. If
+    the outbreak ``is_drawn``, its changes are not all from the table.
     """
     rates, notes = likelihood.rates(values), []
     counts = likelihood.routes(rates).sum(axis=0)
+    source = "an outbreak that agrees with the record" if is_drawn else "the table"
     for number, reaction in enumerate(likelihood.items.process.reactions):
         own = rates * (likelihood.reaction_of == number)
         expected = likelihood.expected(own)
@@ -41,12 +45,12 @@ def check_fixed_rates(likelihood: Likelihood, values: Values, fixed: Values) -> 
         which = f"{reaction.text} ({names})" if names else reaction.text
         words = (
             f"the fixed rate of {which}. At that rate there would be about {expected:,.0f} such "
-            f"changes, and the table has {counts[number]:,.0f}."
+            f"changes, and {source} has {counts[number]:,.0f}."
         )
         advice = "Check the rate and its unit of time, or let the fit estimate it."
         if reaction.stages > 1:
             advice += " The number of stages may also be wrong."
-        if factor < 1:
+        if factor < 1 and not is_drawn:
             advice += f" Some changes may also be unlisted. {UNLISTED}"
         if statistic > FLATLY and not 1 / FAR_OFF < factor < FAR_OFF:
             raise InputError(f"The events contradict {words} {advice}")

@@ -1,17 +1,11 @@
-"""From a likelihood to estimates, intervals and tests.
-
-Most names change the rates smoothly. One may be a *threshold*, with which the rates jump. Its
-values then fall into *plateaus*, within each of which the rates stay the same.
-"""
+"""From a likelihood to estimates, intervals and tests."""
 
 import math
-from collections.abc import Iterator
 from itertools import product
 from typing import NamedTuple
 
 import numpy as np
 
-from ..common.errors import InputError
 from ..process import Process
 from ..process.attributes import attribute_ranges
 from ..process.infectivity import RATE_OF
@@ -19,9 +13,8 @@ from ..process.rates import MU
 from .coefficients import bounds_of, scale_of
 from .likelihood import Likelihood, Values
 from .maximise import CUTOFF, FLAT, Estimate, Profile
+from .thresholds import Plateau, plateaus_of, threshold_name
 
-#: A threshold is tried at every fraction with up to this denominator, and at whole numbers.
-FINEST = 100
 #: A first guess of 0 starts here, so that a rate which it would stop can still explain events.
 JUST_ABOVE_ZERO = 1e-3
 #: Rates share the events that they explain, so each is scaled to its share this many times.
@@ -39,14 +32,6 @@ class ZeroTest(NamedTuple):
     p: float
 
 
-class Plateau(NamedTuple):
-    """A first ``guess`` of all names, whose threshold may lie from ``low`` to ``high``."""
-
-    guess: Values
-    low: float = 0.0
-    high: float = 0.0
-
-
 def free_names(process: Process, fixed: Values) -> list[str]:
     """The names in the rates that are not ``fixed``, with β and βΔ first."""
     return sorted(process.names - set(fixed), key=lambda name: (name not in RATE_OF.values(), name))
@@ -58,27 +43,14 @@ class Estimator:
     def __init__(self, likelihood: Likelihood, fixed: Values) -> None:
         self._likelihood, process = likelihood, likelihood.items.process
         self._free = free_names(process, fixed)
-        stepwise = [
-            name
-            for name in self._free
-            if any(name in reaction.stepwise_names for reaction in process.reactions)
-        ]
-        if len(stepwise) > 1:
-            raise InputError(
-                f"The rates jump with {' and '.join(stepwise)}. Fix all but one with `parameters`."
-            )
-        self._stepwise = stepwise[0] if stepwise else None
+        self._stepwise = threshold_name(process, self._free)
         self._coefficients = process.coefficients(process.attributes) & {*self._free}
-        if self._stepwise in self._coefficients:
-            raise InputError(
-                f"The rates jump with {self._stepwise}, in a factor that has an attribute too. "
-                "A fit cannot estimate that. Fix it with `parameters`, and compare the "
-                "log-likelihoods of several values."
-            )
         unguessed = {name: float(name not in self._coefficients) for name in self._free}
         self._given = {name: process.parameters.get(name, unguessed[name]) for name in self._free}
         guess = self._first_guess(fixed)
-        self._plateaus = list(self._plateaus_around(guess)) if stepwise else [Plateau(guess)]
+        self._plateaus = [Plateau(guess)]
+        if self._stepwise:
+            self._plateaus = plateaus_of(likelihood.items, likelihood.rates, guess, self._stepwise)
         self._plateau_count = len(self._plateaus)
         possible = (likelihood.possible(plateau.guess) for plateau in self._plateaus)
         #: For each event, whether any values could have produced it.
@@ -178,24 +150,6 @@ class Estimator:
                 if self._explains(scaled):
                     guess = scaled
         return guess
-
-    def _plateaus_around(self, guess: Values) -> Iterator[Plateau]:
-        """Each plateau of the threshold, with the other names as in this ``guess``."""
-        name = str(self._stepwise)
-        largest = int(max(cells.n.max(initial=2) for cells in self._likelihood.items.cells))
-        denominators = range(1, min(largest, FINEST) + 1)
-        fractions = {part / whole for whole in denominators for part in range(whole + 1)}
-        edges = np.array(sorted(fractions | set(range(largest + 1))))
-        # Each edge is tried, and so is the open range between it and the next.
-        tried = np.interp(np.arange(2 * len(edges) - 1) / 2, range(len(edges)), edges).tolist()
-        alike: dict[bytes, list[int]] = {}
-        for place, value in enumerate(tried):
-            rates = self._likelihood.rates({**guess, name: value})
-            alike.setdefault(rates.tobytes(), []).append(place)
-        for places in alike.values():
-            middle = tried[places[len(places) // 2]]
-            low, high = edges[places[0] // 2], edges[(places[-1] + 1) // 2]
-            yield Plateau({**guess, name: middle}, low, high)
 
     def _threshold(self) -> Estimate:
         """The middle of the threshold's best plateau, and the span of those not rejected."""

@@ -147,7 +147,7 @@ def fit(
     # 1. The tables. The unit may come from them, and they need the states, which no unit changes.
     plain = read_process(process, unit or DAY)
     unseen = unseen_states(plain, unseen, has_events=events is not None)
-    expected = _expected(plain, unseen, may_repeat=sample and step is not None)
+    expected = _expected(plain, unseen, sample, step is not None)
     options = Options(date_format=check_date_format(date_format), missing=Missing(missing))
     seen = _observations(events, looks, structure, expected, columns, options)
 
@@ -253,15 +253,17 @@ def _check_choices(
     return notes
 
 
-def _expected(process: Process, unseen: Sequence[str], may_repeat: bool) -> Expected:
-    """What the reader needs to know of the states. One ``may_repeat`` in a step, if it recurs."""
+def _expected(process: Process, unseen: Sequence[str], sample: bool, has_steps: bool) -> Expected:
+    """What the reader needs to know of the states. A sampled fit lets one recur in a step."""
     reactions, after = process.reactions, {}
     for state in process.states:
         sources = {reaction.source for reaction in reactions if reaction.target == state}
         if len(sources) == 1:
             after[state] = sources.pop()
     recurring = {r.source for r in reactions if r.source in downstream(r.target, reactions)}
-    return Expected(process.states, after, unseen, recurring if may_repeat else ())
+    return Expected(
+        process.states, after, unseen, recurring if sample and has_steps else (), sample
+    )
 
 
 def _observations(

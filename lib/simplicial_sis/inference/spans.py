@@ -61,7 +61,7 @@ def find_spans(
                 "not begun by then. It is one time for all, and not a length of follow-up."
             )
         return Spans(starts, starts.clip(end))
-    if np.ptp(starts):
+    if np.ptp(starts) and not seen.is_look.all():
         seen.notes.append(STAGGERED)
     # Rounding must not put an outbreak's end before its own last row.
     return Spans(starts, np.maximum(starts + (lasts - starts).max(initial=0), lasts))

@@ -89,7 +89,7 @@ class Study(NamedTuple):
         seen = self.seen
         person = self.items.structure.labels[seen.nodes[place]]
         verb, state = "is in" if seen.is_look[place] else "enters", seen.states[place]
-        time = self.clock.in_words(self.clock.from_table(seen.times[place]))
+        time = self.clock.of_row(seen, place)
         return f"{seen.where(place)}: {person!r} {verb} {self.process.states[state]} at {time}"
 
 

@@ -79,8 +79,7 @@ def _times(seen: Observations, clock: Clock, step: float, span: str) -> str:
     else:
         words += " Times are taken as exact."
     words += clock.calendar.format_in_words
-    first = clock.in_words(clock.from_table(seen.times.min()))
-    last = clock.in_words(clock.from_table(seen.times.max()))
+    first, last = (clock.of_row(seen, find(seen.times)) for find in (np.argmin, np.argmax))
     if f"from {first} to {last}" != span.removesuffix(clock.calendar.zone_in_words):
         words += f" The table's rows run from {first} to {last}."
     return words

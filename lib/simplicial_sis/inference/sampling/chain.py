@@ -11,6 +11,7 @@ from ...common.errors import InputError
 from ..likelihood import Values
 from .completed import Completed
 from .paths import CHANGE, Paths
+from .priors import REACH
 from .problem import Problem
 from .sweep import NONE, redraw
 
@@ -18,8 +19,6 @@ from .sweep import NONE, redraw
 PER_PIECE, FOR_A_FIRST_PATH = 2.0, 30.0
 #: The loop is given so many people at a time, so that an interrupt is noticed soon.
 BATCH = 200
-#: A name is drawn from a stretch of this length along its line. For a rate, that is in logarithms.
-REACH = 4.0
 #: The first leak is this share of one change in the span. It is halved so often, and then the
 #: search goes on for so many sweeps before it gives up.
 FIRST_LEAK, HALVINGS, PATIENCE = 0.01, 100, 300

@@ -10,7 +10,7 @@ from scipy.stats import norm, rankdata
 
 from ...process.infectivity import RATE_OF
 from ...process.rates import MU
-from .priors import Prior
+from .priors import Prior, Priors, Threshold
 
 #: The ends of the central 95%.
 ENDS = 0.025, 0.975
@@ -51,9 +51,14 @@ def diagnose(draws: np.ndarray) -> Diagnostics:
     return Diagnostics(rhat, ess) if math.isfinite(rhat + ess) else Diagnostics(None, None)
 
 
-def not_bounded(draws: Mapping[str, np.ndarray], priors: Mapping[str, Prior]) -> list[str]:
+def not_bounded(draws: Mapping[str, np.ndarray], priors: Priors) -> list[str]:
     """The names, with λ and λΔ, that the data do not bound."""
-    names = [name for name in draws if _rests_on_priors(name, draws, priors)]
+    names = []
+    for name, values in draws.items():
+        if isinstance(prior := priors.get(name), Threshold):  # its last plateau has no end
+            names += [name] if np.quantile(values, ENDS[1]) > prior.edges[-2] else []
+        elif _rests_on_priors(name, draws, _smooth(priors)):
+            names.append(name)
     low, median = np.quantile(draws.get(MU, 1), [ENDS[0], 0.5])
     for name, rate in RATE_OF.items():
         # A ratio has no bound if its denominator may be 0, or if its numerator alone has none.
@@ -62,11 +67,17 @@ def not_bounded(draws: Mapping[str, np.ndarray], priors: Mapping[str, Prior]) ->
     return [name for name in draws if name in names]
 
 
-def pulled_by_prior(draws: Mapping[str, np.ndarray], priors: Mapping[str, Prior]) -> list[str]:
+def pulled_by_prior(draws: Mapping[str, np.ndarray], priors: Priors) -> list[str]:
     """The names whose interval a wider prior of their own would stretch by over a quarter."""
     return [
-        x for x, prior in priors.items() if _stretch(draws[x].ravel(), draws, {x: prior}) > 1 / 4
+        x
+        for x, prior in _smooth(priors).items()
+        if _stretch(draws[x].ravel(), draws, {x: prior}) > 1 / 4
     ]
+
+
+def _smooth(priors: Priors) -> dict[str, Prior]:
+    return {name: prior for name, prior in priors.items() if isinstance(prior, Prior)}
 
 
 def _rests_on_priors(

@@ -6,6 +6,8 @@ That is flat well below s. Above it, it falls as 1/θ², which weighs no more th
 
 A rate has s = 1/H, where H is the finest time that the data resolve. An exponent or a coefficient
 has ten times the size by which it doubles or halves some rate.
+
+A threshold is the exception. Each of its plateaus is equally probable.
 """
 
 import math
@@ -22,6 +24,7 @@ from ...simulation.events.rules import Rules, rule_book
 from ..coefficients import bounds_of, scale_of
 from ..estimates import JUST_ABOVE_ZERO, free_names
 from ..likelihood import Values
+from ..thresholds import Plateau, plateaus_of, threshold_name
 
 #: The scale of a name that is no rate, in units of what doubles or halves a rate.
 DOUBLINGS = 10
@@ -29,6 +32,10 @@ DOUBLINGS = 10
 CHANGES_IN_SPAN = 10
 #: The chains' first rates lie up to this factor above and below that guess.
 SPREAD = 5.0
+#: A name is drawn from a stretch of this length along its line. For a rate, that is in logarithms.
+REACH = 4.0
+#: A plateau that is a single value is given this width, which a rate's formula rounds away.
+HAIR = 1e-13
 
 
 class Prior(NamedTuple):
@@ -61,7 +68,34 @@ class Prior(NamedTuple):
         return self.guess * (SPREAD if self.is_rate else 2) ** offset
 
 
-def priors_of(items: Items, fixed: Values, resolution: float, span: float) -> dict[str, Prior]:
+class Threshold(NamedTuple):
+    """The prior of a threshold whose plateaus have these ``edges``. It is used like a ``Prior``."""
+
+    edges: np.ndarray
+    guess: float
+
+    @classmethod
+    def of(cls, plateaus: list[Plateau], guess: float) -> "Threshold":
+        edges = [0.0]
+        for high in sorted(plateau.high for plateau in plateaus):
+            edges.append(max(high, edges[-1] + HAIR * max(high, 1)))
+        return cls(np.array(edges), guess)
+
+    def position(self, value: float) -> float:
+        return float(np.interp(value, self.edges, np.linspace(0, REACH, len(self.edges))))
+
+    def at(self, position: float) -> tuple[float, float]:
+        value = np.interp(position, np.linspace(0, REACH, len(self.edges)), self.edges)
+        return float(value), 0.0 if 0 <= position <= REACH else -math.inf
+
+    def start(self, offset: float) -> float:
+        return self.at(REACH * (0.45 + 0.4 * offset))[0]
+
+
+Priors = Mapping[str, Prior | Threshold]
+
+
+def priors_of(items: Items, fixed: Values, resolution: float, span: float) -> Priors:
     """The prior of each name that is not ``fixed``. ``resolution`` is the time H."""
     process = items.process
     names = free_names(process, fixed)
@@ -77,20 +111,26 @@ def priors_of(items: Items, fixed: Values, resolution: float, span: float) -> di
     rates = partial(_all_rates, rule_book(items))
     signed = {x for x in coefficients & {*names} if bounds_of(rates, guess, x).floor < 0}
     acting = rates(guess) > 0
+    threshold = threshold_name(process, names)
     rate_names = [
-        x for x in names if x not in signed and (acting & (rates(guess | {x: 0}) == 0)).any()
+        name
+        for name in names
+        if name not in (*signed, threshold) and (acting & (rates(guess | {name: 0}) == 0)).any()
     ]
     for name in rate_names:
         scaled = guess | {name: guess[name] * _speed_up(items, guess, name, span)}
         guess = guess if np.isnan(rates(scaled)).any() else scaled
-    scales = {
-        x: 1 / resolution if x in rate_names else DOUBLINGS * scale_of(rates, guess, x)
-        for x in names
-    }
-    return {x: Prior(scales[x], x in rate_names, x in signed, float(guess[x])) for x in names}
+    priors: dict[str, Prior | Threshold] = {}
+    for name in names:
+        if name == threshold:
+            priors[name] = Threshold.of(plateaus_of(items, rates, guess, name), guess[name])
+            continue
+        scale = 1 / resolution if name in rate_names else DOUBLINGS * scale_of(rates, guess, name)
+        priors[name] = Prior(scale, name in rate_names, name in signed, float(guess[name]))
+    return priors
 
 
-def starts_of(priors: Mapping[str, Prior], chains: int, rng: np.random.Generator) -> list[Values]:
+def starts_of(priors: Priors, chains: int, rng: np.random.Generator) -> list[Values]:
     """First values for so many ``chains``. Each name starts low in one, and high in another."""
     offsets = {name: rng.permutation(np.linspace(-1, 1, chains)) for name in priors}
     return [

@@ -93,10 +93,13 @@ class Problem:
     def contradiction(self, piece: int) -> InputError:
         """The refusal of a record that no path can follow through this ``piece``."""
         place = next(x for x in self.records.pieces["place"][piece:] if x != NO_ROW)
+        advice = "Check that person's rows."
+        if self.gaps.has_changes:
+            advice += " If entering some state was never recorded, name it in `unseen`."
+            advice += " If some cases are not among the events, give `reported`."
         return InputError(
             f"{self.study.quote(place)}, and the reactions do not lead there from what is known of "
-            "that person before. Check that person's rows. If entering some state was never "
-            "recorded, name it in `unseen`."
+            f"that person before. {advice}"
         )
 
     def lack_of_cause(self, uncaused: Counter[tuple[int, int]]) -> InputError:
@@ -120,7 +123,10 @@ class Problem:
         if self.gaps.reported == 1 and not self.gaps.is_unseen[state]:
             advice += " If some cases are not listed, give `reported`."
         if not self.first_state.any():
-            advice += " Nobody is a case at the start."
+            start = study.clock.in_words(study.spans.starts.min())
+            advice += f" Nobody is a case at the start, {start}, which `t_min` can move."
+        elif not study.seen.has_runs:
+            advice += ' If the outbreaks are separate, name them with `columns={"run": "NAME"}`.'
         if zeros := [name for name, value in study.fixed.items() if value == 0]:
             advice += f" Or the data contradict the fixed value 0 of {' and '.join(zeros)}."
         return InputError(
@@ -168,5 +174,5 @@ def _resolution(study: Study) -> tuple[float, str]:
         is_first = np.diff(nodes[order], prepend=-1) != 0
         gaps.append(np.where(is_first, elapsed, np.diff(elapsed, prepend=0)))
     if len(between := np.concatenate(gaps)):
-        return float(between[between > 0].min()), "the shortest gap between a person's looks"
+        return float(between[between > 0].min()), "the shortest wait for a person's next look"
     return SHARE_OF_SPAN * study.longest_span, "a hundredth of the span"

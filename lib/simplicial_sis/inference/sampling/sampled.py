@@ -1,13 +1,15 @@
 """The fit of a record with gaps: its checks, its draws, and what they do and do not show."""
 
 import json
+import warnings
 from importlib.metadata import version
 
 import numpy as np
 import xarray as xr
 
-from ...common.errors import InputError
+from ...common.errors import InputError, ModelWarning
 from ...common.questions import in_code
+from ...process.formulas import DIGITS
 from .. import doubts
 from ..maximise import Estimate
 from ..result import Fit
@@ -16,8 +18,9 @@ from .cases import mean_routes
 from .chains import Draws, Effort, run_chains
 from .diagnostics import ENDS, highest_rhat, not_bounded, pulled_by_prior
 from .gaps import Gaps
+from .priors import Prior, Threshold
 from .problem import Problem
-from .statements import assumptions, on_the_record
+from .statements import assumptions, misreadings, on_the_record
 
 CAVEAT = (
     "Each value is the posterior median, and its range is the central 95%. They hold if the "
@@ -28,27 +31,35 @@ CAVEAT = (
 def fit_by_sampling(study: Study, gaps: Gaps, effort: Effort) -> Fit:
     """The posterior of the rates, given a record with these ``gaps``."""
     _check_first_states(study, gaps)
+    if not (gaps.has_changes or any(len(outbreak.looks) for outbreak in study.outbreaks)):
+        raise InputError("Nothing was seen after the start. See `t_min`, `t_max` and `unseen`.")
     problem = Problem(study, gaps)
+    grave = misreadings(problem)
+    for message in grave:  # now, and not after minutes
+        warnings.warn(message, ModelWarning, stacklevel=3)
     draws = run_chains(problem, effort)
 
     unsettled = [x for x, each in draws.diagnostics.items() if not each.are_good(effort.ess)]
     unbounded = not_bounded(draws.values, problem.priors)
     unknown = [name for name in draws.values if name in unsettled or name in unbounded]
-    estimates = {
-        name: Estimate()
-        if name in unknown
-        else Estimate(*np.quantile(values, [0.5, *ENDS]).tolist())
-        for name, values in draws.values.items()
-    }
-    warnings = _on_failures(draws, effort, unsettled, unbounded)
+    estimates = dict.fromkeys(draws.values, Estimate())
+    for name in estimates.keys() - unknown:
+        quantiles = np.quantile(draws.values[name], [0.5, *ENDS])
+        is_threshold = isinstance(problem.priors.get(name), Threshold)
+        estimates[name] = Estimate(
+            *(quantiles.round(DIGITS) if is_threshold else quantiles).tolist()
+        )
+    doubtful = _on_failures(draws, effort, unsettled, unbounded)
     if pulled := [x for x in pulled_by_prior(draws.values, problem.priors) if x not in unknown]:
-        warnings.append(
+        doubtful.append(
             f"The prior pulls {' and '.join(pulled)} towards 0. The data alone would allow values "
             "well beyond the range that is given, and so they would for any infectivity that "
             "follows from it. Finer times or more cases would help."
         )
-    warnings += doubts.check_fixed_rates(draws.last.likelihood, draws.last.values, study.fixed)
-    notes = [*study.seen.notes, *warnings, *on_the_record(problem), *study.unused, CAVEAT]
+    doubtful += doubts.check_fixed_rates(
+        draws.last.likelihood, draws.last.values, study.fixed, is_drawn=True
+    )
+    notes = [*study.seen.notes, *grave, *doubtful, *on_the_record(problem), *study.unused, CAVEAT]
     about = "\n".join([*study.in_words(), *assumptions(problem), _effort_in_words(draws, effort)])
     return Fit(
         estimates=estimates,
@@ -89,7 +100,9 @@ def _on_failures(
     notes = []
     if unsettled:
         listed = "; ".join(
-            f"{name} (R-hat {each.rhat:.3f}, {each.ess:.0f} effective draws)" if each.rhat else name
+            f"{name} (R-hat {each.rhat:.3f}, {int(each.ess):,} effective draws)"
+            if each.ess
+            else name
             for name, each in draws.diagnostics.items()
             if name in unsettled
         )
@@ -132,8 +145,8 @@ def _as_dataset(
     variables = {}
     for name, values in draws.values.items():
         attributes: dict = {"has_estimate": int(name not in unknown)}
-        if name in problem.priors:
-            attributes["prior_scale"] = problem.priors[name].scale
+        if isinstance(prior := problem.priors.get(name), Prior):
+            attributes["prior_scale"] = prior.scale
         title = f"{name}_parameter" if name in ("chain", "draw") else name
         variables[title] = ("chain", "draw"), values, attributes
     chains, kept = values.shape

@@ -3,6 +3,8 @@
 import numpy as np
 
 from ...common.questions import in_code
+from ..study import acts_unseeded
+from .priors import Prior, Threshold
 from .problem import Problem
 
 
@@ -23,18 +25,53 @@ def assumptions(problem: Problem) -> list[str]:
 
 
 def _priors(problem: Problem) -> str:
-    words = []
-    if rates := [name for name, prior in problem.priors.items() if prior.is_rate]:
+    words, priors = [], problem.priors
+    if rates := [x for x, prior in priors.items() if isinstance(prior, Prior) and prior.is_rate]:
         resolution = problem.study.clock.unit.in_words(problem.resolution)
         words.append(
             f"The prior of each rate x ({', '.join(rates)}) has the density 1/(1 + xH)², where H "
             f"is {problem.resolved_by}, {resolution}."
         )
-    for name, prior in problem.priors.items():
-        if not prior.is_rate:
+    for name, prior in priors.items():
+        if isinstance(prior, Threshold):
+            count = len(prior.edges) - 1
+            words.append(
+                f"The rates stay the same within each of {count} ranges of {name}, and its prior "
+                "makes those equally probable."
+            )
+        elif not prior.is_rate:
             size = f"|{name}|" if prior.is_signed else name
             words.append(f"The prior of {name} has the density 1/(1 + {size}/{prior.scale:.3g})².")
     return " ".join(words)
+
+
+def misreadings(problem: Problem) -> list[str]:
+    """Signs that the fit reads the record in a way that its author hardly meant."""
+    study, seen, notes = problem.study, problem.study.seen, []
+    first_state, late = study.process.states[0], 0
+    for outbreak in study.outbreaks:
+        # A first round that lists the healthy too cannot mean that the absent were healthy.
+        if 0 in outbreak.first.values():
+            nodes, firsts = np.unique(seen.nodes[outbreak.looks], return_index=True)
+            is_absent = ~np.isin(nodes, [*outbreak.first, *seen.nodes[outbreak.events]])
+            late += int((is_absent & (seen.states[outbreak.looks][firsts] > 0)).sum())
+    if late:
+        notes.append(
+            f"The looks at the start miss some people, and {late:,} of those are no longer in "
+            f"{first_state} when first seen. The fit has them in {first_state} at the start. If "
+            "they had left it before, the rates come out too high. Give everybody a state at the "
+            "start, and if the first round took several days, date all of it on one."
+        )
+    runs_of_people = np.unique(np.column_stack([seen.nodes, seen.outbreaks]), axis=0)
+    are_apart = len(runs_of_people) == len(np.unique(seen.nodes))
+    if len(study.outbreaks) > 1 and are_apart and acts_unseeded(study.process):
+        notes.append(
+            f"Each of the {len(study.outbreaks):,} runs is taken as an outbreak among all "
+            f"{problem.n:,} people, but no two list the same person. If each is of one household, "
+            "the rate from outside comes out far too low, since all the others seem to escape it. "
+            "Give all households one run instead."
+        )
+    return notes
 
 
 def on_the_record(problem: Problem) -> list[str]:
@@ -54,10 +91,12 @@ def on_the_record(problem: Problem) -> list[str]:
         )
     hidden = [state for state in unseen if state in process.infected]
     if hidden and gaps.has_changes and problem.first_state.any():
+        advice = "start earlier with `t_min`, and let the process infect from outside"
+        if len(study.outbreaks) > 1:
+            advice = "the rates of spread come out too high"
         notes.append(
             f"Nobody is in {' or '.join(hidden)} at the start, unless a row says so. If the first "
-            "cases may have been infected together, start earlier with `t_min`, and let the "
-            "process infect from outside."
+            f"cases may have been infected together, {advice}."
         )
     if len(looks) and seen.states[looks].all():
         notes.append(

@@ -77,6 +77,8 @@ class Expected(NamedTuple):
     unseen: Collection[str] = ()
     #: The states that a person may enter twice in one step, so that a repeated row is no slip.
     repeatable: Collection[str] = ()
+    #: Whether the record is known to have gaps, so that a blank may well be one.
+    has_gaps: bool = False
 
 
 def read_observations(
@@ -132,6 +134,8 @@ def read_observations(
         noun = "look" if are_looks else "change"
         notes.append(f"Repeats of a {noun} dropped: {is_repeat.sum():,}, the first in {first}.")
         changes = changes[~is_repeat]
+    if expected.has_gaps:
+        notes += _on_blanks(columns, times.values, body.columns[node].is_filled, expected.unseen)
     if columns.of_states and columns.unused:
         notes.append(f"These columns of the line list are not used: {shown(columns.unused)}.")
     notes += [f"{rows}: {count}." for rows, count in table.skipped.items() if count]
@@ -183,6 +187,25 @@ def _changes(
     if not (entered >= 0).any():
         raise InputError("It lists no change of state.")
     return pd.DataFrame({"row": rows, "column": places, "state": entered})
+
+
+def _on_blanks(
+    columns: EventColumns, times: np.ndarray, has_person: np.ndarray, unseen: Collection[str]
+) -> list[str]:
+    """A note on the blank times of a line list, which its author may have meant as unknown."""
+    counts = np.isnan(times[has_person]).sum(axis=0)
+    blanks = [
+        f"{count:,} in {shown([columns.header[position]])}"
+        for (state, position), count in zip(columns.of_states.items(), counts)
+        if count and state not in unseen
+    ]
+    if not blanks:
+        return []
+    return [
+        f"Blank times: {', '.join(blanks)}. Each says that the change had not happened by the end. "
+        "If it had, and only its date is unknown, the rates are wrong. Then name that state in "
+        "`unseen`, or drop those cases and give the share that is left as `reported`."
+    ]
 
 
 def _looks(
