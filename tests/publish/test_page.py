@@ -66,3 +66,17 @@ def test_the_flow_diagrams_arrows_add_up_to_the_equations():
     with pytest.raises(sis.InputError, match="two states"):
         plot.flows(panel, sis.ledger(sir))
     plt.close(figure)
+
+
+def test_findings_that_take_long_are_checked_and_not_computed(shown, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setattr(page, "STORED", tmp_path)
+    (tmp_path / "slow.csv").write_text("rate\n2\n")
+
+    def findings(check):
+        return page.findings("slow", [], lambda: {"rate": [3]}, check).rate.item()
+
+    assert findings(lambda stored: stored.rate.item() == 2) == 2 and "just agreed" in shown[-1]
+    assert findings(None) == 3 and "were computed" in shown[-1]
+    with pytest.raises(sis.InputError, match="A short run disagrees"):
+        findings(lambda stored: stored.rate.item() == 3)
