@@ -17,7 +17,12 @@ from support import COMMAND, run_here
 import simplicial_sis as sis
 from simplicial_sis.inference.sampling import sampled
 from simplicial_sis.inference.sampling.chain import Chain
-from simplicial_sis.inference.sampling.diagnostics import diagnose, not_bounded, pulled_by_prior
+from simplicial_sis.inference.sampling.diagnostics import (
+    diagnose,
+    has_converged,
+    not_bounded,
+    pulled_by_prior,
+)
 from simplicial_sis.inference.sampling.priors import Prior
 
 PEOPLE = sis.read([["Ana", "Bo"], ["Bo", "Cy"], ["Cy", "Di"], ["Ed", "Flo"]])
@@ -328,9 +333,9 @@ def test_the_signs_of_a_prior_at_work():
 
 def test_chains_that_disagree_or_stand_still_are_not_good():
     draws = np.random.default_rng(0).normal(size=(4, 500))
-    assert diagnose(draws).are_good(400)
-    assert not diagnose(draws + [[0], [0], [0], [0.5]]).are_good(400)
-    assert not diagnose(np.repeat(draws[:, :50], 10, axis=1)).are_good(400)
+    assert has_converged(diagnose(draws), 400)
+    assert not has_converged(diagnose(draws + [[0], [0], [0], [0.5]]), 400)
+    assert not has_converged(diagnose(np.repeat(draws[:, :50], 10, axis=1)), 400)
     assert diagnose(np.ones((4, 500))) == (None, None)
 
 

@@ -3,7 +3,7 @@
 import textwrap
 from collections.abc import Callable
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
@@ -16,14 +16,22 @@ if TYPE_CHECKING:
     import pandas as pd
     import xarray as xr
 
-    from .sampling.diagnostics import Diagnostics
-
 #: The level of the tests that the summary puts into words, and its width.
 LEVEL, WIDTH = 0.05, 78
 INFECTIVITIES = {
     "lam": "λ: beta, times a person's contacts, times the length of an infection",
     "lam_delta": "λΔ: the same for beta_delta and a person's triangles",
 }
+
+
+class Diagnostics(NamedTuple):
+    """R-hat, which is 1 if the chains agree, and the effective sample size. None if nothing moved.
+
+    ``ess`` is the lesser of those for the bulk of the draws and for the ends of their 95% interval.
+    """
+
+    rhat: float | None
+    ess: float | None
 
 
 @dataclass(frozen=True, repr=False)
@@ -52,7 +60,7 @@ class Fit(Tabular):
     #: For each name, the reactions in whose rates it stands.
     _meanings: dict[str, str]
     _log_likelihood_at: Callable[[dict], float] | None = None
-    diagnostics: "dict[str, Diagnostics]" = field(default_factory=dict)
+    diagnostics: dict[str, Diagnostics] = field(default_factory=dict)
     _draws: "xr.Dataset | None" = None
 
     def log_likelihood_at(self, **values: Any) -> Any:

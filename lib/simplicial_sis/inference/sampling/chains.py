@@ -12,9 +12,10 @@ import pandas as pd
 from ...common.checks import check_count
 from ...common.machine import cores
 from ...simulation.sweep import progress_bar
+from ..result import Diagnostics
 from .cases import cases_in, summed
 from .chain import Chain
-from .diagnostics import Diagnostics, diagnose
+from .diagnostics import diagnose, has_converged
 from .problem import Problem
 
 CHAINS = 4
@@ -110,7 +111,7 @@ def _draw_in_rounds(
         diagnostics = {name: diagnose(draws) for name, draws in kept.items()}
         least = min(each.ess or 0 for each in diagnostics.values())
         bar.set_postfix_str(f"{least:.0f} of {effort.ess} effective", refresh=False)
-        if done == effort.draws or all(x.are_good(effort.ess) for x in diagnostics.values()):
+        if done == effort.draws or all(has_converged(x, effort.ess) for x in diagnostics.values()):
             bar.total = bar.n
             late = [first for first in cases if first >= warm_up] or [max(cases)]
             total = summed([table for first in late for table in cases[first]])

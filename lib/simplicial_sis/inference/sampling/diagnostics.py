@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Mapping
-from typing import NamedTuple
 
 import numpy as np
 from arviz_stats.base import array_stats
@@ -10,6 +9,7 @@ from scipy.stats import norm, rankdata
 
 from ...process.infectivity import RATE_OF
 from ...process.rates import MU
+from ..result import Diagnostics
 from .priors import Prior, Priors, Threshold
 
 #: The ends of the central 95%.
@@ -25,18 +25,9 @@ SENSITIVE = 1.4
 NEAR_ZERO = 0.1
 
 
-class Diagnostics(NamedTuple):
-    """R-hat, which is 1 if the chains agree, and the effective sample size. None if nothing moved.
-
-    ``ess`` is the lesser of those for the bulk of the draws and for the ends of their 95% interval.
-    """
-
-    rhat: float | None
-    ess: float | None
-
-    def are_good(self, ess: int) -> bool:
-        """Whether the chains agree, and are worth at least ``ess`` independent draws."""
-        return (self.rhat or math.inf) < highest_rhat(ess) and (self.ess or 0) >= ess
+def has_converged(found: Diagnostics, ess: int) -> bool:
+    """Whether the chains agree, and are worth at least ``ess`` independent draws."""
+    return (found.rhat or math.inf) < highest_rhat(ess) and (found.ess or 0) >= ess
 
 
 def highest_rhat(ess: int) -> float:

@@ -16,7 +16,7 @@ from ..result import Fit
 from ..study import CAUTION, Study
 from .cases import mean_routes
 from .chains import Draws, Effort, run_chains
-from .diagnostics import ENDS, highest_rhat, not_bounded, pulled_by_prior
+from .diagnostics import ENDS, has_converged, highest_rhat, not_bounded, pulled_by_prior
 from .gaps import Gaps
 from .priors import Prior, Threshold
 from .problem import Problem
@@ -39,7 +39,7 @@ def fit_by_sampling(study: Study, gaps: Gaps, effort: Effort) -> Fit:
         warnings.warn(message, ModelWarning, stacklevel=3)
     draws = run_chains(problem, effort)
 
-    unsettled = [x for x, each in draws.diagnostics.items() if not each.are_good(effort.ess)]
+    unsettled = [x for x, each in draws.diagnostics.items() if not has_converged(each, effort.ess)]
     unbounded = not_bounded(draws.values, problem.priors)
     unknown = [name for name in draws.values if name in unsettled or name in unbounded]
     estimates = dict.fromkeys(draws.values, Estimate())
