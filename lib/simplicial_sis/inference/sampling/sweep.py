@@ -8,8 +8,8 @@
 3. Go forwards through the times, to get the weight of each phase given all that came before. Then
    go backwards, and draw each phase given the next.
 
-No time is rounded, and nothing is rejected. This is the uniformisation of Rao and Teh (2013), with
-a bound that exceeds each state's rate of leaving by the same c.
+Time stays continuous, and nothing is rejected. This is the uniformisation of Rao and Teh (2013),
+with a bound that exceeds each state's rate of leaving by the same c.
 
 The chain also counts the listed changes that it has made, on the *rungs* of ``records.py``.
 """
@@ -159,11 +159,10 @@ def _filter_forwards(
 
         if point.ends_piece:
             for rung in range(piece.due, piece.highest + 1):
+                old, new = rung - piece.lowest, rung - piece.due
                 for phase in range(len(moves.state_of)):
                     if piece.look == NO_LOOK or piece.look == moves.state_of[phase]:
-                        weights[k + 1, rung - piece.due, phase] = weights[
-                            k, rung - piece.lowest, phase
-                        ]
+                        weights[k + 1, new, phase] = weights[k, old, phase]
             continue
         for level in range(piece.highest - piece.lowest + 1):
             for phase in range(len(moves.state_of)):
