@@ -144,7 +144,7 @@ def findings(
             require(
                 check(pd.read_csv(stored), *paths),
                 f"A short run disagrees with the stored findings {name!r}. If you have changed "
-                "the model, compute them in full, as the chapter's parameter `renew` does.",
+                "the model, compute them in full, which the chapter's parameter renew does.",
             )
             source = "are stored with the book. A short run has just agreed with them."
     else:
