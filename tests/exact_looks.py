@@ -5,11 +5,21 @@ a grid. None of it uses the library.
 """
 
 import numpy as np
+from scipy import linalg
 from scipy.integrate import cumulative_trapezoid
 from scipy.interpolate import CubicSpline
-from scipy.linalg import expm
 
 GRID = 21
+
+
+def expm(matrices):
+    """SciPy's shortcut for a triangular matrix loses digits if two rates are equal up to rounding.
+
+    So the states are shuffled first, which leaves the matrix triangular no longer.
+    """
+    order = np.random.default_rng(0).permutation(matrices.shape[-1])
+    back = order.argsort()
+    return linalg.expm(matrices[..., order, :][..., order])[..., back, :][..., back]
 
 
 def after_looks(chain, generator, first, times, weights):
